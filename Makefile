@@ -29,6 +29,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+	$(BIN)/python .ci/no_circles.py
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 
 # An install that is cut short may leave half a package behind. So .venv/installed is absent while pip works,

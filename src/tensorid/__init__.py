@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 from tensorid.errors import InputError
 
 if TYPE_CHECKING:
+    from tensorid.api.check import check
+    from tensorid.api.read import Model, read
+    from tensorid.api.result import CheckResult
     from tensorid.general.certificate import Certificate
     from tensorid.general.generic_rank import GenericRankResult, generic_rank
     from tensorid.general.verdict import GenericResult, generic
-    from tensorid.specific.verdict import CheckResult, check
+    from tensorid.runtime.locations import workflow_root
 
 __all__ = [
     "Certificate",
@@ -21,9 +24,12 @@ __all__ = [
     "GenericRankResult",
     "GenericResult",
     "InputError",
+    "Model",
     "check",
     "generic",
     "generic_rank",
+    "read",
+    "workflow_root",
 ]
 
 _HOMES = {
@@ -32,8 +38,11 @@ _HOMES = {
     "generic": "tensorid.general.verdict",
     "GenericRankResult": "tensorid.general.generic_rank",
     "generic_rank": "tensorid.general.generic_rank",
-    "CheckResult": "tensorid.specific.verdict",
-    "check": "tensorid.specific.verdict",
+    "CheckResult": "tensorid.api.result",
+    "Model": "tensorid.api.read",
+    "read": "tensorid.api.read",
+    "workflow_root": "tensorid.runtime.locations",
+    "check": "tensorid.api.check",
 }
 
 

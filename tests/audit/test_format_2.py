@@ -10,6 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, checker
 
+from tensorid import check
 from tensorid.audit.directory import audit
 from tensorid.certificates import replay
 from tensorid.certificates.format import Malformed, NewerFormat, parse
@@ -31,7 +32,7 @@ def complaints(certificate, tmp_path):
     (tmp_path / "certificates" / "line.jsonl").write_text(certificate.to_json())
     found = []
     for literal in (False, True):
-        problems = audit(tmp_path, [Shape(certificate.shape)], dense=literal).problems
+        problems = audit(tmp_path, [Shape(certificate.shape)], dense=literal, check=check).problems
         found.append(" ".join(problem for problem in problems if "line.jsonl:1" in problem))
         found.append(rejection(certificate, literal))
     return found

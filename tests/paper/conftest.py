@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tensorid import check
 from tensorid.paper.evidence import Sampling
 from tensorid.paper.example_sources import find_examples
 from tensorid.paper.examples import write_examples
@@ -18,7 +19,7 @@ def config():
 def computed_examples(tmp_path_factory, config):
     directory = tmp_path_factory.mktemp("examples")
     WEAKLY_DEFECTIVE.write(directory, Sampling())
-    write_examples(find_examples(config / "examples", directory / "none"), directory)
+    write_examples(find_examples(config / "examples", directory / "none"), directory, check)
     return directory
 
 

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from tensorid import check
 from tensorid.audit.paper import audit_paper, audited_files
 from tensorid.paper.evidence import Sampling
 from tensorid.paper.products import TABLE1, TABLE2
@@ -48,18 +49,18 @@ def forge(path, question, **fields):
 def test_honest_results_pass_without_their_cache(tables, computed_examples):
     shutil.copytree(computed_examples, tables, dirs_exist_ok=True)
     shutil.rmtree(tables / "cache")
-    assert audit_paper(tables) == []
+    assert audit_paper(tables, check) == []
     assert {"table1.csv", "table2.csv", "examples.json", "weakly_defective.json"} < set(audited_files(tables))
 
 
 def test_an_empty_directory_has_nothing_checked(tmp_path):
-    assert audit_paper(tmp_path) == audited_files(tmp_path) == []
+    assert audit_paper(tmp_path, check) == audited_files(tmp_path) == []
 
 
 @pytest.mark.parametrize("name", ["table1.csv", "flattenings.csv", "evidence/table2.jsonl"])
 def test_a_partly_missing_target_is_a_problem(tables, name):
     (tables / name).unlink()
-    assert [problem.split(": ")[0] for problem in audit_paper(tables)] == [str(tables / name)]
+    assert [problem.split(": ")[0] for problem in audit_paper(tables, check)] == [str(tables / name)]
 
 
 @pytest.mark.parametrize(
@@ -77,7 +78,7 @@ def test_a_partly_missing_target_is_a_problem(tables, name):
 )
 def test_a_changed_line_is_named(tables, name, old, new):
     place = edit(tables / name, old, new)
-    assert audit_paper(tables)[0].startswith(place)
+    assert audit_paper(tables, check)[0].startswith(place)
 
 
 DEFICIENT = {"rows": [5, 6], "order": 4, "columns": 8}
@@ -108,7 +109,7 @@ CERTIFIED = {"shape": [6, 6, 5], "rank": 11}
 )
 def test_forged_evidence_is_named(tables, table, question, fields):
     place = forge(tables / "evidence" / f"{table}.jsonl", question, **fields)
-    assert audit_paper(tables)[0].startswith(place)
+    assert audit_paper(tables, check)[0].startswith(place)
 
 
 def test_dropped_repeated_and_idle_evidence(tables):
@@ -121,7 +122,7 @@ def test_dropped_repeated_and_idle_evidence(tables):
         ([first] * 30_000, ": larger than the limit"),
     ]:
         path.write_text("".join(lines))
-        (problem,) = audit_paper(tables)
+        (problem,) = audit_paper(tables, check)
         assert problem.startswith(f"{path}{complaint}")
 
 
@@ -138,9 +139,9 @@ def test_dropped_repeated_and_idle_evidence(tables):
 )
 def test_a_changed_example_is_named(examples, name, old, new, complaint):
     edit(examples / name, old, new)
-    assert complaint in audit_paper(examples)[0]
+    assert complaint in audit_paper(examples, check)[0]
 
 
 def test_an_example_needs_its_copy(examples):
     shutil.rmtree(examples / "evidence/examples/2")
-    assert "examples.json:1: lists" in audit_paper(examples)[0]
+    assert "examples.json:1: lists" in audit_paper(examples, check)[0]

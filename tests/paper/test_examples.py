@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import tensorid
+from tensorid import check
 from tensorid.audit.examples import audit_examples
 from tensorid.formats import read_decomposition
 from tensorid.paper.example_sources import find_examples, fingerprint
@@ -28,8 +29,8 @@ def local(tmp_path):
 
 def run(local):
     results = local.parent / "results"
-    write_examples(find_examples(local.parent / "none", local), results)
-    assert list(audit_examples(results)) == []
+    write_examples(find_examples(local.parent / "none", local), results, check)
+    assert list(audit_examples(results, check)) == []
     return read(results)
 
 

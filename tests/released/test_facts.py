@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tensorid import check
 from tensorid.audit import examples, paper
 from tensorid.audit.directory import audit
 
@@ -18,7 +19,7 @@ def edit(path, change):
 
 def example_problems(released, number, **fields):
     edit(released / "results/examples.json", lambda each: each["examples"][number]["result"].update(fields))
-    return list(examples.audit_examples(released / "results"))
+    return list(examples.audit_examples(released / "results", check))
 
 
 @pytest.mark.parametrize(
@@ -63,13 +64,13 @@ def test_a_false_fact_about_an_example_fails(released, number, fields, named):
 def test_a_false_fact_fails_the_whole_audit(released, monkeypatch):
     monkeypatch.setattr(paper, "_check_product", lambda *_: ())
     edit(released / "results/examples.json", lambda each: each["examples"][TABLES].update(rank=3))
-    (problem,) = audit(released / "results").problems
+    (problem,) = audit(released / "results", check=check).problems
     assert "'example.rank' is 3" in problem
 
 
 def test_an_example_without_its_verdict_fails(released):
     edit(released / "results/examples.json", lambda each: each["examples"][SMOOTH].pop("result"))
-    assert "'example.result' is missing" in next(examples.audit_examples(released / "results"))
+    assert "'example.result' is missing" in next(examples.audit_examples(released / "results", check))
 
 
 def test_claims_may_be_reworded_or_fewer_but_not_false(released):
@@ -110,7 +111,7 @@ def test_a_table_may_lack_its_last_columns_but_no_others(tmp_path):
 )
 def test_a_longer_list_or_a_lost_fact_fails(released, change, named):
     edit(released / "results/examples.json", lambda each: change(each["examples"][SMOOTH]))
-    assert named in next(examples.audit_examples(released / "results"))
+    assert named in next(examples.audit_examples(released / "results", check))
 
 
 def test_a_figure_may_differ_only_in_its_last_digits():

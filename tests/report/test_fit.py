@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 from tensorid import check
+from tensorid.api import page as fit
+from tensorid.api.display import table
 from tensorid.cli import main
 from tensorid.decomposition import Labels, as_decomposition
-from tensorid.report import fit
-from tensorid.specific.display import table
-from tensorid.specific.verdict import answer, examine
 
 HOSTILE = "</svg><img src=x onerror=alert(1)>$a$&amp;{{7*7}}"
 
@@ -28,7 +27,7 @@ def factors(dims=(5, 4000, 30), imaginary=0):
 def labelled():
     axes = ((HOSTILE, "b", "c\x1b", "d\ud800", "é"), None, tuple(str(250 + 5 * n) for n in range(30)))
     labels = Labels(("Trp", HOSTILE, "Tyr"), ("sample", HOSTILE, "nm"), axes)
-    return examine(replace(as_decomposition(factors()), labels=labels), noise="20%")
+    return check(replace(as_decomposition(factors()), labels=labels), noise="20%")
 
 
 @pytest.fixture
@@ -54,8 +53,8 @@ def cells(page):
 
 
 def test_the_page_shows_the_terms_on_the_users_axes(show, labelled):
-    result = answer(labelled)
-    html = fit.fit_page(result, labelled, [HOSTILE])
+    result = labelled
+    html = fit.fit_page(result, labelled._findings, [HOSTILE])
     page = show(html)
     assert len(html) < 200_000
     assert page.text_content("#summary") == result.summary
@@ -70,15 +69,15 @@ def test_the_page_shows_the_terms_on_the_users_axes(show, labelled):
 
 
 def test_a_band_is_two_standard_errors(labelled):
-    for mode, angle in enumerate(answer(labelled).terms[1].error_degrees):
-        (curve,) = fit._curves(labelled, 1, mode, 0)
-        given = labelled.decomposition.factors[mode][:, 1]
+    for mode, angle in enumerate(labelled.terms[1].error_degrees):
+        (curve,) = fit._curves(labelled._findings, 1, mode, 0)
+        given = labelled._findings.decomposition.factors[mode][:, 1]
         assert curve.values == pytest.approx(given / np.linalg.norm(given))
         assert np.degrees(np.linalg.norm(curve.band) / 2) == pytest.approx(angle)
 
 
 def test_a_notebook_shows_the_same_table(show, labelled):
-    result = answer(labelled)
+    result = labelled
     page = show(f'<meta charset="utf-8">{result._repr_html_()}')
     assert cells(page) == table(result)
     assert page.locator("img").count() == 0
@@ -89,15 +88,15 @@ def test_a_notebook_shows_the_same_table(show, labelled):
     [factors((4, 1, 3), 1j), ([1, 0, 2], [np.eye(3)] * 3), ([0], [[1], [1]]), factors((3, 2, 2, 40))[::-1]],
 )
 def test_odd_models_are_drawn_too(show, model):
-    found = examine(model)
-    html = fit.fit_page(answer(found), found, ["model.npz"])
+    result = check(model)
+    html = fit.fit_page(result, result._findings, ["model.npz"])
     assert "nan" not in html
     assert cells(show(html)) == table(check(model))
 
 
 def test_a_full_page_says_what_it_leaves_out(labelled, monkeypatch):
     monkeypatch.setattr(fit, "MAX_PANELS", 3)
-    assert "no room for the loadings of term 2" in fit.fit_page(answer(labelled), labelled, [])
+    assert "no room for the loadings of term 2" in fit.fit_page(labelled, labelled._findings, [])
 
 
 def test_the_flags(tmp_path, monkeypatch, capsys):

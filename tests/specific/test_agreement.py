@@ -10,9 +10,9 @@ from decompositions import PRIME, STRASSEN, hidden, random_factors, shared, stru
 
 from tensorid.decomposition import as_decomposition
 from tensorid.specific import order
+from tensorid.specific.attempt import Budget
 from tensorid.specific.decide import decide
 from tensorid.specific.projection import Core
-from tensorid.specific.result import Budget
 from tensorid.specific.terms import proved_by
 from tensorid.specific.witnesses.search import Search
 

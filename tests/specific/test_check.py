@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from decompositions import PAPER_EXAMPLE, example_4_2, random_factors
 
-from tensorid.specific.verdict import check
+from tensorid.api.check import check
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ from tensorid.decomposition import as_decomposition
 from tensorid.exact import GaussianRational
 from tensorid.segre.tangent import tangent_matrix
 from tensorid.specific import local, order
+from tensorid.specific.attempt import Budget
 from tensorid.specific.decide import decide
 from tensorid.specific.projection import Core, UnluckyPrimeError
-from tensorid.specific.result import Budget
 from tensorid.specific.witnesses import symmetry as symmetries
 from tensorid.specific.witnesses.extra_point import boundary, degree, one_more_point
 from tensorid.specific.witnesses.parameters import too_many_parameters

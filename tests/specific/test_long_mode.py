@@ -6,11 +6,11 @@ from decompositions import PRIME, hidden, random_factors, shared
 from oracle import flint_matrix, flint_rank
 
 from tensorid.decomposition import as_decomposition
+from tensorid.specific.attempt import Budget
 from tensorid.specific.criteria.long_mode import Block, estimate, long_mode
 from tensorid.specific.criteria.prolongation import dimensions
 from tensorid.specific.order import try_criteria
 from tensorid.specific.projection import Core, khatri_rao
-from tensorid.specific.result import Budget
 
 
 def run(factors, budget=1e12, blocks=()):

@@ -7,10 +7,10 @@ import pytest
 from decompositions import PRIME, example_4_2, hidden, random_factors, shared
 
 from tensorid.decomposition import as_decomposition
+from tensorid.specific.attempt import Budget
 from tensorid.specific.criteria.domanov_de_lathauwer import domanov_de_lathauwer
 from tensorid.specific.decide import decide
 from tensorid.specific.projection import Core
-from tensorid.specific.result import Budget
 from tensorid.specific.terms import is_shortest
 
 

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from decompositions import PRIME, hidden, random_factors
 
+from tensorid.api.check import check
 from tensorid.decomposition import as_decomposition
 from tensorid.exact import GaussianRational, square_root_of_minus_one
 from tensorid.field.primes import MAX_PRIME, primes_below
 from tensorid.specific import order
-from tensorid.specific.result import Budget
-from tensorid.specific.verdict import check
+from tensorid.specific.attempt import Budget
 from tensorid.specific.witnesses import symmetry
 from tensorid.specific.witnesses.dependence import exact_rank_below, exactly_dependent
 from tensorid.specific.witnesses.redundancy import dependent_terms

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from decompositions import PAPER_EXAMPLE, PRIME, example_4_2, random_factors, shared
 
+from tensorid.specific.attempt import Budget
 from tensorid.specific.criteria.hessian import hessian_test, paper_test
 from tensorid.specific.criteria.young import (
     Flattening,
@@ -16,7 +17,6 @@ from tensorid.specific.criteria.young import (
 )
 from tensorid.specific.criteria.young_hessian import young_hessian
 from tensorid.specific.projection import Core, compress
-from tensorid.specific.result import Budget
 
 
 def test_the_example_of_the_paper_step_by_step():

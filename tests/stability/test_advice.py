@@ -12,8 +12,7 @@ from tensorly.decomposition import parafac
 
 from tensorid import check
 from tensorid.formats import read_decomposition
-from tensorid.specific import margins
-from tensorid.stability import assessment
+from tensorid.stability import assessment, margins
 
 CASES = Path(__file__).parent / "cases"
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.linalg import orth
 
+from tensorid.api.check import check
 from tensorid.specific import order
-from tensorid.specific.verdict import check
 from tensorid.stability.condition import dense, direct, iterative, number
 from tensorid.stability.unit_factors import unit_factors
 

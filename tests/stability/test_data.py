@@ -107,7 +107,7 @@ def test_modes_out_of_order_are_refused_with_the_right_order(dims):
         (lambda data: data * np.inf, "infinite at position 1, 1, 1"),
         (lambda data: data.astype(str), "must be numbers"),
         (lambda data: [[1], [2, 3]], "array of numbers"),
-        (lambda data: "data.npy", "not the name of a file"),
+        (lambda data: "data.npy", "data.npy: No such file"),
     ],
 )
 def test_other_data_are_refused_in_one_line(fit, spoil, words):

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from tensorid.api.check import check
 from tensorid.paper.evidence import Sampling
 from tensorid.paper.example_sources import find_examples
 from tensorid.paper.examples import write_examples
@@ -19,7 +20,7 @@ def main() -> None:
     parser.add_argument("method", choices=["auto", "dense"])
     args = parser.parse_args()
     WEAKLY_DEFECTIVE.write(args.results, Sampling(args.seed, args.method))
-    write_examples(find_examples(args.shipped, args.local), args.results)
+    write_examples(find_examples(args.shipped, args.local), args.results, check)
 
 
 if __name__ == "__main__":

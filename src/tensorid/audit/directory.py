@@ -1,10 +1,11 @@
 """The audit of a directory, from its parts."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from tensorid.audit import claims, evidence, workers
 from tensorid.audit.coverage import check_range, check_shapes
@@ -43,8 +44,13 @@ def audit(
     seed: int | None = None,
     dense: bool = False,
     cores: int = 1,
+    *,
+    check: Callable[[Any], Any],
 ) -> Audit:
-    """Audit everything, or the given shapes, or the whole claim with the replays cut to a sample."""
+    """Audit everything, or the given shapes, or the whole claim with the replays cut to a sample.
+
+    `check` is `tensorid.check`, with which the examples are checked again.
+    """
     if not directory.is_dir():
         raise InputError(f"{directory} is not a directory")
     for shape in shapes:
@@ -86,12 +92,12 @@ def audit(
     )
     result.replayed, result.shown = len(chosen), list(chosen if shapes else ())
     if not shapes and sample is None:
-        _check_paper(directory, result)
+        _check_paper(directory, result, check)
     return result
 
 
-def _check_paper(directory: Path, result: Audit) -> None:
+def _check_paper(directory: Path, result: Audit, check: Callable[[Any], Any]) -> None:
     from tensorid.audit.paper import audit_paper, audited_files
 
-    result.problems += audit_paper(directory)
+    result.problems += audit_paper(directory, check)
     result.files += audited_files(directory)

@@ -14,7 +14,7 @@ from typing import Any
 from tensorid.errors import InputError
 from tensorid.paper.evidence import Record, read_bounded
 from tensorid.paper.example_sources import digest, files_of
-from tensorid.paper.examples import examine, name_of
+from tensorid.paper.examples import Check, examine, name_of
 from tensorid.paper.journal import FORMAT
 from tensorid.specific.order import PROVES
 
@@ -37,7 +37,7 @@ _OPEN: Record = {"locally_unique": None, "unique": None, "noise_limit": None, "e
 """The value with which a field claims nothing."""
 
 
-def audit_examples(results: Path) -> Iterator[str]:
+def audit_examples(results: Path, check: Check) -> Iterator[str]:
     """Read and check each copy again. The readers and the criteria have their own limits on size and work."""
     path, copies = results / "examples.json", results / "evidence" / "examples"
     text = read_bounded(path, _MAX_BYTES)
@@ -48,7 +48,7 @@ def audit_examples(results: Path) -> Iterator[str]:
     for index, stored in enumerate(entries):
         place = f"{path}:{names[index] if index < len(names) else 1}"
         try:
-            found = _recompute(copies / str(index + 1), stored)
+            found = _recompute(copies / str(index + 1), stored, check)
         except InputError as error:
             yield f"{place}: {error}"
             continue
@@ -67,12 +67,14 @@ def _entries(text: str, path: Path) -> list[Record]:
     return list(entries)
 
 
-def _recompute(folder: Path, stored: Record) -> Record:
+def _recompute(folder: Path, stored: Record, check: Check) -> Record:
     found = files_of(folder) if folder.is_dir() else []
     if len(found) != 1:
         raise InputError(f"{folder} must hold the copy of this example, and nothing else")
     origin = "paper" if stored.get("origin") == "paper" else "user"
-    entry = {"name": name_of(found[0]), "origin": origin, "sha256": digest(found[0])} | examine(found[0])
+    entry = {"name": name_of(found[0]), "origin": origin, "sha256": digest(found[0])} | examine(
+        found[0], check
+    )
     return dict(json.loads(json.dumps(entry)))
 
 

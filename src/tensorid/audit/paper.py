@@ -14,6 +14,7 @@ from tensorid.paper.claims.compare import compare
 from tensorid.paper.claims.finding import unexpected
 from tensorid.paper.claims.weakly_defective import from_sweep
 from tensorid.paper.evidence import MAX_FILE_BYTES, Replayer, read_bounded
+from tensorid.paper.examples import Check
 from tensorid.paper.products import TABLE1, TABLE2, WEAKLY_DEFECTIVE, Product
 from tensorid.runtime.locations import workflow_root
 
@@ -24,10 +25,10 @@ class _Part(NamedTuple):
     """Files that one job writes, and the check on them."""
 
     files: tuple[str, ...]
-    check: Callable[[Path], Iterator[str]]
+    problems: Callable[[Path, Check], Iterator[str]]
 
 
-def audit_paper(results_dir: Path) -> list[str]:
+def audit_paper(results_dir: Path, check: Check) -> list[str]:
     """Every problem with the files of the `tables` and `examples` targets, and with the comparison.
 
     Each problem names its file, and its line if it has one. No stored rank is believed: the points are
@@ -45,7 +46,7 @@ def audit_paper(results_dir: Path) -> list[str]:
         if missing:
             continue
         try:
-            for problem in part.check(results_dir):
+            for problem in part.problems(results_dir, check):
                 problems.append(problem)
         except InputError as error:
             problems.append(str(error))
@@ -79,7 +80,7 @@ def _product(product: Product) -> _Part:
     return _Part((*product.files, product.evidence), partial(_check_product, product))
 
 
-def _check_product(product: Product, results: Path) -> Iterator[str]:
+def _check_product(product: Product, results: Path, _: Check) -> Iterator[str]:
     replayer = Replayer(results / product.evidence)
     try:
         texts = product.build(replayer)
@@ -91,13 +92,13 @@ def _check_product(product: Product, results: Path) -> Iterator[str]:
         yield from _differences(results / name, text)
 
 
-def _check_class(results: Path) -> Iterator[str]:
+def _check_class(results: Path, _: Check) -> Iterator[str]:
     path = results / "weakly_defective.csv"
     expected = _derive(path, lambda: from_sweep(results / "cases.csv"))
     yield from _differences(path, expected, _MAX_SWEEP_BYTES)
 
 
-def _check_claims(results: Path) -> Iterator[str]:
+def _check_claims(results: Path, _: Check) -> Iterator[str]:
     path = results / "claims.json"
     expected = _derive(path, lambda: compare(results, workflow_root() / "config" / "printed"))
     yield from _differences(path, expected)

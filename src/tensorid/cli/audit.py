@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     cores = available_cores() if args.cores is None else whole_number(args.cores, "--cores")
     gc.disable()  # it would walk the many certificates again and again, and they hold no cycles
     try:
-        result = audit(args.directory, shapes, sample, args.seed, args.dense, cores)
+        result = audit(args.directory, shapes, sample, args.seed, args.dense, cores, check=_check)
     except KeyboardInterrupt:
         print("AUDIT INTERRUPTED: nothing is established.", file=sys.stderr if args.json else sys.stdout)
         raise
@@ -65,6 +65,13 @@ def run(args: argparse.Namespace) -> int:
         lines += [f"Compared with the evidence: {', '.join(result.files)}"] if result.files else []
         print(*map(printable, [*lines, *result.problems, words.verdict(result)]), sep="\n")
     return 0 if result.passed else 1
+
+
+def _check(model: object) -> object:
+    """`tensorid.check`, which is loaded only if there are examples to audit."""
+    from tensorid.api.check import check
+
+    return check(model)
 
 
 _REPORTED = (

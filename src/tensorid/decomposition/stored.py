@@ -72,3 +72,8 @@ def label_text(label: object) -> str:
         return ", ".join(map(label_text, label))
     is_whole = isinstance(label, float) and label.is_integer() and abs(label) < 1e16
     return str(label).removesuffix(".0") if is_whole else str(label)
+
+
+def shortened(name: str, most: int = 40) -> str:
+    """The name, cut to a length."""
+    return name if len(name) <= most else f"{name[: most - 1]}…"

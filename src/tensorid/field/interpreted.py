@@ -11,8 +11,11 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from numba import config
+from numba.extending import intrinsic
 
 _interpreting = ContextVar("interpreting", default=False)
+_STAND_INS: dict[int, Callable[..., Any]] = {}
 
 
 @contextmanager
@@ -35,9 +38,24 @@ def allow_interpreting(kernel: Any) -> None:
         )
 
 
+def primitive(python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """Numba's `intrinsic`, for an operation written in LLVM. `python` does the same uncompiled."""
+
+    def define(generator: Callable[..., Any]) -> Any:
+        if config.DISABLE_JIT:
+            return python
+        operation = intrinsic(generator)
+        _STAND_INS[id(operation)] = python
+        return operation
+
+    return define
+
+
 @cache
 def as_python(kernel: Any) -> Callable[..., Any]:
     """The kernel's function, calling Python versions of all that it calls."""
+    if not hasattr(kernel, "py_func"):
+        return kernel
     function = kernel.py_func
     return FunctionType(function.__code__, _Names(function.__globals__))
 
@@ -55,29 +73,9 @@ class _Names(dict[str, Any]):
             value = as_python(value)
         elif isinstance(value, ModuleType) and value.__name__.startswith("tensorid."):
             value = _Names(vars(value))
-        elif name in (operations := _lane_operations()):
-            value = operations[name]
+        elif id(value) in _STAND_INS:
+            value = _STAND_INS[id(value)]
         return self.setdefault(name, value)
 
     def __getattr__(self, name: str) -> Any:
         return self[name]
-
-
-@cache
-def _lane_operations() -> dict[str, Callable[..., Any]]:
-    from tensorid.field.lanes import LANES
-    from tensorid.field.residues import reduce
-
-    def span(index: tuple[int, ...]) -> tuple[int | slice, ...]:
-        return *index[:-1], slice(index[-1], index[-1] + LANES)
-
-    return {
-        "load": lambda array, index: array[span(index)].copy(),
-        "store": lambda array, index, lanes: array.__setitem__(span(index), lanes),
-        "entry": lambda array, index: array[index],
-        "splat": lambda scalar: scalar,  # NumPy broadcasts it
-        "plus": lambda left, right: left + right,
-        "times": lambda left, right: left * right,
-        "minus_product": lambda start, left, right: start - left * right,
-        "reduced": as_python(reduce),
-    }

@@ -10,9 +10,10 @@ from typing import Any
 from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
-from tensorid.field.residues import ROUNDER
+from tensorid.field.interpreted import as_python, primitive
+from tensorid.field.residues import ROUNDER, reduce
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -31,6 +32,10 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _lanes = _LanesType()
+
+
+def _span(index: tuple[int, ...]) -> tuple[int | slice, ...]:
+    return *index[:-1], slice(index[-1], index[-1] + LANES)
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) -> Any:
@@ -60,7 +65,7 @@ def _multiply_add(builder: Any, left: Any, right: Any, addend: Any) -> Any:
     return builder.call(function, [left, right, addend])
 
 
-@intrinsic
+@primitive(lambda array, index: array[_span(index)].copy())
 def load(_: Any, array: Any, index: Any) -> Any:
     """The eight consecutive entries that begin at array[index]; the index is a tuple."""
 
@@ -71,7 +76,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return _lanes(array, index), generate
 
 
-@intrinsic
+@primitive(lambda array, index, lanes: array.__setitem__(_span(index), lanes))
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     """The inverse of `load`."""
 
@@ -82,7 +87,7 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     return types.none(array, index, _lanes), generate
 
 
-@intrinsic
+@primitive(lambda array, index: array[index])
 def entry(_: Any, array: Any, index: Any) -> Any:
     """array[index], without Numba's test for a negative index."""
 
@@ -92,25 +97,25 @@ def entry(_: Any, array: Any, index: Any) -> Any:
     return types.float64(array, index), generate
 
 
-@intrinsic
+@primitive(lambda scalar: scalar)
 def splat(_: Any, scalar: Any) -> Any:
     """The scalar in every lane."""
     return _lanes(types.float64), lambda context, builder, signature, args: _splat(builder, args[0])
 
 
-@intrinsic
+@primitive(lambda left, right: left + right)
 def plus(_: Any, left: Any, right: Any) -> Any:
     """The sum, lane by lane."""
     return _lanes(_lanes, _lanes), lambda context, builder, signature, args: builder.fadd(*args)
 
 
-@intrinsic
+@primitive(lambda left, right: left * right)
 def times(_: Any, left: Any, right: Any) -> Any:
     """The product, lane by lane."""
     return _lanes(_lanes, _lanes), lambda context, builder, signature, args: builder.fmul(*args)
 
 
-@intrinsic
+@primitive(lambda start, left, right: start - left * right)
 def minus_product(_: Any, start: Any, left: Any, right: Any) -> Any:
     """start − left · right, lane by lane."""
 
@@ -120,7 +125,7 @@ def minus_product(_: Any, start: Any, left: Any, right: Any) -> Any:
     return _lanes(_lanes, _lanes, _lanes), generate
 
 
-@intrinsic
+@primitive(as_python(reduce))
 def reduced(_: Any, lanes: Any, prime: Any) -> Any:
     """`residues.reduce` in every lane."""
 

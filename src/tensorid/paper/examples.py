@@ -1,12 +1,14 @@
 """Example decompositions, put through the same code as `tensorid check`, and through the paper's steps."""
 
+import inspect
 import json
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,28 +26,30 @@ from tensorid.runtime.atomic import write_atomically
 from tensorid.runtime.locks import lock
 from tensorid.runtime.provenance import code_digest
 from tensorid.specific.projection import compress
-from tensorid.specific.verdict import check
+
+Check = Callable[[Decomposition], Any]
+"""`tensorid.check`. The caller hands it in, because `api` lies above this package."""
 
 _SHOWN_ENTRIES = 400
 _DESCRIPTION_LENGTH = 1000
 
 
-def write_examples(sources: Sequence[Source], results: Path) -> None:
+def write_examples(sources: Sequence[Source], results: Path, check: Check) -> None:
     """Write examples.json, and beside it a copy of each example for the audit."""
     with lock(results / ".status" / "examples.lock", wait=True):
-        _write(sources, results)
+        _write(sources, results, check)
 
 
-def _write(sources: Sequence[Source], results: Path) -> None:
+def _write(sources: Sequence[Source], results: Path, check: Check) -> None:
     journal = Journal(results / "cache" / "examples.jsonl")
     copies = results / "evidence" / "examples"
     shutil.rmtree(copies, ignore_errors=True)
     copies.mkdir(parents=True)
-    entries = []
+    entries, code = [], code_digest(Path(__file__), Path(inspect.getfile(check)))
     for number, source in enumerate(sources, 1):
-        key = [METHOD_VERSION, code_digest(Path(__file__)), source.path.name, source.digest]
+        key = [METHOD_VERSION, code, source.path.name, source.digest]
         heading = {"name": name_of(source.path), "origin": source.origin, "sha256": source.digest}
-        entries.append(heading | journal.fetch(key, partial(_examine_unchanged, source)))
+        entries.append(heading | journal.fetch(key, partial(_examine_unchanged, source, check)))
         _copy(source.path, copies / str(number))
     text = json.dumps({"format": FORMAT, "examples": entries}, indent=1, ensure_ascii=False)
     write_atomically(results / "examples.json", text + "\n")
@@ -56,7 +60,7 @@ def name_of(path: Path) -> str:
     return os.fsencode(path.name).decode(errors="replace")
 
 
-def examine(path: Path) -> Record:
+def examine(path: Path, check: Check) -> Record:
     """Everything that examples.json says about the contents of one example."""
     if not (files := files_of(path)):
         raise InputError(f"{name_of(path)!r} in {path.parent} is an empty directory, not an example")
@@ -83,9 +87,9 @@ def examine(path: Path) -> Record:
     }
 
 
-def _examine_unchanged(source: Source) -> Record:
+def _examine_unchanged(source: Source, check: Check) -> Record:
     """The cache must not file the answer for new contents under the old digest."""
-    found = examine(source.path)
+    found = examine(source.path, check)
     if digest(source.path) != source.digest:
         raise InputError(f"{source.path} changed while it was being checked; run again")
     return found

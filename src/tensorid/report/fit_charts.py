@@ -9,7 +9,7 @@ from math import ceil, floor, log10
 
 import numpy as np
 
-from tensorid.specific.wording import shortened
+from tensorid.decomposition.stored import shortened
 
 WIDTH = 340
 LEFT, RIGHT, TOP, BOTTOM = 42, 328, 8, 148

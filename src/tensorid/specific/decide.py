@@ -10,9 +10,9 @@ import numpy as np
 
 from tensorid.decomposition import Decomposition
 from tensorid.errors import InputError
+from tensorid.specific.attempt import Attempt, Verdict, spell, spell_shape
 from tensorid.specific.order import TITLES, WITNESSES, try_criteria, until_passed
 from tensorid.specific.projection import Core, UnluckyPrimeError
-from tensorid.specific.result import Attempt, Verdict, spell, spell_shape
 from tensorid.specific.terms import entangled, judge_terms, proved_by
 from tensorid.specific.witnesses.parameters import too_many_parameters
 from tensorid.specific.witnesses.search import Search

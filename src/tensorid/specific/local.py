@@ -16,8 +16,8 @@ from tensorid.field import linalg
 from tensorid.field.random import residues
 from tensorid.general.secants import secant_upper_bound
 from tensorid.shapes import Shape
+from tensorid.specific.attempt import CALL, ELEMENTWISE, Budget
 from tensorid.specific.projection import SPARE_ROWS, Core, project
-from tensorid.specific.result import CALL, ELEMENTWISE, Budget
 
 MAX_ENTRIES = 50_000_000
 # A matrix that takes less work than this is not worth projecting.

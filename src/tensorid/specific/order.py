@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from math import inf
+from typing import Any
 
 from tensorid.decomposition import Decomposition
 from tensorid.field.primes import primes_below
+from tensorid.specific.attempt import Attempt, Block, Budget, Verdict, spell_shape
 from tensorid.specific.criteria import domanov_de_lathauwer as compounds
 from tensorid.specific.criteria import kruskal, long_mode, lovitz_petrov, young_hessian
+from tensorid.specific.gauge import Gauge, only_columns
 from tensorid.specific.grouping import View, groupings, views
 from tensorid.specific.projection import Core, UnluckyPrimeError
-from tensorid.specific.result import Attempt, Budget, Verdict, spell_shape
 from tensorid.specific.witnesses import extra_point, parameters, redundancy, symmetry
 from tensorid.specific.witnesses.search import Count, Search
 
@@ -25,6 +27,8 @@ class Criterion:
 
     `estimate` gives the work for general factors of some ranks and some number of terms, or None if counting
     shows that it cannot pass. The budget is for each prime, and is shared among all groupings.
+    `margin` names the matrices behind a pass, for the warning about rounding. `term_by_term` is for a
+    criterion that can prove single terms beside blocks of terms that are not unique.
     """
 
     name: str
@@ -32,7 +36,9 @@ class Criterion:
     run: Callable[[Core, Budget], Attempt]
     estimate: Callable[[tuple[int, ...], int], float | None]
     budget: float
+    margin: Callable[[Gauge, dict[str, Any]], float | None]
     any_modes: bool = False
+    term_by_term: Callable[[Core, Budget, Sequence[Block]], Attempt] | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,13 @@ TABLE: tuple[Criterion | Witness, ...] = (
     Witness(parameters.TOO_MANY_PARAMETERS, parameters.too_many_parameters, parameters.overfilled),
     Witness(extra_point.ONE_MORE_POINT, extra_point.one_more_point, extra_point.crowded),
     Criterion(
-        kruskal.CRITERION, "Kruskal's criterion", kruskal.kruskal, kruskal.estimate, kruskal.BUDGET, True
+        kruskal.CRITERION,
+        "Kruskal's criterion",
+        kruskal.kruskal,
+        kruskal.estimate,
+        kruskal.BUDGET,
+        only_columns,
+        any_modes=True,
     ),
     Criterion(
         lovitz_petrov.CRITERION,
@@ -58,6 +70,7 @@ TABLE: tuple[Criterion | Witness, ...] = (
         lovitz_petrov.lovitz_petrov,
         lovitz_petrov.estimate,
         2e11,
+        only_columns,
         any_modes=True,
     ),
     Criterion(
@@ -66,14 +79,25 @@ TABLE: tuple[Criterion | Witness, ...] = (
         compounds.domanov_de_lathauwer,
         compounds.estimate,
         2.5e11,
+        compounds.margin,
+        term_by_term=compounds.domanov_de_lathauwer,
     ),
-    Criterion(long_mode.CRITERION, "The long-mode criterion", long_mode.long_mode, long_mode.estimate, 5e11),
+    Criterion(
+        long_mode.CRITERION,
+        "The long-mode criterion",
+        long_mode.long_mode,
+        long_mode.estimate,
+        5e11,
+        long_mode.margin,
+        term_by_term=long_mode.long_mode,
+    ),
     Criterion(
         young_hessian.CRITERION,
         "The Hessian criterion",
         young_hessian.young_hessian,
         young_hessian.estimate,
         5e11,
+        young_hessian.margin,
     ),
     Witness(symmetry.SYMMETRY, symmetry.symmetry, lambda *_: False),
 )
@@ -93,6 +117,11 @@ TITLES = {RANK_ONE: "Rank one"} | {row.name: row.title for row in CRITERIA}
 WITNESSES = (redundancy.ZERO_TERM, *(row.name for row in TABLE if isinstance(row, Witness)))
 PROVES: dict[str, Verdict] = dict.fromkeys(TITLES, "unique")
 PROVES.update(dict.fromkeys(WITNESSES, "not_unique"))
+
+
+def criterion_named(name: str) -> Criterion:
+    """The row of the criterion that made an attempt."""
+    return next(row for row in CRITERIA if row.name == name)
 
 
 def reductions(decomposition: Decomposition) -> Iterator[Core]:

@@ -10,18 +10,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
 from tensorid.field import linalg
-from tensorid.specific.criteria import domanov_de_lathauwer as compounds
-from tensorid.specific.criteria import long_mode
-from tensorid.specific.criteria.long_mode import Block
+from tensorid.specific.attempt import Attempt, Block, Budget, PartialProof
 from tensorid.specific.criteria.young import Flattening, flattening_matrix
 from tensorid.specific.grouping import views
+from tensorid.specific.order import CRITERIA
 from tensorid.specific.projection import Core, UnluckyPrimeError, connected_parts, merge_modes, project
-from tensorid.specific.result import Attempt, Budget
 from tensorid.specific.witnesses.search import Fault, Search
 from tensorid.specific.witnesses.symmetry import find_symmetry
 
@@ -32,7 +29,7 @@ _SYMMETRY_BUDGET = 5e9
 
 def proved_by(attempts: Sequence[Attempt]) -> set[int]:
     """The terms, from 0, that criteria have proved on their way."""
-    return {term - 1 for attempt in attempts for term in attempt.numbers.get("unique_terms", ())}
+    return {term for attempt in attempts if isinstance(attempt, PartialProof) for term in attempt.terms}
 
 
 def entangled(faults: Sequence[Fault], rank: int) -> tuple[tuple[int, ...], ...]:
@@ -81,13 +78,14 @@ def _unique_terms(search: Search, known: set[int]) -> set[int]:
             Block(terms, view.bounds(dims, len(terms))) for terms, dims in zip(sets, bounds, strict=True)
         ]
         jobs += [
-            (long_mode.estimate(view.dims, rank), view, partial(long_mode.long_mode, blocks=blocks)),
-            (compounds.estimate(view.dims, rank), view, partial(compounds.domanov_de_lathauwer)),
+            (work, row.term_by_term, view, blocks)
+            for row in CRITERIA
+            if row.term_by_term and (work := row.estimate(view.dims, rank))
         ]
-    for work, view, criterion in sorted((job for job in jobs if job[0]), key=lambda job: job[0] or 0):
-        if innocent <= proved or (work or 0) > budget.left:
+    for work, criterion, view, blocks in sorted(jobs, key=lambda job: job[0]):
+        if innocent <= proved or work > budget.left:
             break
-        proved |= proved_by([criterion(view.core, budget)])
+        proved |= proved_by([criterion(view.core, budget, blocks)])
     return proved
 
 

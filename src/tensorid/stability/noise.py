@@ -37,8 +37,6 @@ def data_array(data: Any, shape: tuple[int, ...]) -> np.ndarray:
 
     Takes whatever NumPy does, a masked array, a PyTorch tensor, and a dense or sparse pyttb tensor.
     """
-    if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
-        raise InputError("data must be an array, not the name of a file: load it first, or use --data")
     if prod(shape) > MAX_DATA_ENTRIES:
         raise InputError(f"the data may have at most {MAX_DATA_ENTRIES:,} entries: state the noise instead")
     if hasattr(data, "shape"):

@@ -17,12 +17,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import comb
+from typing import Any
 
 import numpy as np
 
+from tensorid.specific.attempt import ELEMENTWISE, Attempt, Block, Budget, Outcome, PartialProof
 from tensorid.specific.criteria.compound import compound_product_rank
+from tensorid.specific.gauge import Gauge
 from tensorid.specific.projection import Core, alone
-from tensorid.specific.result import ELEMENTWISE, Attempt, Budget, Outcome
 
 CRITERION = "domanov_de_lathauwer"
 
@@ -44,8 +46,11 @@ def estimate(dims: tuple[int, ...], rank: int) -> float | None:
     return min((work for work, _, _ in _products(dims, rank)), default=None)
 
 
-def domanov_de_lathauwer(core: Core, budget: Budget) -> Attempt:
-    """Try the criterion on three modes. `numbers["unique_terms"]` holds what it proves short of passing."""
+def domanov_de_lathauwer(core: Core, budget: Budget, blocks: Sequence[Block] = ()) -> Attempt:
+    """Try the criterion on three modes. Short of passing, it may prove single terms.
+
+    It has no use for `blocks`, the terms that are known not to be unique.
+    """
     tested: list[dict[str, int]] = []
     notes: list[str] = []
     proved = np.zeros(core.rank, bool)
@@ -68,5 +73,10 @@ def domanov_de_lathauwer(core: Core, budget: Budget) -> Attempt:
             proved |= apart
             notes[-1] += ", but that factor has proportional columns"
     detail = "; ".join(notes) or "every compound product has fewer rows than columns"
-    numbers = {"products": tested, "unique_terms": (np.flatnonzero(proved) + 1).tolist()}
-    return Attempt(CRITERION, outcome, detail, numbers)
+    return PartialProof.of(Attempt(CRITERION, outcome, detail, {"products": tested}), np.flatnonzero(proved))
+
+
+def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:
+    """The proof needed the last compound product to have full column rank."""
+    product = numbers["products"][-1]
+    return gauge.compound(product["mode"] - 1, product["order"])

@@ -12,8 +12,8 @@ from math import comb, inf
 
 import numpy as np
 
+from tensorid.specific.attempt import ELEMENTWISE, Attempt, Budget, spell
 from tensorid.specific.projection import SPARE_ROWS, Core, pairwise_independent, random_combinations
-from tensorid.specific.result import ELEMENTWISE, Attempt, Budget, spell
 
 CRITERION = "kruskal"
 BUDGET = 2e9

@@ -16,25 +16,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tensorid.field import linalg
+from tensorid.specific.attempt import Attempt, Block, Budget, Outcome, PartialProof, spell
 from tensorid.specific.criteria.prolongation import counted_dimension, dimensions, expected_work
+from tensorid.specific.gauge import Gauge
 from tensorid.specific.projection import Core, alone, random_combinations
-from tensorid.specific.result import Attempt, Budget, Outcome, spell
 
 CRITERION = "long_mode"
 # What a run may spend beyond twice the work that general factors need.
 _ALLOWANCE = 2e9
-
-
-class Block(NamedTuple):
-    """Some terms, from 0, and for each mode an upper bound on the dimension over ℂ that they span."""
-
-    terms: tuple[int, ...]
-    dims: tuple[int, ...]
 
 
 class Route(NamedTuple):
@@ -68,7 +62,7 @@ def estimate(dims: tuple[int, ...], rank: int) -> float | None:
 
 
 def long_mode(core: Core, budget: Budget, blocks: Sequence[Block] = ()) -> Attempt:
-    """Try the criterion on three modes. `numbers["unique_terms"]` holds what it proves short of passing.
+    """Try the criterion on three modes. Short of passing, it may prove single terms.
 
     The blocks are disjoint.
     """
@@ -104,8 +98,14 @@ def long_mode(core: Core, budget: Budget, blocks: Sequence[Block] = ()) -> Attem
             outcome, detail = "skipped", f"{detail}, and prolonging further is over budget"
         if len(proved) + sum(len(block.terms) for block in blocks) == core.rank:
             break
-    numbers = {"prolongations": runs, "unique_terms": sorted(term + 1 for term in proved)}
-    return Attempt(CRITERION, outcome, detail, numbers)
+    return PartialProof.of(Attempt(CRITERION, outcome, detail, {"prolongations": runs}), proved)
+
+
+def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:
+    """The proof needed the last prolongation to have dimension r."""
+    run = numbers["prolongations"][-1]
+    (other,) = {1, 2, 3} - {run["long_mode"], run["mode"]}
+    return gauge.prolongation(run["mode"] - 1, run["size"], other - 1, len(run["dimensions"]) + 1)
 
 
 def _follow(core: Core, route: Route, blocks: Sequence[Block], budget: Budget) -> tuple[list[int], list[int]]:

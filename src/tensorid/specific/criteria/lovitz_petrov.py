@@ -19,8 +19,8 @@ from __future__ import annotations
 import numpy as np
 
 from tensorid.field import linalg
+from tensorid.specific.attempt import ELEMENTWISE, Attempt, Budget, spell
 from tensorid.specific.projection import Core
-from tensorid.specific.result import ELEMENTWISE, Attempt, Budget, spell
 
 CRITERION = "lovitz_petrov"
 # What a few NumPy calls cost, in units of one entry of a tableau.

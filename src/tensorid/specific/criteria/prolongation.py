@@ -21,8 +21,8 @@ import numpy as np
 
 from tensorid.field import linalg
 from tensorid.field.random import residues
+from tensorid.specific.attempt import CALL, ELEMENTWISE, Budget
 from tensorid.specific.projection import SPARE_ROWS, khatri_rao
-from tensorid.specific.result import CALL, ELEMENTWISE, Budget
 
 MAX_ENTRIES = 50_000_000
 _PIECE = 1 << 20

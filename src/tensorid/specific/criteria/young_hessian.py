@@ -12,10 +12,11 @@ from functools import lru_cache
 from math import inf, prod
 from typing import Any
 
+from tensorid.specific.attempt import Attempt, Budget, spell, spell_shape
 from tensorid.specific.criteria.hessian import paper_test
 from tensorid.specific.criteria.young import Flattening, FlatteningStep, codimension
+from tensorid.specific.gauge import Gauge
 from tensorid.specific.projection import Core, project
-from tensorid.specific.result import Attempt, Budget, spell, spell_shape
 
 CRITERION = "young_hessian"
 MAX_SIZE = 11_000
@@ -60,6 +61,12 @@ def young_hessian(core: Core, budget: Budget) -> Attempt:
         return Attempt(CRITERION, "skipped", "every flattening that could show smoothness is over budget")
     detail = f"no Young flattening can show smoothness for {spell_shape(core.dims)} at rank {core.rank}"
     return Attempt(CRITERION, "failed", detail)
+
+
+def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:
+    """The proof needed the flattenings that were full, their conormal directions, and the Hessians."""
+    full = [step for step in numbers["flattenings"] if step["rank"] == step["required_rank"]]
+    return gauge.young_hessian(numbers["shape"], [Flattening(step["mode"] - 1, step["p"]) for step in full])
 
 
 @lru_cache(maxsize=1024)

@@ -15,8 +15,8 @@ import numpy as np
 
 from tensorid.exact import has_imaginary_part, reduce_modulo
 from tensorid.field.primes import MAX_PRIME, primes_below
+from tensorid.specific.attempt import Budget
 from tensorid.specific.projection import compress, independent_rows, khatri_rao
-from tensorid.specific.result import Budget
 
 # Work is counted in elementwise operations on machine integers.
 _PER_MODE = 50_000

@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from functools import partial
 from math import factorial, prod
 
+from tensorid.specific.attempt import Attempt, Budget, spell_shape, spell_terms
 from tensorid.specific.criteria import long_mode
 from tensorid.specific.grouping import views
 from tensorid.specific.local import is_transversal
-from tensorid.specific.result import Attempt, Budget, spell_shape, spell_terms
 from tensorid.specific.witnesses.search import Fault, Search, Terms
 
 ONE_MORE_POINT = "one_more_point"

@@ -14,8 +14,8 @@ from tensorid.field import linalg
 from tensorid.general.literature import CITATIONS
 from tensorid.general.secants import known_defect
 from tensorid.shapes import Shape
+from tensorid.specific.attempt import Attempt, Budget, spell_shape, spell_terms
 from tensorid.specific.local import excess, parameters, tangent_kernel
-from tensorid.specific.result import Attempt, Budget, spell_shape, spell_terms
 from tensorid.specific.witnesses.search import Fault, Search, Terms
 
 TOO_MANY_PARAMETERS = "too_many_parameters"

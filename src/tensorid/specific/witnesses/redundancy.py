@@ -16,8 +16,8 @@ import numpy as np
 
 from tensorid.decomposition import Decomposition
 from tensorid.field import linalg
+from tensorid.specific.attempt import Attempt, Budget, spell, spell_modes
 from tensorid.specific.projection import UnluckyPrimeError, directions, merge_modes
-from tensorid.specific.result import Attempt, Budget, spell, spell_modes
 from tensorid.specific.witnesses.dependence import exact_rank_below, exactly_dependent
 from tensorid.specific.witnesses.search import Fault, Search
 

@@ -15,8 +15,8 @@ import numpy as np
 from tensorid.decomposition import Decomposition
 from tensorid.field import linalg
 from tensorid.specific import local
+from tensorid.specific.attempt import CALL, ELEMENTWISE, Attempt, Budget
 from tensorid.specific.projection import Core, UnluckyPrimeError, connected_parts
-from tensorid.specific.result import CALL, ELEMENTWISE, Attempt, Budget
 from tensorid.specific.witnesses.dependence import exact_rank_below
 
 Terms = tuple[int, ...]

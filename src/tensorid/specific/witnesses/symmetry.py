@@ -18,9 +18,9 @@ from tensorid.exact import GaussianRational, has_imaginary_part, reduce_modulo, 
 from tensorid.field import linalg
 from tensorid.field.primes import primes_below
 from tensorid.field.random import residues
+from tensorid.specific.attempt import CALL, ELEMENTWISE, Attempt, Budget, spell, spell_terms
 from tensorid.specific.local import MAX_ENTRIES, sampled_forms
 from tensorid.specific.projection import SPARE_ROWS
-from tensorid.specific.result import CALL, ELEMENTWISE, Attempt, Budget, spell, spell_terms
 from tensorid.specific.witnesses.reconstruction import Pair, combine, integral, reconstruct, times
 from tensorid.specific.witnesses.search import Fault, Search, Terms
 

@@ -10,15 +10,14 @@ from math import acos, degrees, inf, radians
 import numpy as np
 
 from tensorid.decomposition import Decomposition
-from tensorid.specific.answer import Status, Term
 from tensorid.specific.decide import Decision
-from tensorid.specific.rounding import RoundingSigns
-from tensorid.specific.wording import Names
 from tensorid.stability.assessment import MAX_ERROR_DEGREES, Assessment
 from tensorid.stability.cancellation import cancelling_pairs
 from tensorid.stability.condition.number import Condition
 from tensorid.stability.model import UnitModel
 from tensorid.stability.residual import Residual
+from tensorid.stability.rounding import RoundingSigns
+from tensorid.stability.term import Status, Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +39,6 @@ class Findings:
     noise: float | None
     level: float | None
     unmeasured: bool
-
-    @property
-    def names(self) -> Names:
-        """The user's names for terms and modes."""
-        return Names(self.decomposition.labels.terms, self.decomposition.labels.modes)
 
     @cached_property
     def places(self) -> dict[int, int]:
@@ -114,6 +108,24 @@ class Findings:
         errors = self.assessment.errors[np.argsort(self.model.modes), self.places[term]]
         return list(map(degrees, errors))
 
+    def profile(self, term: int, mode: int) -> tuple[np.ndarray, np.ndarray | None]:
+        """A term's vector in a mode, at length 1, and the standard errors of its entries at `level`.
+
+        A zero term gives zeros. The errors are None if they were not computed, and infinite at a position
+        with too few data.
+        """
+        model, place = self.model, self.model.modes.index(mode)
+        if term not in model.terms:
+            return np.zeros(self.decomposition.shape[mode]), None
+        values = model.factors[place][:, np.searchsorted(model.terms, term)]
+        if self.level is None or not self.assessment or not self.assessment.bands or term not in self.places:
+            return values, None
+        # The assessment scales a vector to length 1 on the positions that have enough data.
+        rows = self.residual.rows[place] if self.residual else np.ones(len(values), bool)
+        errors = np.full(len(values), np.inf)
+        errors[rows] = self.assessment.bands[place][:, self.places[term]] * np.linalg.norm(values[rows])
+        return values, errors
+
     def apart(self, pair: tuple[int, int], mode: int) -> float:
         """The angle between the vectors of two terms in a mode, in degrees."""
         i, j = np.searchsorted(self.model.terms, pair)
@@ -152,7 +164,7 @@ class Findings:
             return "unconverged"
         if limit is None:
             return "unknown"
-        return "determined" if unique and not self.rounding.warnings else "locally_determined"
+        return "determined" if unique and not self.rounding.terms else "locally_determined"
 
 
 def connected(pairs: Iterable[tuple[int, int]]) -> list[list[int]]:

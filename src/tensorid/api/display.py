@@ -5,10 +5,12 @@ from __future__ import annotations
 from html import escape
 from unicodedata import combining, east_asian_width
 
+from tensorid.api.record import CheckRecord
+from tensorid.api.wording import Names, figure, numbered, percent
+from tensorid.decomposition.stored import shortened
 from tensorid.runtime.guard import printable
-from tensorid.specific.answer import CheckResult, Term
-from tensorid.specific.result import spell, spell_shape
-from tensorid.specific.wording import Names, figure, numbered, percent, shortened
+from tensorid.specific.attempt import spell, spell_shape
+from tensorid.stability.term import Term
 
 _LIMITS = (
     "Errors and noise limits are first-order estimates, for unconstrained least squares and white noise.",
@@ -20,7 +22,7 @@ _MOST_ERROR_COLUMNS = 6
 _LEFT = ' style="text-align:left"'
 
 
-def table(result: CheckResult) -> list[list[str]]:
+def table(result: CheckRecord) -> list[list[str]]:
     """The headings, then one row for each term. The first and last columns are text, and the rest figures."""
     modes = len(result.shape) if any(term.error_degrees for term in result.terms) else 0
     labels = result.mode_names or [f"mode {mode + 1}" for mode in range(modes)]
@@ -47,7 +49,7 @@ def status(term: Term) -> str:
     return term.status.replace("_", " ")
 
 
-def noise_line(result: CheckResult) -> str:
+def noise_line(result: CheckRecord) -> str:
     """The level behind the table."""
     if result.noise is not None:
         errors = (
@@ -59,12 +61,12 @@ def noise_line(result: CheckResult) -> str:
     return f"Noise: none, as the entries are exact. {_FOR_ERRORS}"
 
 
-def headline(result: CheckResult) -> str:
+def headline(result: CheckRecord) -> str:
     """The shape, the rank and the exact verdict."""
     return f"{spell_shape(result.shape)} at rank {result.rank}: {result.verdict.replace('_', ' ')}"
 
 
-def proof_lines(result: CheckResult, verbose: bool) -> list[str]:
+def proof_lines(result: CheckRecord, verbose: bool) -> list[str]:
     """What is proved, what is open, and what holds for general tensors."""
     brief = f"Proved in exact arithmetic: no other decomposition has {result.rank} or fewer terms."
     lines = [brief if result.verdict == "unique" and not verbose else result.reason]
@@ -91,7 +93,7 @@ def proof_lines(result: CheckResult, verbose: bool) -> list[str]:
     return [*lines, result.generic] if result.generic else lines
 
 
-def details(result: CheckResult) -> list[str]:
+def details(result: CheckRecord) -> list[str]:
     """The condition number, and every attempt."""
     condition = "infinite" if result.condition_number is None else f"{result.condition_number:.3g}"
     if result.verdict == "not_unique" and result.locally_unique is None:
@@ -100,14 +102,14 @@ def details(result: CheckResult) -> list[str]:
     return [f"Condition number: {condition}", "Attempts:", *attempts]
 
 
-def closing(result: CheckResult) -> list[str]:
+def closing(result: CheckRecord) -> list[str]:
     """What was left out, what was read, and the limits of the method."""
     noisy = result.noise is not None or result.assumed_noise is not None
     lines = [f"Left out: {note}" for note in result.left_out if note not in result.warnings]
     return [*lines, *(f"Read: {note}" for note in result.read), _SCOPE, *(_LIMITS if noisy else ())]
 
 
-def as_text(result: CheckResult, verbose: bool = False) -> str:
+def as_text(result: CheckRecord, verbose: bool = False) -> str:
     """The summary, a row for each term, the exact verdict and the warnings, in paragraphs."""
     paragraphs = [
         [result.summary, "", *_aligned(table(result)), noise_line(result)] if result.terms else [],
@@ -118,7 +120,7 @@ def as_text(result: CheckResult, verbose: bool = False) -> str:
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
 
 
-def html_table(result: CheckResult) -> str:
+def html_table(result: CheckRecord) -> str:
     """The table as an HTML element, with the user's text escaped."""
 
     def row(tag: str, cells: list[str]) -> str:
@@ -131,7 +133,7 @@ def html_table(result: CheckResult) -> str:
     return f"<table><thead>{row('th', head)}</thead><tbody>{rows}</tbody></table>"
 
 
-def as_html(result: CheckResult) -> str:
+def as_html(result: CheckRecord) -> str:
     """The text, for a notebook. The classes keep MathJax away from dollar signs in the user's names."""
 
     def paragraph(lines: list[str]) -> str:

@@ -7,11 +7,11 @@ from math import comb
 
 import numpy as np
 
-from tensorid.specific.answer import Status
-from tensorid.specific.findings import Findings, connected
-from tensorid.specific.result import spell
-from tensorid.specific.wording import capital, figure, percent
+from tensorid.api.wording import capital, figure, names_of, percent
+from tensorid.specific.attempt import spell
 from tensorid.stability.assessment import MAX_ERROR_DEGREES
+from tensorid.stability.findings import Findings, connected
+from tensorid.stability.term import Status
 
 _MOST_GROUPS = 4
 
@@ -20,7 +20,7 @@ def summary(found: Findings) -> str:
     """A sentence for each kind of term, the good news first."""
     if found.unmeasured:
         return "No term is known to be determined: the data have too few observed values for this model."
-    names, rank, noisy = found.names, found.decomposition.rank, found.level is not None
+    names, rank, noisy = names_of(found), found.decomposition.rank, found.level is not None
     good, local = found.having("determined"), found.having("locally_determined")
 
     def are(terms: Sequence[int]) -> str:
@@ -46,14 +46,14 @@ def summary(found: Findings) -> str:
             said.append(f"{are(terms)} {predicate}.")
     if any(term in found.steps for term in good + local):
         said.append("The fit is constrained or has not converged, so this is rough.")
-    if found.rounding.warnings:
+    if found.rounding.terms:
         said.append("The proof of uniqueness may rest on rounding.")
     return " ".join(said)
 
 
 def warnings(found: Findings) -> Iterator[str]:
     """One warning for each fault of a noisy model. Exact entries without noise have none."""
-    names = found.names
+    names = names_of(found)
     if found.level is None:
         return
     noise = f"{percent(found.level)} noise"
@@ -143,11 +143,11 @@ def _entangled_pairs(found: Findings) -> list[tuple[int, int]]:
 
 
 def _inseparable(found: Findings, group: list[int]) -> str:
-    subject, members = capital(found.names.terms(group)), set(group)
+    subject, members = capital(names_of(found).terms(group)), set(group)
     alike = {pair: modes for pair, modes in found.shared.items() if members.issuperset(pair)}
     modes = sorted({mode for modes in alike.values() for mode in modes})
     if modes and list(alike.values()) == [modes] * comb(len(group), 2):
-        where = found.names.modes(modes)
+        where = names_of(found).modes(modes)
         if all(found.apart(pair, mode) <= MAX_ERROR_DEGREES for pair in alike for mode in modes):
             return (
                 f"{subject} share their profile{'s' * (len(modes) > 1)} in {where}, and cannot be separated"

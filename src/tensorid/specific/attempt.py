@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 Verdict = Literal["unique", "not_unique", "inconclusive"]
 Outcome = Literal["passed", "failed", "skipped"]
@@ -27,6 +27,27 @@ class Attempt:
     outcome: Outcome
     detail: str
     numbers: dict[str, Any] = field(default_factory=dict)
+
+
+class Block(NamedTuple):
+    """Some terms, from 0, and for each mode an upper bound on the dimension over ℂ that they span."""
+
+    terms: tuple[int, ...]
+    dims: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class PartialProof(Attempt):
+    """An attempt that did not pass, but proved some terms, from 0, to be in every shortest decomposition."""
+
+    terms: frozenset[int] = frozenset()
+
+    @classmethod
+    def of(cls, attempt: Attempt, terms: Iterable[int]) -> PartialProof:
+        """The attempt with these terms, which its `numbers` also show."""
+        proved = frozenset(map(int, terms))
+        numbers = attempt.numbers | {"unique_terms": sorted(term + 1 for term in proved)}
+        return cls(attempt.criterion, attempt.outcome, attempt.detail, numbers, proved)
 
 
 @dataclass

@@ -1,28 +1,36 @@
-"""The condition number of a decomposition, and the warnings that go with a large one."""
+"""The warnings about a large condition number, and about a proof that rests on rounding."""
 
 from __future__ import annotations
 
-from math import inf, prod
+from math import inf
 
-from tensorid.field import linalg
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.specific.criteria.young import codimension
-from tensorid.specific.criteria.young_hessian import MAX_SIZE
-from tensorid.specific.findings import Findings
-from tensorid.specific.projection import Core
+from tensorid.api.wording import names_of
 from tensorid.stability.condition.number import Condition
+from tensorid.stability.conditioning import ILL_CONDITIONED
+from tensorid.stability.findings import Findings
+from tensorid.stability.rounding import TOLERANCE
 
-ILL_CONDITIONED = 1e4
 ONLY_BY_ROUNDING = 1e12
+ROUNDING_OVER_BUDGET = "The test of whether the proof rests on rounding is over budget."
 # A term is at fault if it moves at least this share of what the loosest does.
 _AT_FAULT = 0.03
 
 
-def settled(condition: Condition, core: Core | None) -> Condition:
-    """An unresolved figure is taken to be infinite if the tangent matrix is singular modulo a prime."""
-    if not condition.resolved and core and _tangent_is_singular(core):
-        return Condition(inf, False)
-    return condition
+def rounding_warnings(found: Findings) -> list[str]:
+    """A sentence if the model may be unique only because its entries were rounded."""
+    signs, names = found.rounding, names_of(found)
+    if not signs.terms:
+        return []
+    cause = "the matrix behind the proof is numerically singular"
+    if signs.modes:
+        cause = (
+            f"some columns in {names.modes(signs.modes)} are within {TOLERANCE:g} of being dependent, and no "
+            "criterion passes if they are taken to be"
+        )
+    return [
+        f"The decomposition may be unique only thanks to rounding: {cause}. Quite different terms may fit as "
+        f"well as {names.terms(signs.terms)}; refit from other starts and compare, or try fewer terms."
+    ]
 
 
 def lower_bound_note(condition: Condition) -> list[str]:
@@ -35,7 +43,7 @@ def lower_bound_note(condition: Condition) -> list[str]:
 
 def condition_warnings(condition: Condition, found: Findings) -> list[str]:
     """The warnings for a model whose entries, or whose data, are not exact."""
-    terms = found.names.terms(_loosest(found))
+    terms = names_of(found).terms(_loosest(found))
     if condition.value == inf:
         cause = (
             "is infinite: the terms have too many parameters"
@@ -65,10 +73,3 @@ def _loosest(found: Findings) -> list[int]:
         return list(range(found.decomposition.rank))
     looseness = found.assessment.looseness
     return [term for term, place in found.places.items() if looseness[place] >= _AT_FAULT * looseness.max()]
-
-
-def _tangent_is_singular(core: Core) -> bool:
-    spare, size = codimension(core.dims, core.rank), prod(core.dims)
-    if spare < 0 or size > MAX_SIZE:
-        return spare < 0
-    return linalg.rank(tangent_matrix(core.factors, core.prime, "int32"), core.prime) < size - spare

@@ -17,10 +17,9 @@ import numpy as np
 
 from tensorid.field.random import residues
 from tensorid.specific.decide import Decision
-from tensorid.specific.margins import margin
 from tensorid.specific.order import uniqueness_attempts
 from tensorid.specific.projection import Core, UnluckyPrimeError
-from tensorid.specific.wording import Names
+from tensorid.stability.margins import margin
 
 TOLERANCE = 1e-6
 # A margin counts as zero within this many times the rounding of the entries, kept between these bounds.
@@ -29,37 +28,28 @@ _MAX_SUBSET_ENTRIES = 200_000
 
 
 class RoundingSigns(NamedTuple):
-    """A warning that a proof of uniqueness rests on rounding, or a note that the test was over budget."""
+    """Whether a proof of uniqueness rests on rounding. Terms and modes count from 0."""
 
-    warnings: tuple[str, ...] = ()
-    left_out: tuple[str, ...] = ()
+    terms: tuple[int, ...] = ()
+    """The terms for which it does. Empty if there is no sign of it."""
+    modes: tuple[int, ...] = ()
+    """The modes with nearly dependent columns. Empty if the sign is a nearly singular matrix."""
+    over_budget: bool = False
 
 
-def rounding_signs(
-    factors: Sequence[np.ndarray], decision: Decision, names: Names, rounding: float
-) -> RoundingSigns:
+def rounding_signs(factors: Sequence[np.ndarray], decision: Decision, rounding: float) -> RoundingSigns:
     """For factors from `unit_factors`, whose entries have the relative error `rounding`."""
     if not decision.core:
         return RoundingSigns()
     patterns = [_pattern(factor) for factor in factors]
-    terms = list(range(decision.core.rank))
+    every = tuple(range(decision.core.rank))
     if modes := _modes_that_lean(patterns, decision.core):
-        cause = (
-            f"some columns in {names.modes(modes)} are within {TOLERANCE:g} of being dependent, and no "
-            "criterion passes if they are taken to be"
-        )
-        terms = sorted({term for mode in modes for term in _dependent(patterns[mode])}) or terms
-    elif (found := margin(factors, decision.tried[-1])) is None:
-        return RoundingSigns(left_out=("The test of whether the proof rests on rounding is over budget.",))
-    elif found < np.clip(_ROUNDINGS * rounding, _LEAST_MARGIN, _MOST_MARGIN):
-        cause = "the matrix behind the proof is numerically singular"
-    else:
-        return RoundingSigns()
-    warning = (
-        f"The decomposition may be unique only thanks to rounding: {cause}. Quite different terms may fit as "
-        f"well as {names.terms(terms)}; refit from other starts and compare, or try fewer terms."
-    )
-    return RoundingSigns((warning,))
+        terms = sorted({term for mode in modes for term in _dependent(patterns[mode])})
+        return RoundingSigns(tuple(terms) or every, tuple(modes))
+    if (found := margin(factors, decision.tried[-1])) is None:
+        return RoundingSigns(over_budget=True)
+    singular = found < np.clip(_ROUNDINGS * rounding, _LEAST_MARGIN, _MOST_MARGIN)
+    return RoundingSigns(every if singular else ())
 
 
 def _modes_that_lean(patterns: Sequence[np.ndarray], core: Core) -> list[int]:

@@ -8,14 +8,15 @@ first given orthonormal rows, which keeps mere collinearity from looking like a 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations, combinations_with_replacement
 from math import comb, inf, prod, sqrt
-from typing import Any
 
 import numpy as np
 
+from tensorid.specific.attempt import Attempt
 from tensorid.specific.criteria.young import Flattening, codimension
-from tensorid.specific.result import Attempt
+from tensorid.specific.order import criterion_named
 from tensorid.stability.condition.dense import complements
 from tensorid.stability.products import contract, khatri_rao
 
@@ -25,28 +26,42 @@ _SPARE = 4
 
 
 def margin(factors: Sequence[np.ndarray], attempt: Attempt) -> float | None:
-    """For factors from `unit_factors`, and the attempt that passed. None if over budget.
-
-    Infinite for a criterion that asks only for the ranks of sets of columns.
-    """
-    numbers, rank = attempt.numbers, factors[0].shape[1]
-    budget = BUDGET / (4 if any(map(np.iscomplexobj, factors)) else 1)
-    if attempt.criterion not in ("domanov_de_lathauwer", "long_mode", "young_hessian"):
-        return inf
-    groups = numbers.get("grouping", [[1], [2], [3]])
-    if len(factors) > 3 and len(factors) * rank**4 > budget:
+    """For factors from `unit_factors`, and the attempt of the criterion that passed. None if over budget."""
+    groups = attempt.numbers.get("grouping", [[mode + 1] for mode in range(len(factors))])
+    try:
+        return criterion_named(attempt.criterion).margin(_Gauge(factors, groups), attempt.numbers)
+    except _OverBudgetError:
         return None
-    three = [_merged([factors[mode - 1] for mode in group]) for group in groups]
-    if attempt.criterion == "young_hessian":
-        return _young(three, numbers, budget)
-    if attempt.criterion == "long_mode":
-        run = numbers["prolongations"][-1]
-        (other,) = {1, 2, 3} - {run["long_mode"], run["mode"]}
-        left = _projected(three[run["mode"] - 1], run["size"])
-        return _prolongation(left, three[other - 1], len(run["dimensions"]) + 1, budget)
-    product = numbers["products"][-1]
-    left, right = (factor for mode, factor in enumerate(three, 1) if mode != product["mode"])
-    return _compound(left, right, product["order"], budget)
+
+
+class _OverBudgetError(Exception):
+    pass
+
+
+class _Gauge:
+    """`specific.gauge.Gauge` for factors in floating point, and groups of their modes that count from 1."""
+
+    def __init__(self, factors: Sequence[np.ndarray], groups: Sequence[Sequence[int]]) -> None:
+        self._given, self._groups = factors, groups
+        self._budget = BUDGET / (4 if any(map(np.iscomplexobj, factors)) else 1)
+
+    @cached_property
+    def _factors(self) -> list[np.ndarray]:
+        given = self._given
+        if len(given) > len(self._groups) and len(given) * given[0].shape[1] ** 4 > self._budget:
+            raise _OverBudgetError
+        return [_merged([given[mode - 1] for mode in group]) for group in self._groups]
+
+    def compound(self, mode: int, order: int) -> float | None:
+        left, right = (factor for other, factor in enumerate(self._factors) if other != mode)
+        return _compound(left, right, order, self._budget)
+
+    def prolongation(self, mode: int, size: int, other: int, degree: int) -> float | None:
+        left = _projected(self._factors[mode], size)
+        return _prolongation(left, self._factors[other], degree, self._budget)
+
+    def young_hessian(self, dims: Sequence[int], flattenings: Sequence[Flattening]) -> float | None:
+        return _young(self._factors, dims, flattenings, self._budget)
 
 
 def _merged(factors: Sequence[np.ndarray]) -> np.ndarray:
@@ -115,14 +130,15 @@ def _prolongation(left: np.ndarray, right: np.ndarray, degree: int, budget: floa
     return _rank_margin(rows.reshape(count, -1), count - rank)
 
 
-def _young(factors: Sequence[np.ndarray], numbers: dict[str, Any], budget: float) -> float | None:
+def _young(
+    factors: Sequence[np.ndarray], shape: Sequence[int], flattenings: Sequence[Flattening], budget: float
+) -> float | None:
     """The least margin of the flattenings, of their conormal directions, and of the Hessian at each term."""
-    factors = [_projected(factor, size) for factor, size in zip(factors, numbers["shape"], strict=True)]
+    factors = [_projected(factor, size) for factor, size in zip(factors, shape, strict=True)]
     dims, rank = [len(factor) for factor in factors], factors[0].shape[1]
-    if dims != numbers["shape"]:
+    if dims != list(shape):
         return 0.0
-    steps = [step for step in numbers["flattenings"] if step["rank"] == step["required_rank"]]
-    flattenings, spare = [Flattening(step["mode"] - 1, step["p"]) for step in steps], codimension(dims, rank)
+    spare = codimension(dims, rank)
     if 2 * prod(dims) * spare**2 + sum(10 * max(f.size(dims)) ** 3 for f in flattenings) > budget:
         return None
     margins, forms = [], np.zeros((spare + _SPARE, *dims), np.result_type(*factors))

@@ -9,13 +9,13 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from tensorid.api import display
+from tensorid.api.record import CheckRecord
+from tensorid.api.wording import capital, names_of
 from tensorid.report import fit_charts
 from tensorid.report.fit_charts import Curve, Panel
 from tensorid.runtime.guard import printable
-from tensorid.specific import display
-from tensorid.specific.answer import CheckResult
-from tensorid.specific.findings import Findings, connected
-from tensorid.specific.wording import capital
+from tensorid.stability.findings import Findings, connected
 
 MAX_PANELS = 1000
 _COLOURS = 6
@@ -31,7 +31,7 @@ class _Section:
     panels: list[tuple[str, Panel]]
 
 
-def fit_page(result: CheckResult, found: Findings, files: Sequence[str]) -> str:
+def fit_page(result: CheckRecord, found: Findings, files: Sequence[str]) -> str:
     """The summary, the table, each term's loadings with their bands, and the verdict."""
     groups = list(_groups(found))
     drawn = groups[: MAX_PANELS // len(result.shape)]
@@ -51,7 +51,7 @@ def fit_page(result: CheckResult, found: Findings, files: Sequence[str]) -> str:
         charts=fit_charts,
         table=Markup(display.html_table(result)),
         sections=[_section(found, group) for group in drawn],
-        not_drawn=found.names.terms(left_out) if left_out else None,
+        not_drawn=names_of(found).terms(left_out) if left_out else None,
         has_bands=bool(found.level is not None and found.assessment and found.assessment.bands),
         is_complex=found.model.is_complex,
     )
@@ -73,7 +73,7 @@ def _groups(found: Findings) -> Iterator[list[int]]:
 
 
 def _section(found: Findings, group: list[int]) -> _Section:
-    names, axes = found.names, found.decomposition.labels.axes
+    names, axes = names_of(found), found.decomposition.labels.axes
     panels = []
     for mode, labels in enumerate(axes):
         curves = [curve for colour, term in enumerate(group) for curve in _curves(found, term, mode, colour)]
@@ -86,17 +86,12 @@ def _section(found: Findings, group: list[int]) -> _Section:
 
 def _curves(found: Findings, term: int, mode: int, colour: int) -> list[Curve]:
     """A term's unit vector in one mode, with a band of two standard errors. A zero term has none."""
-    model, assessment, place = found.model, found.assessment, found.model.modes.index(mode)
-    if term not in model.terms:
+    if term not in found.model.terms:
         return []
-    values, band = model.factors[place][:, np.searchsorted(model.terms, term)], None
-    if found.level is not None and assessment and assessment.bands and term in found.places:
-        # The assessment scales a vector to length 1 on the positions that have enough data.
-        rows = found.residual.rows[place] if found.residual else np.ones(len(values), bool)
-        band = np.full(len(values), np.inf)
-        band[rows] = 2 * assessment.bands[place][:, found.places[term]] * np.linalg.norm(values[rows])
-    name = capital(found.names.terms([term]))
-    if not model.is_complex:
+    values, errors = found.profile(term, mode)
+    band = None if errors is None else 2 * errors
+    name = capital(names_of(found).terms([term]))
+    if not found.model.is_complex:
         return [Curve(name, values, band, colour)]
     band = None if band is None else band / np.sqrt(2)
     return [

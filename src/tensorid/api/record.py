@@ -1,45 +1,16 @@
-"""What `check` answers."""
+"""The fields of what `check` answers: plain values, which are also its JSON."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
-from tensorid.specific.result import Attempt, Verdict
-
-Status = Literal[
-    "determined",
-    "locally_determined",
-    "uncertain",
-    "entangled",
-    "diverging",
-    "negligible",
-    "unconverged",
-    "not_unique",
-    "unknown",
-]
+from tensorid.specific.attempt import Attempt, Verdict
+from tensorid.stability.term import Term
 
 
 @dataclass(frozen=True)
-class Term:
-    """One term of the model. `unique` is proved, and the figures are first-order estimates.
-
-    `size` is the term's norm over the tensor's. `unique` says whether it is in every shortest decomposition.
-    `noise_limit` is the noise level up to which it is determined. `error_degrees` has, for each mode, the
-    root mean square error of its direction, or None if infinite. `entangled_with` counts terms from 1.
-    """
-
-    name: str | None
-    size: float
-    unique: bool | None
-    noise_limit: float | None
-    error_degrees: list[float | None] | None
-    entangled_with: list[int]
-    status: Status
-
-
-@dataclass(frozen=True)
-class CheckResult:
+class CheckRecord:
     """Whether a model is the only decomposition of its tensor over ℂ, and which of its terms data determine.
 
     `criterion` is None if nothing settled the verdict, and `generic` then says what holds for general tensors
@@ -69,13 +40,3 @@ class CheckResult:
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values."""
         return asdict(self) | {"shape": list(self.shape)}
-
-    def __str__(self) -> str:
-        from tensorid.specific.display import as_text
-
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from tensorid.specific.display import as_html
-
-        return as_html(self)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from tensorid.specific.result import spell
-
-_LONGEST_NAME = 40
+from tensorid.decomposition.stored import shortened
+from tensorid.specific.attempt import spell
+from tensorid.stability.findings import Findings
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,11 @@ class Names:
         return f"{capital(self.terms(terms))} {'are' if len(terms) > 1 else 'is'}"
 
 
+def names_of(found: Findings) -> Names:
+    """The user's names for the terms and modes of this model."""
+    return Names(found.decomposition.labels.terms, found.decomposition.labels.modes)
+
+
 def numbered(place: int, names: Sequence[str | None] | None) -> str:
     """2, or 2 (DOPA). A name that is itself a number is quoted."""
     name = names[place] if names else None
@@ -38,11 +43,6 @@ def numbered(place: int, names: Sequence[str | None] | None) -> str:
     return (
         f'{place + 1} ("{name}")' if name.isdigit() and len(name) < 9 else f"{place + 1} ({shortened(name)})"
     )
-
-
-def shortened(name: str, most: int = _LONGEST_NAME) -> str:
-    """The name, cut to a length."""
-    return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
 def capital(text: str) -> str:

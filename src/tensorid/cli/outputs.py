@@ -1,0 +1,36 @@
+"""Guards that keep a slip on the command line from overwriting the user's files."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from tensorid.errors import InputError
+
+
+def output_file(*suffixes: str) -> Callable[[str], Path]:
+    """The type of a flag that names a file to write. The suffix catches `--report A.csv B.csv C.csv`."""
+
+    def path(text: str) -> Path:
+        if Path(text).suffix.lower() not in suffixes:
+            raise argparse.ArgumentTypeError(
+                f"expected a {' or '.join(suffixes)} file to write, not {text!r}"
+            )
+        return Path(text)
+
+    return path
+
+
+def refuse_overwriting(outputs: Iterable[Path | None], inputs: Iterable[str | None]) -> None:
+    """Raise if a file to write is one of those to read."""
+    read = [Path(name) for name in inputs if name and Path(name).exists()]
+    for output in outputs:
+        if output and output.exists() and any(map(output.samefile, read)):
+            raise InputError(f"{output} is one of the files to read: give another name to write to")
+
+
+def refuse_replacing(path: Path, opening: bytes, kind: str) -> None:
+    """Raise if the file exists and begins otherwise, as in `--loadings A.csv B.csv C.csv`."""
+    if path.is_file():
+        with path.open("rb") as stream:
+            if stream.read(len(opening)) not in (b"", opening):
+                raise InputError(f"{path} exists, and is not {kind}: give another name, or delete it")

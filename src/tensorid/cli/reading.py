@@ -1,0 +1,38 @@
+"""The flags that say how to read files, which `check` and `fit` share."""
+
+import argparse
+import re
+from typing import Any
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    """The files of a model, and the flags that `model_options` hands to `tensorid.read`."""
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="the model: one file, or one for each mode (see docs/file-formats.md)",
+    )
+    parser.add_argument("--key", metavar="NAME", help="the model to take from a file, or its matrices: A,B,C")
+    parser.add_argument(
+        "--terms",
+        choices=("columns", "rows"),
+        help="whether each term is a column or a row (default: columns, unless only rows fit the sizes)",
+    )
+    tables = parser.add_argument_group(
+        "text tables", "Each is detected unless given. N is one count, or one for each file: 1,0,0."
+    )
+    tables.add_argument("--header", type=_counts, default=(), metavar="N", help="lines above the numbers")
+    tables.add_argument("--labels", type=_counts, default=(), metavar="N", help="columns before the numbers")
+    tables.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
+
+
+def model_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `tensorid.read`."""
+    return {name: getattr(args, name) for name in ("key", "terms", "header", "labels", "decimal")}
+
+
+def _counts(text: str) -> tuple[int, ...]:
+    if not re.fullmatch("[0-9]{1,9}(,[0-9]{1,9})*", text):
+        raise argparse.ArgumentTypeError(f"expected a count such as 1, or counts such as 1,0,0, not {text!r}")
+    return tuple(map(int, text.split(",")))
