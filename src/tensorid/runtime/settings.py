@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 
 from tensorid.errors import InputError
 
+MAX_SIZE = 1_000_000
+"""The largest size that the workflow sweeps and the audit covers."""
+
 
 class Settings(NamedTuple):
     max_size: int
