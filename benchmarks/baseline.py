@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,7 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg
 from numpy.typing import DTypeLike
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
+
+_FORCING = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
+"""Variables that keep OpenBLAS from choosing the best kernel for the processor."""
 
 
 class Usage(NamedTuple):
@@ -18,6 +22,24 @@ class Usage(NamedTuple):
     """User and system seconds of the command and all its descendants."""
     peak_mb: float
     """The largest resident set of any one of those processes."""
+
+
+def use_fastest_blas() -> None:
+    """Let OpenBLAS choose its kernel, here and in every child process, and print which one it chose.
+
+    Call it first in `main`. OpenBLAS chooses when it is loaded, so if a choice was forced on it, the
+    benchmark starts again in an environment that forces none.
+    """
+    if any(name in os.environ for name in _FORCING):
+        sys.stdout.flush()
+        free = {name: value for name, value in os.environ.items() if name not in _FORCING}
+        os.execve(sys.executable, sys.orig_argv, free)
+    kernels = {
+        f"{found['internal_api']} {found['version']}, kernel {found.get('architecture', 'not reported')}"
+        for found in threadpool_info()
+        if found["user_api"] == "blas"
+    }
+    print(f"BLAS: {'; '.join(sorted(kernels)) or 'not reported'}\n", flush=True)
 
 
 def lu_seconds(order: int, dtype: DTypeLike) -> float:
