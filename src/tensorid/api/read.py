@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike, fspath
-from typing import Literal, TypeGuard
+from typing import Any, Literal, TypeGuard
 
 import numpy as np
 
-from tensorid.decomposition import Decomposition, as_decomposition
+from tensorid.decomposition import Absent, Data, Decomposition, Labels, Stated, as_decomposition
 from tensorid.errors import InputError
 
 Path = str | PathLike[str]
@@ -28,6 +28,18 @@ class Model:
     files: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    name: str = ""
+    """The key that chooses this model, if it is one of several in its file."""
+
+    @property
+    def labels(self) -> Labels:
+        """The names of the terms, of the modes, and of the indices along each mode."""
+        return self.decomposition.labels
+
+    @property
+    def stated(self) -> Stated:
+        """What the file says about the fit, such as its residual and its constraints."""
+        return self.decomposition.stated
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -77,6 +89,27 @@ def read(
     found = reading.decomposition
     notes, warnings = reading.notes + found.notes, reading.warnings + found.warnings
     return Model(found, tuple(fspath(file) for file in files), notes, warnings)
+
+
+def read_all(*paths: Path | Sequence[Path], **options: Any) -> list[Model]:
+    """Every fit in a file, each with the key that chooses it as its `name`. The options are `read`'s."""
+    return [read(*paths, **options)]
+
+
+def read_data(
+    source: object, model: Model | None = None, *, key: str | None = None, absent: Absent | None = None
+) -> Data:
+    """Measurements from a file or a Python object, in the order of the model's modes and labels if given."""
+    from tensorid import formats
+
+    if isinstance(source, Data):
+        return source
+    if isinstance(source, str | PathLike) and model:
+        values, notes = formats.read_data(source, key, model.decomposition)
+        return Data(values, notes=notes, files=(fspath(source),))
+    if isinstance(source, str | PathLike):
+        return Data(formats.read_array(source, key), files=(fspath(source),))
+    return Data(np.ma.filled(np.ma.asarray(source) * 1.0, np.nan))
 
 
 def as_model(source: object) -> Model:

@@ -32,6 +32,21 @@ def model_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in ("key", "terms", "header", "labels", "decimal")}
 
 
+def add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that `data_options` hands to `read_data`."""
+    parser.add_argument("--data-key", metavar="NAME", help="the array to take from the file of the data")
+    parser.add_argument(
+        "--absent",
+        choices=("zero", "missing"),
+        help="what an entry is that the data do not list (default: zero in a coordinate file, else missing)",
+    )
+
+
+def data_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `read_data`."""
+    return {"key": args.data_key, "absent": args.absent}
+
+
 def _counts(text: str) -> tuple[int, ...]:
     if not re.fullmatch("[0-9]{1,9}(,[0-9]{1,9})*", text):
         raise argparse.ArgumentTypeError(f"expected a count such as 1, or counts such as 1,0,0, not {text!r}")

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tensorid.decomposition.precision import Precision
+from tensorid.decomposition.stored import Stated
 from tensorid.exact import has_imaginary_part, reduce_modulo
 
 
@@ -35,6 +36,7 @@ class Decomposition:
     precision: Precision = field(default_factory=Precision)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    stated: Stated = field(default_factory=Stated)
 
     def __post_init__(self) -> None:
         if not self.labels.axes:

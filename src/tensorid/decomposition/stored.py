@@ -36,6 +36,28 @@ class Named:
         return replace(self, values=self.values.T, axes=(self.columns, self.rows))
 
 
+@dataclass(frozen=True)
+class Stated:
+    """What a model's file says about the fit. Modes count from 0. No verdict depends on any of this."""
+
+    noise: float | None = None
+    """‖data − model‖/‖model‖, from the file's own residual."""
+    noise_field: str = ""
+    """What the file calls that residual."""
+    nonnegative: tuple[int, ...] | None = None
+    """The modes that the fit kept non-negative, or None if the file does not say."""
+    samples: int | None = None
+    """The mode of the samples, where the program fixes it."""
+    weights_lost: bool = False
+    """There are no weights, and every column is normalised, so the sizes of the terms are unknown."""
+    latent_classes: bool = False
+    """The modes are items, their rows are levels, and the terms are classes."""
+    has_shares: bool = False
+    """The weights are the shares of those classes."""
+    observations: int | None = None
+    """The number of people whom those classes were fitted to."""
+
+
 @dataclass
 class Model:
     """`notes` say how the factors were read, and `warnings` what had to be inferred.
@@ -48,6 +70,7 @@ class Model:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stated_rank: int | None = None
+    stated: Stated = field(default_factory=Stated)
 
 
 def size_of(shape: tuple[int, ...]) -> str:

@@ -55,12 +55,27 @@ def validated(model: Model) -> Decomposition:
     factors = [_narrowed(factor) for factor in factors]
     slow = sum(factor.size for factor in factors if factor.dtype == object)
     _check_entries(slow, MAX_OBJECT_ENTRIES, "entries given as decimals, fractions or long integers")
-    return Decomposition(
-        tuple(_exact(factor, f"factor {mode}") for mode, factor in enumerate(factors, 1)),
-        _exact(_narrowed(weights.reshape(-1)), "weights"),
-        labels_of(model.factors),
-        precision_of(factors),
-    )
+    exact = tuple(_exact(factor, f"factor {mode}") for mode, factor in enumerate(factors, 1))
+    weights, precision = _exact(_narrowed(weights.reshape(-1)), "weights"), precision_of(factors)
+    is_lost = precision.kind != "exact" and _has_lost_weights(model, factors)
+    stated = replace(model.stated, weights_lost=is_lost)
+    return Decomposition(exact, weights, labels_of(model.factors), precision, stated=stated)
+
+
+def _has_lost_weights(model: Model, factors: list[np.ndarray]) -> bool:
+    """Whether there are no weights, though each mode's columns all have length 1, sum 1 or maximum 1."""
+    if model.weights or model.stated.latent_classes or factors[0].shape[1] < 2:
+        return False
+    for factor in factors:
+        try:
+            with np.errstate(all="ignore"):
+                sizes = abs(factor.astype(complex) if factor.dtype == object else factor).astype(float)
+                norms = np.sqrt((sizes**2).sum(axis=0)), sizes.sum(axis=0), sizes.max(axis=0)
+        except (OverflowError, TypeError):
+            return False
+        if not any(np.allclose(norm, 1, rtol=0, atol=0.01) for norm in norms):
+            return False
+    return True
 
 
 def _check_modes(count: int, least: int = 2) -> None:

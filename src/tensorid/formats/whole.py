@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, replace
 from functools import partial
 
-from tensorid.decomposition.stored import Axis, Model, Named, size_of
+from tensorid.decomposition.stored import Axis, Model, Named, Stated, size_of
 from tensorid.errors import InputError
 from tensorid.formats import isolation
 from tensorid.formats.choice.choose import choose_model
@@ -112,4 +112,4 @@ def _unpack_model(answer: isolation.Answer) -> Model:
         for (name, axes, title), values in zip(facts["factors"], arrays, strict=True)
     ]
     weights = parts.pop() if facts["weights"] else None
-    return Model(**facts | {"factors": parts, "weights": weights})
+    return Model(**facts | {"factors": parts, "weights": weights, "stated": Stated(**facts["stated"])})
