@@ -5,7 +5,7 @@ import pytest
 
 from tensorid import InputError
 from tensorid.general.literature import known_exception
-from tensorid.shapes import Shape, enumerate_shapes, parse_shape
+from tensorid.shapes import Shape, enumerate_shapes, enumerate_symmetric_shapes, parse_shape
 
 
 @pytest.mark.parametrize(
@@ -89,3 +89,50 @@ def test_shapes_as_people_type_them(text):
 def test_bad_shapes_get_one_line(given):
     with pytest.raises(InputError, match=r"^[^\n]{10,150}$"):
         parse_shape(given)
+
+
+@pytest.mark.parametrize(("bound", "expected"), [(1000, (3883, 3051)), (5000, (36023, 27470))])
+def test_counts_of_symmetric_shapes(bound, expected):
+    shapes = enumerate_symmetric_shapes(bound)
+    balanced = [shape for shape in shapes if not shape.unbalanced]
+    assert (len(set(shapes)), len(balanced)) == expected
+    assert enumerate_symmetric_shapes(bound, balanced_only=True) == balanced
+    assert enumerate_symmetric_shapes(bound - 100) + enumerate_symmetric_shapes(bound, bound - 99) == shapes
+
+
+def test_a_symmetric_shape_is_read_back_from_its_name():
+    assert all(parse_shape(str(shape)) == shape for shape in enumerate_symmetric_shapes(400))
+    shape = parse_shape("2 x S2(3) x 4 x S3(3) x S2(1)")
+    assert (str(shape), shape.dims, shape.degrees) == ("S3(3)xS2(3)x4x2", (4, 2, 3, 3), (1, 1, 2, 3))
+    assert (shape.size, shape.dimension, shape.order, shape.boundary) == (480, 8, 7, 115)
+    assert parse_shape("S1(5)xS3(1)x4x4") == Shape((5, 4, 4))
+
+
+@pytest.mark.parametrize(
+    "given",
+    [("S2(10)x5",), ("5 × s²(10)",), ("Sym^2 (10), 5",), ("10x5x10", [(3, 1)]), ([10, 10, 5], [[1, 2]])],
+)
+def test_symmetric_shapes_as_people_type_them(given):
+    assert parse_shape(*given) == Shape((5, 10), (1, 2))
+
+
+@pytest.mark.parametrize(
+    ("shape", "symmetric", "words"),
+    [
+        ("10x10x5", "all", "one size"),
+        ("10x10x5", [(1, 4)], "does not exist"),
+        ("5x5x5", [(1, 2), (2, 3)], "twice"),
+        ("5x5x5", [(1, 1)], "twice"),
+        ("5x5x5", [(0, 1)], "at least 1"),
+        ("5x5x5", [(1,)], "two or more"),
+        ("5x5x5", (1, 2), "groups of modes"),
+        ("5x5x5", True, "groups of modes"),
+        ("S2(5)x5", [(1, 2)], "once"),
+        ("S0(5)", None, "at least 1"),
+        ("S1001(2)", None, "1000 modes"),
+        ("S2(5", None, "cannot read"),
+    ],
+)
+def test_bad_symmetry_gets_one_line(shape, symmetric, words):
+    with pytest.raises(InputError, match=words):
+        parse_shape(shape, symmetric)

@@ -1,11 +1,13 @@
-"""The arithmetic of a shape, and the enumeration of all shapes up to a size."""
+"""A shape: its geometry, the enumeration of all shapes up to a size, and how people type one."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from math import isqrt, prod
+from itertools import count, takewhile
+from math import comb, isqrt, prod
 from numbers import Integral
+from typing import NamedTuple
 
 from tensorid.errors import InputError
 
@@ -13,29 +15,79 @@ MAX_MODES = 1000
 MAX_DIGITS = 18
 """Limits on a shape that a user gives: its number of modes, and the digits of one mode size or rank."""
 
+Symmetry = str | Iterable[Iterable[int]] | None
+"""Which modes share their vector: "all", or groups of modes that count from 1, such as [(1, 2)]."""
+
+
+class Group(NamedTuple):
+    """Sd(n): d modes of size n that share their vector. A group of degree 1 is a plain mode."""
+
+    size: int
+    degree: int = 1
+
+    def __str__(self) -> str:
+        return f"S{self.degree}({self.size})" if self.degree > 1 else str(self.size)
+
+    @property
+    def entries(self) -> int:
+        """The number of monomials of degree d in n variables."""
+        return comb(self.size + self.degree - 1, self.degree)
+
 
 @dataclass(frozen=True, slots=True, init=False)
 class Shape:
-    """Mode sizes n₁ ≥ … ≥ n_d ≥ 2. The names are mapped to the paper's symbols in docs/method.md."""
+    """The sizes of the groups of modes, and their degrees. docs/method.md maps the names to symbols.
+
+    An ordinary shape has sizes n₁ ≥ … ≥ n_d ≥ 2, and empty `degrees`. In a symmetric one, the groups are
+    sorted by rising degree and then by falling size. So *mode 1* is the longest plain mode. A shape with no
+    plain mode counts as having a mode 1 of size 1, and all the formulas hold for it too.
+    """
 
     dims: tuple[int, ...]
+    degrees: tuple[int, ...]
     size: int = field(init=False, compare=False, repr=False)
-    """Π, the number of entries."""
+    """Π, the number of distinct entries. For symmetric shapes the docs call it N."""
     dimension: int = field(init=False, compare=False, repr=False)
-    """Σ, the dimension of the Segre variety."""
+    """Σ, the dimension of the variety of rank-one tensors."""
 
-    def __init__(self, dims: tuple[int, ...]) -> None:
+    def __init__(self, dims: tuple[int, ...], degrees: tuple[int, ...] = ()) -> None:
         _set_dims(self, dims)
-        _set_size(self, prod(dims))
+        _set_degrees(self, degrees)
+        _set_size(self, prod(group.entries for group in self.groups) if degrees else prod(dims))
         _set_dimension(self, sum(dims) - len(dims))
 
     @classmethod
-    def of(cls, dims: Iterable[int]) -> "Shape":
-        """The shape with these mode sizes, in any order. Modes of size 1 drop out."""
-        return cls(tuple(sorted((int(n) for n in dims if n != 1), reverse=True)))
+    def of(cls, dims: Iterable[int], degrees: Iterable[int] = ()) -> "Shape":
+        """The shape with these sizes and degrees, in any order. Groups of size 1 drop out."""
+        sizes = [int(n) for n in dims]
+        return cls.of_groups(map(Group, sizes, [int(d) for d in degrees] or [1] * len(sizes)))
+
+    @classmethod
+    def of_groups(cls, groups: Iterable[Group]) -> "Shape":
+        """`of`, from pairs."""
+        kept = sorted((degree, -size) for size, degree in groups if size != 1)
+        symmetric = bool(kept) and kept[-1][0] > 1
+        return cls(tuple(-size for _, size in kept), tuple(degree for degree, _ in kept) * symmetric)
 
     def __str__(self) -> str:
-        return "x".join(map(str, self.dims)) or "1"
+        if not self.degrees:
+            return "x".join(map(str, self.dims)) or "1"
+        return "x".join(map(str, sorted(self.groups, key=lambda group: -group.degree)))
+
+    @property
+    def groups(self) -> tuple[Group, ...]:
+        """The size and degree of each group, for both kinds of shape."""
+        return tuple(map(Group, self.dims, self.degrees or (1,) * len(self.dims)))
+
+    @property
+    def order(self) -> int:
+        """The number of modes, which is the sum of the degrees. Below 3 the tensor is a matrix."""
+        return sum(self.degrees) or len(self.dims)
+
+    @property
+    def parameters(self) -> int:
+        """Σ + 1, the free parameters of one term."""
+        return self.dimension + 1
 
     @property
     def subgeneric_rank(self) -> int:
@@ -48,34 +100,45 @@ class Shape:
         return self.size % (self.dimension + 1) == 0
 
     @property
+    def slices(self) -> int:
+        """n₁, the size of mode 1. It is 1 if no mode is plain."""
+        return self.dims[0] if not self.degrees or self.degrees[0] == 1 else 1
+
+    @property
     def slice_size(self) -> int:
         """P = Π/n₁."""
-        return self.size // self.dims[0]
+        return self.size // self.slices
 
     @property
     def slice_dimension(self) -> int:
         """Σ' = Σ − (n₁−1)."""
-        return self.dimension - self.dims[0] + 1
+        return self.dimension - self.slices + 1
+
+    @property
+    def slice_shape(self) -> "Shape":
+        """The shape without mode 1."""
+        return Shape.of_groups(self.groups[self.slices > 1 :])
 
     @property
     def boundary(self) -> int:
         """b = P − Σ', the largest n₁ that is balanced against the other modes."""
-        return self.slice_size - self.slice_dimension
+        slices = self.slices
+        return self.size // slices - self.dimension + slices - 1
 
     @property
     def unbalanced(self) -> bool:
-        return self.dims[0] > self.boundary
+        return self.slices > self.boundary
 
     @property
     def boundary_shape(self) -> "Shape":
-        """The shape (b, n₂, …, n_d), which an unbalanced shape contains."""
-        return Shape.of((self.boundary, *self.dims[1:]))
+        """The shape with n₁ = b, which an unbalanced shape contains."""
+        return Shape.of((self.boundary, *self.dims[1:]), self.degrees)
 
     @property
     def weakly_defective(self) -> bool:
         """Whether the shape is balanced and meets the condition of Lemma 2.5, n₁ − 1 > ℓΣ' at rank r̲."""
         kernel_dim = self.kernel_dim(self.subgeneric_rank)
-        return self.dims[0] - 1 > kernel_dim * self.slice_dimension and not self.unbalanced
+        return self.slices - 1 > kernel_dim * self.slice_dimension and not self.unbalanced
 
     def kernel_dim(self, rank: int) -> int:
         """ℓ = Π − r(Σ+1), the least possible dimension of the kernel at this rank."""
@@ -93,7 +156,9 @@ class Shape:
 
 
 # A sweep makes millions of shapes, and the slots' own setters take half the time of object.__setattr__.
-_set_dims, _set_size, _set_dimension = (vars(Shape)[name].__set__ for name in ("dims", "size", "dimension"))
+_set_dims, _set_degrees, _set_size, _set_dimension = (
+    vars(Shape)[name].__set__ for name in ("dims", "degrees", "size", "dimension")
+)
 
 
 def enumerate_shapes(max_size: int, min_size: int = 1, *, balanced_only: bool = False) -> list[Shape]:
@@ -115,26 +180,91 @@ def enumerate_shapes(max_size: int, min_size: int = 1, *, balanced_only: bool = 
     return [Shape(dims) for size in sorted(by_size) for dims in sorted(by_size[size])]
 
 
-def parse_shape(shape: str | Iterable[int]) -> Shape:
+def enumerate_symmetric_shapes(
+    max_size: int, min_size: int = 1, *, balanced_only: bool = False
+) -> list[Shape]:
+    """Every shape of the symmetric sweep with min_size ≤ N ≤ max_size, by size, then degrees, then sizes.
+
+    These have three or more modes and a symmetric group, and no symmetric group of size 2.
+    """
+    found = []
+
+    def first_groups(last: Group, most: int) -> Iterator[Group]:
+        """The symmetric groups of at most this many entries that may stand before `last`."""
+        for degree in takewhile(lambda d: d <= last.degree and Group(3, d).entries <= most, count(2)):
+            groups = (Group(size, degree) for size in count(last.size if degree == last.degree else 3))
+            yield from takewhile(lambda group: group.entries <= most, groups)
+
+    def extend(dims: tuple[int, ...], degrees: tuple[int, ...], size: int) -> None:
+        most = max_size // size
+        if most * size < min_size:  # The range holds no multiple of the size.
+            return
+        if size >= min_size and degrees[0] > 1 and sum(degrees) >= 3:
+            found.append(Shape(dims, degrees))
+        least = dims[0] if degrees[0] == 1 else 2
+        longest = min(most, size - sum(dims) + len(dims)) if balanced_only else most
+        lengths = range(max(least, -(-min_size // size)), longest + 1)
+        found.extend(Shape((length, *dims), (1, *degrees)) for length in lengths)
+        for length in range(least, isqrt(most) + 1):
+            extend((length, *dims), (1, *degrees), size * length)
+        for group in first_groups(Group(dims[0], degrees[0]), most):
+            extend((group.size, *dims), (group.degree, *degrees), size * group.entries)
+
+    for group in first_groups(Group(3, max_size), max_size):
+        extend((group.size,), (group.degree,), group.entries)
+    return sorted(found, key=lambda shape: (shape.size, shape.degrees, shape.dims))
+
+
+def parse_shape(shape: str | Iterable[int], symmetric: Symmetry = None) -> Shape:
     """A shape as people type it, or from its mode sizes.
 
     >>> str(parse_shape("(3, 8, 1, 3×2)")), str(parse_shape("3 x 2^3"))
     ('8x3x3x2', '3x2x2x2')
+    >>> parse_shape("5 x S2(10)") == parse_shape([10, 10, 5], symmetric=[(1, 2)])
+    True
     """
-    return Shape.of(parse_modes(shape))
+    return Shape.of_groups(parse_groups(shape, symmetric))
 
 
-def parse_modes(shape: str | Iterable[int]) -> list[int]:
-    """The mode sizes in the order given, with those of size 1."""
+def parse_groups(shape: str | Iterable[int], symmetric: Symmetry = None) -> list[Group]:
+    """The groups in the order given, with those of size 1."""
     if isinstance(shape, str):
-        dims = _parse_text(shape)
+        groups = _parse_text(shape)
     elif isinstance(shape, Iterable) and not isinstance(shape, bytes):
-        dims = [whole_number(n, "a mode size") for n, _ in zip(shape, range(MAX_MODES + 1), strict=False)]
+        sizes = zip(shape, range(MAX_MODES + 1), strict=False)
+        groups = [Group(whole_number(size, "a mode size")) for size, _ in sizes]
     else:
         raise InputError(f"a shape is text like '5x5x5' or a list of mode sizes, not {type(shape).__name__}")
-    if not 1 <= len(dims) <= MAX_MODES:
+    if not 1 <= sum(group.degree for group in groups) <= MAX_MODES:
         raise InputError(f"a shape has from 1 to {MAX_MODES} modes")
-    return dims
+    return groups if symmetric is None else _joined(groups, symmetric)
+
+
+def _joined(modes: list[Group], symmetric: Symmetry) -> list[Group]:
+    """Each set of modes becomes one group, in the place of its first mode."""
+    if isinstance(symmetric, str) and symmetric == "all":
+        symmetric = [range(1, len(modes) + 1)]
+    sets = list(symmetric) if isinstance(symmetric, Iterable) else [None]
+    if isinstance(symmetric, str) or not all(isinstance(each, Iterable) for each in sets):
+        raise InputError(f'symmetric must be "all" or groups of modes, as in [(1, 2)], not {symmetric!r:.40}')
+    if sets and any(mode.degree > 1 for mode in modes):
+        raise InputError(
+            "state the symmetry once: in the shape, as in S2(10)x5, or by its modes, but not both"
+        )
+    groups, taken = dict(enumerate(modes, 1)), set[int]()
+    for given in sets:
+        places = sorted(whole_number(place, "a symmetric mode") for place in given or ())
+        if len(places) < 2:
+            raise InputError("a symmetric group needs two or more modes, such as 1,2")
+        for place in places:
+            if place > len(modes) or place in taken:
+                fault = "is named twice" if place in taken else f"does not exist, as there are {len(modes)}"
+                raise InputError(f"the symmetric mode {place} {fault}")
+            taken.add(place)
+        if len(sizes := {groups.pop(place).size for place in places}) > 1:
+            raise InputError(f"symmetric modes must have one size, not {min(sizes)} and {max(sizes)}")
+        groups[places[0]] = Group(sizes.pop(), len(places))
+    return [groups[place] for place in sorted(groups)]
 
 
 def whole_number(value: object, name: str) -> int:
@@ -150,20 +280,27 @@ def whole_number(value: object, name: str) -> int:
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TO_DIGITS = str.maketrans(_SUPERSCRIPTS, "0123456789")
+_PART = re.compile(r"(?:([0-9]+)|s(?:ym)?\^?([0-9]+)\(([0-9]+)\))(?:\^([0-9]+))?", re.IGNORECASE | re.ASCII)
 
 
-def _parse_text(text: str) -> list[int]:
+def _parse_text(text: str) -> list[Group]:
     body = re.sub(f"[{_SUPERSCRIPTS}]+", lambda power: "^" + power[0].translate(_TO_DIGITS), text.strip())
     if body[:1] + body[-1:] in ("()", "[]"):
         body = body[1:-1].strip().removesuffix(",").strip()
     body = re.sub(r" ?(\^|\*\*) ?", "^", " ".join(body.split()))
-    dims: list[int] = []
-    for part in re.split(r" ?[xX×*,;] ?| ", body):
-        match = re.fullmatch(r"([0-9]+)(?:\^([0-9]+))?", part)
+    groups: list[Group] = []
+    for part in re.split(r" ?[xX×*,;] ?| ", re.sub(r" ?\( ?([0-9]+) ?\)", r"(\1)", body)):
+        match = _PART.fullmatch(part)
         if not match:
-            raise InputError(f"cannot read the shape {text!r:.60}: write it like 5x5x5, 5,5,5 or 2^13")
-        size, repeats = (int(digits.lstrip("0")[: MAX_DIGITS + 1] or 0) for digits in match.groups("1"))
-        dims += [whole_number(size, "a mode size")] * min(whole_number(repeats, "a power"), MAX_MODES + 1)
-        if len(dims) > MAX_MODES:
+            raise InputError(f"cannot read the shape {text!r:.60}: write it like 5x5x5, 2^13 or S2(10)x5")
+        plain, degree, size, repeats = (int(d.lstrip("0")[: MAX_DIGITS + 1] or 0) for d in match.groups("1"))
+        group = Group(whole_number(plain * size, "a mode size"), whole_number(degree, "a degree"))
+        groups += [group] * min(whole_number(repeats, "a power"), MAX_MODES + 1)
+        if len(groups) > MAX_MODES:
             break
-    return dims
+    return groups
+
+
+def parse_modes(shape: str | Iterable[int]) -> list[int]:
+    """The mode sizes in the order given, with those of size 1."""
+    return [size for size, degree in parse_groups(shape) for _ in range(degree)]

@@ -7,20 +7,22 @@ from typing import Any
 
 from tensorid.errors import InputError
 from tensorid.field.primes import MAX_PRIME, is_prime
-from tensorid.general.certificate import ADDED_IN_FORMAT_2, FORMAT, Certificate, points_of
+from tensorid.general.certificate import ADDED_IN_FORMAT_2, ADDED_IN_FORMAT_3, FORMAT, Certificate, points_of
 from tensorid.general.orbit.grading import FAMILIES, MODULUS
 from tensorid.general.planner.memory import MEMORY_LIMIT, memory_of
 from tensorid.general.twins.construction import Construction
-from tensorid.shapes import Shape
+from tensorid.shapes import MAX_MODES, Shape
 
 MAX_LINE = 1000
 MAX_SIZE = 10**10
-MAX_FURTHER_POINTS = 4
+MAX_FURTHER_POINTS = {2: 4, 3: 100}
+"""By format."""
 
 _COUNTS = ("rank", "seed", "attempt", "prime", "base_points", "orbit_length")
 _FOUND = ("kernel_dim", "hessian_rank")
 _FIELDS = {1: {"format", "shape", "method", *_COUNTS, *_FOUND}}
 _FIELDS[2] = {*_FIELDS[1], *ADDED_IN_FORMAT_2}
+_FIELDS[3] = {*_FIELDS[2], *ADDED_IN_FORMAT_3}
 _GRADING = re.compile(f"(?:{'|'.join(FAMILIES)}) ([1-9][0-9]{{0,9}})")
 
 
@@ -39,25 +41,23 @@ class NewerFormat(InputError):
 def parse(line: bytes) -> Certificate:
     """The certificate on a line. Its points are checked to exist; its ranks are not checked at all."""
     fields = _fields(line)
-    dims = fields["shape"]
-    if not (isinstance(dims, list) and len(dims) >= 3 and all(type(n) is int and n >= 2 for n in dims)):
-        raise Malformed("the shape must list three or more whole numbers, each at least 2")
-    if dims != sorted(dims, reverse=True):
-        raise Malformed("the shape must be in decreasing order")
-    if prod(dims) > MAX_SIZE:
-        raise Oversized(f"the shape has more than the limit of {MAX_SIZE} entries")
+    shape = _shape(fields["shape"], fields.get("degrees"))
     for name in _COUNTS + _FOUND:
         value = fields[name]
         if not ((type(value) is int and 0 <= value < 2**53) or (value is None and name in _FOUND)):
             raise Malformed(f"{name} must be a whole number below 2^53, not {value!r:.40}")
     if fields["method"] not in ("orbit", "dense"):
         raise Malformed(f"the method must be orbit or dense, not {fields['method']!r:.40}")
-    if fields.pop("format") == 2:
-        _check_additions(fields)
+    version = fields.pop("format")
+    if version >= 2:
+        _check_additions(fields, MAX_FURTHER_POINTS[version])
         fields["further_kernel_dims"] = tuple(fields["further_kernel_dims"])
-    fields["shape"] = tuple(dims)
+    if version >= 3:
+        _check_flattenings(fields, shape)
+        fields.update(degrees=shape.degrees, flattenings=tuple(fields["flattenings"]))
+    fields["shape"] = shape.dims
     certificate = Certificate(**fields)
-    _check_points(certificate)
+    _check_points(certificate, shape)
     return certificate
 
 
@@ -104,17 +104,58 @@ def _fields(line: bytes) -> dict[str, Any]:
     return fields
 
 
-def _check_additions(fields: dict[str, Any]) -> None:
+def _shape(dims: Any, degrees: Any) -> Shape:
+    fewest = 3 if degrees is None else 1
+    if not (isinstance(dims, list) and len(dims) >= fewest and all(type(n) is int and n >= 2 for n in dims)):
+        raise Malformed("the shape must list three or more whole numbers, each at least 2")
+    if degrees is None and dims != sorted(dims, reverse=True):
+        raise Malformed("the shape must be in decreasing order")
+    if prod(dims) > MAX_SIZE:
+        raise Oversized(f"the shape has more than the limit of {MAX_SIZE} entries")
+    if degrees is None:
+        return Shape(tuple(dims))
+    if not (
+        isinstance(degrees, list)
+        and len(degrees) == len(dims)
+        and all(type(degree) is int and degree >= 1 for degree in degrees)
+        and 3 <= sum(degrees) <= MAX_MODES
+    ):
+        raise Malformed(
+            f"the degrees must be whole numbers, one for each size, with a sum from 3 to {MAX_MODES}"
+        )
+    shape = Shape.of(dims, degrees)
+    if (list(shape.dims), list(shape.degrees)) != (dims, degrees):
+        raise Malformed("the degrees must rise to 2 or more, and the sizes of one degree must fall")
+    if shape.size > MAX_SIZE:
+        raise Oversized(f"the shape has more than the limit of {MAX_SIZE} entries")
+    return shape
+
+
+def _check_flattenings(fields: dict[str, Any], shape: Shape) -> None:
+    names, found = fields["flattenings"], [fields["conormal_dim"], fields["confined_dim"]]
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise Malformed("flattenings must be a list of names")
+    if found.count(None) != (1 if names else 2):
+        raise Malformed("flattenings need one of conormal_dim and confined_dim, and those need flattenings")
+    if not all(dim is None or (type(dim) is int and 0 <= dim <= shape.size) for dim in found):
+        raise Malformed(f"conormal_dim and confined_dim must be null, or from 0 to {shape.size}")
+    plain = {"method": "dense", "base_points": fields["rank"], "orbit_length": 1, "further_kernel_dims": ()}
+    for name, value in (plain | dict.fromkeys((*_FOUND, "grading", "twins"))).items() if names else ():
+        if fields[name] != value:
+            raise Malformed(f"with flattenings, {name} must be {json.dumps(value)}")
+
+
+def _check_additions(fields: dict[str, Any], most_further: int) -> None:
     grading, further, twins = (fields[name] for name in ADDED_IN_FORMAT_2)
     match = _GRADING.fullmatch(grading) if isinstance(grading, str) else None
     if grading is not None and not (match and int(match[1]) < MODULUS):
         raise Malformed(f'the grading must be null, or a name such as "strides 3", not {grading!r:.40}')
     if not (
         isinstance(further, list)
-        and len(further) <= MAX_FURTHER_POINTS
+        and len(further) <= most_further
         and all(type(dim) is int and 0 <= dim < 2**53 for dim in further)
     ):
-        raise Malformed(f"further_kernel_dims must list at most {MAX_FURTHER_POINTS} whole numbers")
+        raise Malformed(f"further_kernel_dims must list at most {most_further} whole numbers")
     if not (twins is None or isinstance(twins, str)):
         raise Malformed(f'twins must be null, or a name such as "exchange 0 3 3", not {twins!r:.40}')
     if twins == "" or (twins and (further or fields["hessian_rank"] is not None)):
@@ -133,18 +174,21 @@ def _shared_terms(certificate: Certificate, shape: Shape, name: str) -> int:
     return certificate.rank - twins.terms
 
 
-def _check_points(certificate: Certificate) -> None:
-    shape, prime, length = Shape(certificate.shape), certificate.prime, certificate.orbit_length
+def _check_points(certificate: Certificate, shape: Shape) -> None:
+    prime, length = certificate.prime, certificate.orbit_length
     if certificate.twins:
         fewest, most = 0, _shared_terms(certificate, shape, certificate.twins)
-    elif 1 <= certificate.rank <= shape.subgeneric_rank:
+    elif (
+        1 <= certificate.rank <= (highest := shape.size if certificate.flattenings else shape.subgeneric_rank)
+    ):
         fewest, most = 1, certificate.rank
     else:
-        highest = shape.subgeneric_rank
         raise Malformed(f"the rank must be from 1 to {highest} in this shape, not {certificate.rank}")
     if not (fewest <= certificate.base_points * length <= most and 1 <= length <= certificate.rank):
         raise Malformed(f"{certificate.base_points} orbits of {length} do not fit in rank {certificate.rank}")
     if not (prime < MAX_PRIME and is_prime(prime)):
         raise Malformed(f"the modulus {prime} is not a prime below {MAX_PRIME}")
+    if shape.degrees and length > 1 and certificate.grading is None:
+        raise Malformed("orbits in a symmetric shape need a grading")
     if (prime - 1) % length:
         raise Malformed(f"the prime {prime} is not 1 modulo the orbit length {length}")

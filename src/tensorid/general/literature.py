@@ -112,6 +112,9 @@ PERFECT_AND_IDENTIFIABLE = {(5, 4, 3): "HOOS2019", (3, 2, 2, 2): "HOOS2019"}
 
 
 def known_exception(shape: Shape) -> KnownException | None:
+    """The exception of Theorem 1.1 that this ordinary shape is, if any."""
+    if shape.degrees:
+        return None
     if shape.dims[2:] == (2, 2) and shape.dims[0] == shape.dims[1]:
         return KnownException("nxnx2x2", "defective", "AOP2009")
     return _ISOLATED.get(shape.dims)

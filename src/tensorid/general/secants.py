@@ -25,7 +25,7 @@ def known_defect(shape: Shape) -> Defect | None:
     >>> known_defect(Shape((3, 3, 3)))
     Defect(family='nxnx3', rank=4, dimension=26, citation='S1983')
     """
-    match shape.dims:
+    match () if shape.degrees else shape.dims:
         case (4, 4, 3):
             return Defect("4x4x3", 5, 44, "AOP2009")
         case (n, m, 2, 2) if n == m:
@@ -52,7 +52,7 @@ def secant_upper_bound(shape: Shape, rank: int) -> int:
     bound = expected_dimension(shape, rank)
     if not shape.dims:
         return bound
-    rows, columns = shape.dims[0], shape.slice_size
+    rows, columns = shape.slices, shape.slice_size
     if rank < min(rows, columns):
         bound = min(bound, rank * (rows + columns - rank))
     defect = known_defect(shape)

@@ -37,34 +37,39 @@ def random_points(shape: Shape, rank: int, prime: int, label: str) -> list[Integ
     return np.split(coordinates.T, np.cumsum(shape.dims)[:-1])
 
 
-def run_at(factors: Sequence[Integers], prime: int, point: int = 0) -> Outcome:
-    """Steps S2 to S7 at the given points, with the Hessian at the one numbered `point`."""
-    return _run(factors, prime, point)[0]
+def run_at(factors: Sequence[Integers], prime: int, point: int = 0, degrees: Sequence[int] = ()) -> Outcome:
+    """Steps S2 to S7 at the given points, with the Hessian at the one numbered `point`.
+
+    With `degrees`, each factor stands for a group of that many modes.
+    """
+    return _run(factors, prime, point, degrees)[0]
 
 
 def run_with_further(
-    factors: Sequence[Integers], rank: int, prime: int
+    factors: Sequence[Integers], rank: int, prime: int, degrees: Sequence[int] = ()
 ) -> tuple[int, int | None, tuple[int, ...]]:
     """The two ranks at the first `rank` points, and the kernel's dimension after each further point."""
-    outcome, kernel = _run([factor[:, :rank] for factor in factors], prime, 0)
+    outcome, kernel = _run([factor[:, :rank] for factor in factors], prime, 0, degrees)
     further = []
     for point in range(rank, rank if outcome.step == "S5" else factors[0].shape[1]):
-        tangent = tangent_matrix([factor[:, point : point + 1] for factor in factors], prime)
+        tangent = tangent_matrix([factor[:, point : point + 1] for factor in factors], prime, degrees=degrees)
         kernel = linalg.matmul(linalg.kernel(linalg.matmul(kernel, tangent, prime).T, prime), kernel, prime)
         further.append(len(kernel))
     return outcome.kernel_dim, outcome.hessian_rank, tuple(further)
 
 
-def _run(factors: Sequence[Integers], prime: int, point: int) -> tuple[Outcome, Integers]:
-    shape, rank = Shape.of(len(factor) for factor in factors), factors[0].shape[1]
-    if len(shape.dims) < 3 or not 1 <= rank <= shape.subgeneric_rank:
+def _run(
+    factors: Sequence[Integers], prime: int, point: int, degrees: Sequence[int]
+) -> tuple[Outcome, Integers]:
+    shape, rank = Shape.of(map(len, factors), degrees), factors[0].shape[1]
+    if shape.order < 3 or not 1 <= rank <= shape.subgeneric_rank:
         raise ValueError(f"Algorithm 3.1 does not apply to the shape {shape} at rank {rank}")
 
-    tangent = tangent_matrix(factors, prime, np.int32)  # S2
+    tangent = tangent_matrix(factors, prime, np.int32, degrees)  # S2
     kernel = linalg.kernel(tangent.T, prime)  # S3 and S4: the rows of I that end beside zero rows of T
     if len(kernel) > shape.kernel_dim(rank):  # S5
         return Outcome(False, "S5", len(kernel), None), kernel
-    found = hessian_rank(kernel, [factor[:, point] for factor in factors], prime)  # S6
+    found = hessian_rank(kernel, [factor[:, point] for factor in factors], prime, degrees)  # S6
     passed = found == shape.required_hessian_rank(rank)  # S7
     return Outcome(passed, shape.step(rank), len(kernel), found), kernel
 
