@@ -39,6 +39,7 @@ def summary(found: Findings) -> str:
         ("uncertain", "too uncertain to interpret"),
         ("negligible", "lost in the noise" if found.level else "zero"),
         ("unconverged", "far from a least-squares fit"),
+        ("irreproducible", "not found again by refits"),
         ("unknown", "not assessed, for the model is too large" if noisy else "left open by the proofs"),
     )
     for status, predicate in faults:

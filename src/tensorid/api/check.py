@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 
 from tensorid.api import advice, conditioning
@@ -12,13 +13,17 @@ from tensorid.errors import InputError
 from tensorid.specific.attempt import Attempt
 from tensorid.stability.examine import examine
 from tensorid.stability.findings import Findings
-from tensorid.stability.noise import noise_level
+from tensorid.stability.options import noise_level
+from tensorid.stability.refits import Refits
 
 
 def check(
     model: object = None,
     data: object = None,
     noise: float | str | None = None,
+    samples: int | str | None = None,
+    nonnegative: bool | int | str | Sequence[int | str] | None = None,
+    refit: bool = False,
     *,
     factors: object = None,
     data_key: str | None = None,
@@ -41,7 +46,19 @@ def check(
     level = None if noise is None else noise_level(noise)
     given = as_model(factors if model is None else model)
     array, data_notes = data_for(given, data, data_key)
-    return answer(examine(given.decomposition, array, level), given, data_notes)
+    return answer(examine(given.decomposition, array, level, samples, nonnegative), given, data_notes)
+
+
+def assessed(
+    model: Model,
+    data: object,
+    samples: object = None,
+    nonnegative: object = None,
+    refits: Refits | None = None,
+) -> CheckResult:
+    """What `check` answers for data that are already read, and refits that are already made."""
+    found = examine(model.decomposition, data, None, samples, nonnegative)
+    return answer(replace(found, refits=refits), model)
 
 
 def answer(found: Findings, given: Model, data_notes: Sequence[str] = ()) -> CheckResult:
@@ -72,6 +89,11 @@ def answer(found: Findings, given: Model, data_notes: Sequence[str] = ()) -> Che
         mode_names=list(decomposition.labels.modes) if decomposition.labels.modes else None,
         left_out=left_out + [conditioning.ROUNDING_OVER_BUDGET] * found.rounding.over_budget,
         read=[*given.notes, *data_notes],
+        samples=None if found.samples is None else found.samples + 1,
+        nonnegative=[mode + 1 for mode in found.nonnegative],
+        noise_source=None if found.noise is None else "data" if found.residual else "given",
+        influential_samples=[sample + 1 for sample in found.influential],
+        doubts=list(given.warnings),
         _findings=found,
         _files=given.files,
     )

@@ -41,7 +41,7 @@ def table(result: CheckRecord) -> list[list[str]]:
     return [list(map(printable, row)) for row in rows]
 
 
-def status(term: Term) -> str:
+def status(term: Term, result: CheckRecord | None = None) -> str:
     """A term's status in words."""
     if term.status == "entangled":
         count = len(term.entangled_with)

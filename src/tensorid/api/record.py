@@ -36,6 +36,11 @@ class CheckRecord:
     mode_names: list[str] | None = None
     left_out: list[str] = field(default_factory=list)
     read: list[str] = field(default_factory=list)
+    samples: int | None = None
+    nonnegative: list[int] = field(default_factory=list)
+    noise_source: str | None = None
+    influential_samples: list[int] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values."""

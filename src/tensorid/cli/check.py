@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     level.add_argument("--data", metavar="FILE", help="the array that was fitted, to measure the noise")
     level.add_argument("--noise", metavar="LEVEL", help="the norm of the noise over the model's: 0.01 or 1%%")
     parser.add_argument("--data-key", metavar="NAME", help="the array to take from the file of --data")
+    add_fit_arguments(parser)
     parser.add_argument(
         "--report",
         type=output_file(".html", ".htm"),
@@ -35,6 +36,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def add_fit_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that describe a fit, which `check` and `fit` share."""
+    parser.add_argument(
+        "--samples",
+        metavar="MODE",
+        help="the mode whose slices are independent, or none (default: one named like sample, else mode 1)",
+    )
+    parser.add_argument(
+        "--nonnegative",
+        nargs="?",
+        const="all",
+        metavar="MODES",
+        help="the modes that are kept non-negative: 1,3, all (if no modes follow) or none",
+    )
+
+
 def run(args: argparse.Namespace) -> int:
     """Print the answer, and return 0 if unique, 1 if not and 3 if inconclusive."""
     from tensorid.api import display, frames
@@ -45,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     if args.loadings:
         refuse_replacing(args.loadings, frames.CSV_HEADER, "a table of loadings that tensorid wrote")
     model = read(*args.files, **reading.model_options(args))
-    result = check(model, args.data, args.noise, data_key=args.data_key)
+    result = check(model, args.data, args.noise, args.samples, args.nonnegative, data_key=args.data_key)
     if args.report:
         result.report(args.report)
     if args.loadings:

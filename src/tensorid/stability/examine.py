@@ -12,7 +12,8 @@ from tensorid.stability.assessment import assess
 from tensorid.stability.condition.number import Condition, condition_number
 from tensorid.stability.findings import Findings
 from tensorid.stability.model import unit_model
-from tensorid.stability.noise import data_array, noise_level
+from tensorid.stability.noise import data_array
+from tensorid.stability.options import noise_level, nonnegative_modes, sample_mode
 from tensorid.stability.residual import measure
 from tensorid.stability.rounding import RoundingSigns, rounding_signs
 from tensorid.stability.unit_factors import unit_factors
@@ -20,12 +21,20 @@ from tensorid.stability.unit_factors import unit_factors
 ASSUMED_NOISE = 0.01
 
 
-def examine(source: object, data: object = None, noise: float | str | None = None) -> Findings:
+def examine(
+    source: object,
+    data: object = None,
+    noise: float | str | None = None,
+    samples: object = None,
+    nonnegative: object = None,
+) -> Findings:
     """Validate everything first, then prove and estimate."""
     if data is not None and noise is not None:
         raise InputError("give the data or the noise level, not both: the data measure the noise")
     given = None if noise is None else noise_level(noise)
     decomposition = as_decomposition(source)
+    shape, names = decomposition.shape, decomposition.labels.modes
+    mode, constrained = sample_mode(samples, shape, names), nonnegative_modes(nonnegative, shape, names)
     array = None if data is None else data_array(data, decomposition.shape)
     model = unit_model(decomposition, as_complex=array is not None and np.iscomplexobj(array))
     residual = None if array is None else measure(model, array)
@@ -40,7 +49,18 @@ def examine(source: object, data: object = None, noise: float | str | None = Non
         assessment = assess(residual.model if residual else model, level or 0.0, residual, precision.rounding)
     unmeasured = array is not None and residual is None
     return Findings(
-        decomposition, decision, condition, rounding, model, residual, assessment, given, level, unmeasured
+        decomposition,
+        decision,
+        condition,
+        rounding,
+        model,
+        residual,
+        assessment,
+        given,
+        level,
+        unmeasured,
+        mode if residual else None,
+        constrained,
     )
 
 

@@ -15,6 +15,7 @@ from tensorid.stability.assessment import MAX_ERROR_DEGREES, Assessment
 from tensorid.stability.cancellation import cancelling_pairs
 from tensorid.stability.condition.number import Condition
 from tensorid.stability.model import UnitModel
+from tensorid.stability.refits import Refits
 from tensorid.stability.residual import Residual
 from tensorid.stability.rounding import RoundingSigns
 from tensorid.stability.term import Status, Term
@@ -39,6 +40,19 @@ class Findings:
     noise: float | None
     level: float | None
     unmeasured: bool
+    samples: int | None = None
+    nonnegative: tuple[int, ...] = ()
+    refits: Refits | None = None
+
+    @property
+    def influence(self) -> np.ndarray | None:
+        """For each sample, how far leaving it out would turn the loadings, in degrees."""
+        return None
+
+    @property
+    def influential(self) -> list[int]:
+        """The samples whose influence stands out, the worst first."""
+        return []
 
     @cached_property
     def places(self) -> dict[int, int]:
@@ -84,6 +98,7 @@ class Findings:
             partners[i].add(j + 1)
             partners[j].add(i + 1)
         diverging = {term for pair in self.cancelling for term in pair}
+        halves = self.refits.split_half_degrees if self.refits else None
         return [
             Term(
                 names[term] if names else None,
@@ -93,6 +108,8 @@ class Findings:
                 self._errors(term),
                 sorted(partners[term]),
                 self._status(term, bool(partners[term]), term in diverging),
+                halves[term] if halves else None,
+                self.refits.reproduced(term) if self.refits else None,
             )
             for term in range(rank)
         ]
@@ -162,6 +179,8 @@ class Findings:
             return "uncertain"
         if self.steps.get(term, 0) > radians(MAX_ERROR_DEGREES):
             return "unconverged"
+        if self.refits and not self.refits.reproduced(term):
+            return "irreproducible"
         if limit is None:
             return "unknown"
         return "determined" if unique and not self.rounding.terms else "locally_determined"

@@ -2,34 +2,13 @@
 
 from __future__ import annotations
 
-import numbers
-from decimal import Decimal
 from math import prod
 from typing import Any
 
 import numpy as np
 
+from tensorid.decomposition import MAX_DATA_ENTRIES
 from tensorid.errors import InputError
-
-MAX_LEVEL = 1000
-MAX_DATA_ENTRIES = 500_000_000
-
-
-def noise_level(value: object) -> float:
-    """A number such as 0.01, or text such as "0.01" or "1%"."""
-    level = float("nan")
-    try:
-        if isinstance(value, str):
-            text = value.strip()
-            level = float(text[:-1]) / 100 if text.endswith("%") else float(text)
-        elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
-            level = float(value)
-    except (ValueError, OverflowError):
-        pass
-    if not 0 <= level <= MAX_LEVEL:
-        shown = f"{value!r:.40}" if isinstance(value, str | float) else f"this {type(value).__name__}"
-        raise InputError(f"the noise level must be from 0 to {MAX_LEVEL}, such as 0.01 or 1%, not {shown}")
-    return abs(level)
 
 
 def data_array(data: Any, shape: tuple[int, ...]) -> np.ndarray:

@@ -11,6 +11,7 @@ Status = Literal[
     "diverging",
     "negligible",
     "unconverged",
+    "irreproducible",
     "not_unique",
     "unknown",
 ]
@@ -32,3 +33,5 @@ class Term:
     error_degrees: list[float | None] | None
     entangled_with: list[int]
     status: Status
+    split_half_degrees: float | None = None
+    reproduced: bool | None = None
