@@ -1,6 +1,8 @@
 """Status 1 means "disproved", so nothing else may give it."""
 
 import errno
+import os
+import subprocess
 import sys
 
 import pytest
@@ -47,6 +49,15 @@ def test_a_malformed_config_is_bad_input(tmp_path, arguments, cause):
     (tmp_path / "config/config.yaml").write_text("max_size: [100\n")
     (complaint,) = complaints(execute([sys.executable, "-m", "tensorid", "run", *arguments], tmp_path, 2))
     assert cause in complaint
+
+
+def test_a_reader_that_leaves_early_is_no_error():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "tensorid", "generic", "5x5"]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, b"")
 
 
 def test_the_docs_list_every_status():

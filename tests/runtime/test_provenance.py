@@ -9,11 +9,17 @@ FILES = {
     "__init__.py": "",
     "shapes.py": "",
     "field/__init__.py": "",
-    "field/lanes.py": "WIDTH = 8",
+    "field/lanes.py": (
+        "'''\nimport tensorid.report\n'''\nfrom ..orbit import near\n\n\n"
+        "try:\n    from .far import *\n\n    if near: import os, tensorid.field.inline\n\nfinally:\n    pass\n"
+    ),
     "field/other.py": "",
     "orbit/__init__.py": "",
     "orbit/blocks.py": "import tensorid.shapes\ndef f():\n    from tensorid.field import (\n  lanes as l,\n)",
     "orbit/table.txt": "",
+    "orbit/near.py": "",
+    "field/far.py": "",
+    "field/inline.py": "",
     "report/__init__.py": "",
     "script.py": "from tensorid.orbit.blocks import f",
 }
@@ -24,6 +30,9 @@ FILES = {
     [
         ("field/lanes.py", True, True),
         ("orbit/blocks.py", True, True),
+        ("orbit/near.py", True, True),
+        ("field/far.py", True, True),
+        ("field/inline.py", True, True),
         ("field/other.py", True, False),
         ("orbit/table.txt", True, False),
         ("shapes.py", True, False),

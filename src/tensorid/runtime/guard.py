@@ -15,6 +15,8 @@ BAD_INPUT = 2
 CRASHED = 70
 """Python's own status for a crash is 1, which here would mean "disproved"."""
 INTERRUPTED = 130
+PIPE_CLOSED = 141
+"""What a shell reports for any program whose reader has left, as `head` does."""
 OUT_OF_MEMORY = "this machine has too little free memory for that"
 
 _DEEPEST_CAUSE = 5
@@ -28,6 +30,8 @@ def guarded(action: Callable[[], int | None]) -> int:
         return action() or 0
     except InputError as error:
         return _complain(str(error), BAD_INPUT)
+    except BrokenPipeError:
+        return PIPE_CLOSED
     except KeyboardInterrupt:
         return _complain("interrupted", INTERRUPTED)
     except Exception as error:

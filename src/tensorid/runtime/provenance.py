@@ -1,15 +1,16 @@
 """Which code makes a result: a digest of the files behind it, and the commit that they come from."""
 
+import ast
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
 from tensorid.runtime.locations import PACKAGE, workflow_root
 
-_IMPORT = re.compile(r"^ *(?:from tensorid([\w.]*) import (\([^)]*\)|.*)|import tensorid([\w.]*))", re.M)
 _NOT_CODE = re.compile(r"__pycache__|_workflow|[.#].*|.*~")
 
 
@@ -75,23 +76,45 @@ def _reached(start: Iterable[Path], widen: Callable[[Path], Iterable[Path]]) -> 
 @cache
 def _imports(file: Path) -> list[Path]:
     """The modules of tensorid that the file imports, at its top or in a function."""
-    if file.suffix != ".py":
-        return []
     modules = []
-    for origin, names, plain in _IMPORT.findall(_contents(file).decode(errors="replace")):
-        home = _module(origin or plain)
-        if home and home.name == "__init__.py":
-            # Of the package itself, only the names that are no submodules need its __init__.py.
-            members = {_module(f"{origin}.{name}") for name in re.findall(r"(?<!as )\b\w+", names)}
-            modules += [member or home for member in members] or [home]
-        elif home:
-            modules.append(home)
-    return modules
+    for statement in _statements(file) if file.suffix == ".py" else ():
+        if isinstance(statement, ast.Import):
+            modules += [_module(alias.name) for alias in statement.names]
+        elif isinstance(statement, ast.ImportFrom):
+            origin = _absolute(file, statement)
+            # Of a package, only the names that are no submodules need its __init__.py.
+            modules += [_module(f"{origin}.{alias.name}") or _module(origin) for alias in statement.names]
+    return [module for module in modules if module]
+
+
+def _statements(file: Path) -> Iterator[ast.AST]:
+    """Every statement up to the last import, at any depth. Parsing the rest would slow each command's start."""
+    source = _contents(file)
+    end = source.find(b"\n\n", max(0, source.rfind(b"import")))
+    waiting: list[ast.AST] = []
+    for text in (source[:end], source) if end >= 0 else (source,):
+        with suppress(SyntaxError, ValueError):  # A file that is no Python will say so when it is run.
+            waiting.append(ast.parse(text))
+            break
+    while waiting:
+        yield (node := waiting.pop())
+        waiting += [child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr)]
+
+
+def _absolute(file: Path, statement: ast.ImportFrom) -> str:
+    """The full name of the module after `from`."""
+    if not (statement.level and file.is_relative_to(PACKAGE)):
+        return statement.module or ""
+    package = ("tensorid", *file.relative_to(PACKAGE).parts)[: -statement.level]
+    return ".".join(filter(None, [*package, statement.module]))
 
 
 @cache
 def _module(dotted: str) -> Path | None:
-    path = PACKAGE.joinpath(*dotted.split("."))
+    top, *inner = dotted.split(".")
+    if top != "tensorid":
+        return None
+    path = PACKAGE.joinpath(*inner)
     return next((file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()), None)
 
 
