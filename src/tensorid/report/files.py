@@ -5,7 +5,7 @@ RANK_TABLES = ("next-rank", "defective")
 PAPER_TABLES = ("differences", "claims", "table1", "table2", "flattenings", "weakly-defective")
 
 
-def fragment_names(whole_paper: bool, with_ranks: bool = False) -> list[str]:
+def fragment_names(whole_paper: bool, with_ranks: bool = False, with_symmetric: bool = False) -> list[str]:
     """The paths of the fragments that a report writes, relative to its directory."""
     names = THEOREM_TABLES + (RANK_TABLES if with_ranks else ()) + (PAPER_TABLES if whole_paper else ())
     return [f"tables/{name}.tex" for name in names]

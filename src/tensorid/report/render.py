@@ -10,7 +10,12 @@ from tensorid.runtime.atomic import write_atomically
 
 
 def write_reports(
-    results_directory: Path, reports: Path, *, whole_paper: bool, with_ranks: bool = False
+    results_directory: Path,
+    reports: Path,
+    *,
+    whole_paper: bool,
+    with_ranks: bool = False,
+    with_symmetric: bool = False,
 ) -> None:
     """Write index.html, report.tex and tables/*.tex, and remove what an earlier report left besides.
 
