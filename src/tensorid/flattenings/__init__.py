@@ -1,0 +1,1 @@
+"""Ordinary and Young flattenings, and what their kernels prove. docs/flattenings.md has the arguments."""
