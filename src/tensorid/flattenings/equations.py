@@ -54,8 +54,9 @@ class Equations:
                 forms = collect(
                     matrix.pulled_back(found).reshape(len(found), -1), positions.ravel(), self.prime
                 )
-                known = self.forms.get(degree, forms[:0])
-                self.forms[degree] = linalg.row_basis(np.vstack([known, forms]), self.prime)
+                if forms.any():
+                    known = self.forms.get(degree, forms[:0])
+                    self.forms[degree] = linalg.row_basis(np.vstack([known, forms]), self.prime)
         if not self.used or self.counts() != before:
             self.used.append(flattening)
 
