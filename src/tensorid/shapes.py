@@ -140,6 +140,14 @@ class Shape:
         kernel_dim = self.kernel_dim(self.subgeneric_rank)
         return self.slices - 1 > kernel_dim * self.slice_dimension and not self.unbalanced
 
+    def contains(self, inner: "Shape") -> bool:
+        """Whether each group of `inner` fits in a group of this shape of the same degree, no two in one."""
+        return all(
+            sum(other.degree == degree and other.size >= size for other in self.groups)
+            >= sum(other.degree == degree and other.size >= size for other in inner.groups)
+            for size, degree in set(inner.groups)
+        )
+
     def kernel_dim(self, rank: int) -> int:
         """ℓ = Π − r(Σ+1), the least possible dimension of the kernel at this rank."""
         return self.size - rank * (self.dimension + 1)

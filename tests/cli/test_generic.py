@@ -51,7 +51,10 @@ def test_the_first_line_answers_the_question_asked_in_the_users_order(arguments,
     ("shape", "status", "fields"),
     [
         ("5x5x5", 0, [10, 10, 10, 10, "computed"]),
-        ("3x7x7", 0, [11, 10, 11, 11, "cited"]),
+        ("3x7x7", 0, [11, 10, 11, 11, "computed"]),
+        ("10001x10001x3", 0, [15002, 15001, 15002, 15002, "cited"]),
+        ("10000x10000x3", 0, [15000, 15000, 15000, 15000, "cited"]),
+        ("5000x5000x2x2", 0, [10000, 10000, 10000, 10000, "cited"]),
         ("4x4x3", 0, [6, 6, 6, 6, "computed"]),
         ("438x6x11", 0, [66, 64, 66, 66, "cited"]),
         ("9x4", 0, [4, 3, 4, 4, "counted"]),
@@ -63,7 +66,7 @@ def test_the_first_line_answers_the_question_asked_in_the_users_order(arguments,
 def test_generic_rank(shape, status, fields, capsys):
     assert main(["generic-rank", shape, "--json"]) == status
     printed = json.loads(capsys.readouterr().out)
-    assert list(printed) == ["shape", "generic_rank", "expected", "at_least", "at_most", "basis", "reason"]
+    assert list(printed)[:7] == ["shape", "generic_rank", "expected", "at_least", "at_most", "basis", "reason"]
     assert (list(printed.values())[1:6], printed) == (fields, tensorid.generic_rank(shape).to_dict())
     assert main(["generic-rank", shape]) == status
     assert f" {printed['at_most']} (" in capsys.readouterr().out.splitlines()[0]
@@ -100,6 +103,12 @@ def test_flint_confirms_the_saved_twins(arguments, tmp_path):
 @pytest.mark.parametrize("arguments", [["5x4x3", "--rank", "6"], ["3x2x2x2", "--rank", "4"]])
 def test_the_two_identifiable_perfect_shapes_get_no_twins(arguments, tmp_path, capsys):
     assert main(["generic", *arguments, "--points", str(tmp_path / "p.npz")]) == 0
+    assert "flattenings confine" in capsys.readouterr().out
+    assert "twin0" not in np.load(tmp_path / "p.npz")
+
+
+def test_an_answer_without_a_certificate_writes_no_points(tmp_path, capsys):
+    assert main(["generic", "4x4x4", "--points", str(tmp_path / "p.npz")]) == 1
     assert "No points were written" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
 
@@ -157,8 +166,11 @@ def test_the_public_names():
         "GenericRankResult",
         "GenericResult",
         "InputError",
+        "Model",
         "check",
         "generic",
         "generic_rank",
+        "read",
+        "workflow_root",
     ]
     assert all(getattr(tensorid, name).__name__ == name for name in dir(tensorid))

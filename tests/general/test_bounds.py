@@ -55,7 +55,10 @@ def test_certificates_prove_all_that_the_theorems_claim():
         ("2^60", 2**60 // 61 - 1, "Catalisano"),
         ("5000x100x100", 8_010, "Blomenhofer"),
         ("9500x100x100", 9_500, "Bocci"),
-        ("1000x1000x3", 1000, "Kruskal"),
+        ("1000x1000x2", 1000, "Kruskal"),
+        ("10001x10001x3", 14_778, "Strassen"),
+        ("300x200x100x50", 463_355, "tensorid's own"),
+        ("1000x1000x1000", 333_514, "tensorid's own"),
     ],
 )
 def test_which_theorem_reaches_furthest(shape, reach, source):

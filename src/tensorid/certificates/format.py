@@ -7,6 +7,8 @@ from typing import Any
 
 from tensorid.errors import InputError
 from tensorid.field.primes import MAX_PRIME, is_prime
+from tensorid.flattenings.cost import Cost
+from tensorid.general.by_flattenings import cost_of
 from tensorid.general.certificate import ADDED_IN_FORMAT_2, ADDED_IN_FORMAT_3, FORMAT, Certificate, points_of
 from tensorid.general.orbit.grading import FAMILIES, MODULUS
 from tensorid.general.planner.memory import MEMORY_LIMIT, memory_of
@@ -58,11 +60,15 @@ def parse(line: bytes) -> Certificate:
     fields["shape"] = shape.dims
     certificate = Certificate(**fields)
     _check_points(certificate, shape)
+    if certificate.flattenings and not _flattenings_cost(certificate).affordable:
+        raise Oversized(f"the flattenings of {shape} need more work or memory than the limits allow")
     return certificate
 
 
 def replay_memory(certificate: Certificate, method: str) -> int:
     """The bytes that a replay by this method needs. Raises Oversized if that is past the limit."""
+    if certificate.flattenings:
+        return _flattenings_cost(certificate).memory
     points = points_of(certificate)
     shape, needed = points.shape, memory_of(points, method)
     if needed > MEMORY_LIMIT:
@@ -143,6 +149,13 @@ def _check_flattenings(fields: dict[str, Any], shape: Shape) -> None:
     for name, value in (plain | dict.fromkeys((*_FOUND, "grading", "twins"))).items() if names else ():
         if fields[name] != value:
             raise Malformed(f"with flattenings, {name} must be {json.dumps(value)}")
+
+
+def _flattenings_cost(certificate: Certificate) -> Cost:
+    try:
+        return cost_of(certificate)
+    except ValueError as error:
+        raise Malformed(str(error)) from None
 
 
 def _check_additions(fields: dict[str, Any], most_further: int) -> None:

@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tensorid.cli import generic_text
+from tensorid.cli import generic_text, shape_arguments
 from tensorid.errors import InputError
 from tensorid.general import attempts, effort
 from tensorid.general.verdict import answer
 from tensorid.runtime.atomic import write_atomically
-from tensorid.shapes import parse_modes
+from tensorid.shapes import Shape, parse_groups
 
 if TYPE_CHECKING:
     from tensorid.general.certificate import Certificate
@@ -23,7 +23,7 @@ _SECONDS_FOR_EVERY_RANK = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("shape", nargs="+", metavar="SHAPE", help="such as 5x5x5, 5,5,5, 5 5 5 or 2^13")
+    shape_arguments.add_arguments(parser)
     parser.add_argument(
         "--rank",
         type=int,
@@ -50,10 +50,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.points and not args.points.parent.is_dir():
         raise InputError(f"cannot write {args.points}: there is no such directory")
-    modes = parse_modes(" ".join(args.shape))
-    core = None if args.multilinear_rank is None else parse_modes(args.multilinear_rank)
+    symmetric = shape_arguments.symmetry(args)
+    modes = parse_groups(" ".join(args.shape), symmetric)
+    core = None if args.multilinear_rank is None else parse_groups(args.multilinear_rank, symmetric)
     name = str if args.json else partial(generic_text.spell_inside, core or modes)
-    result, known = answer(modes, args.rank, args.method, core, cut=not args.points, name=name)
+    result, known = answer(
+        Shape.of_groups(modes),
+        args.rank,
+        args.method,
+        Shape.of_groups(core) if core else None,
+        cut=not args.points,
+        name=name,
+    )
     if args.points and result.certificate:
         _save_points(args.points, result.certificate)
     elif args.points:
@@ -66,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
         if result.verdict != "inconclusive":
             known = attempts.with_twins(known, effort.QUICK_SECONDS if asked else _SECONDS_FOR_EVERY_RANK)
         lines = generic_text.generic_lines(modes, core, result, known, asked=asked)
-        sys.stdout.write("\n".join(lines) + "\n")  # In one piece, so that `| head -1` breaks no pipe.
+        sys.stdout.write("\n".join(lines) + "\n")
     return _STATUS[result.verdict]
 
 
@@ -80,6 +88,8 @@ def _save_points(path: Path, certificate: "Certificate") -> None:
         for prefix, factors in zip(("factor", "twin"), decompositions(certificate), strict=False)
         for mode, factor in enumerate(factors)
     }
+    if certificate.degrees:
+        arrays["degrees"] = np.array(certificate.degrees)
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays, prime=np.int64(certificate.prime))
     write_atomically(path, buffer.getvalue())

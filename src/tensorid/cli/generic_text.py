@@ -7,31 +7,40 @@ from tensorid.general.generic_rank import GenericRankResult
 from tensorid.general.knowledge import Knowledge
 from tensorid.general.secants import expected_dimension
 from tensorid.general.verdict import GenericResult
-from tensorid.shapes import MAX_DIGITS, Shape
+from tensorid.shapes import MAX_DIGITS, Group, Shape
 
 _LONGEST_RUN = 5
+_SYMMETRIC = "Only terms with the symmetry of the shape count here."
 
 
-def spell(modes: Sequence[int]) -> str:
-    """The modes as they come, with a long run of equal ones as a power.
+def spell(modes: Sequence[Group]) -> str:
+    """The groups as they come, with a long run of equal ones as a power.
 
-    >>> spell([3, 8, 2, 2]), spell([3] + [2] * 12)
-    ('3x8x2x2', '3x2^12')
+    >>> spell([Group(10, 2), Group(3)]), spell([Group(3)] + [Group(2)] * 12)
+    ('S2(10)x3', '3x2^12')
     """
-    runs = ((size, len(list(run))) for size, run in groupby(modes))
+    runs = ((str(group), len(list(run))) for group, run in groupby(modes))
     return "x".join(
-        f"{n}^{count}" if count > _LONGEST_RUN else "x".join([str(n)] * count) for n, count in runs
+        f"{name}^{count}" if count > _LONGEST_RUN else "x".join([name] * count) for name, count in runs
     )
 
 
-def spell_inside(modes: Sequence[int], inner: Shape) -> str:
-    """A shape that fits inside these modes, with each of its modes in the place of the one that holds it."""
-    places = sorted(range(len(modes)), key=lambda place: -modes[place])
-    return spell([size for _, size in sorted(zip(places, inner.dims, strict=False))] or [1])
+def spell_inside(modes: Sequence[Group], inner: Shape) -> str:
+    """A shape that fits inside these groups, with each of its own in the place of the one that holds it."""
+    placed: dict[int, Group] = {}
+    for degree, groups in groupby(inner.groups, lambda group: group.degree):
+        places = [place for place, group in enumerate(modes) if group.degree == degree]
+        placed.update(zip(sorted(places, key=lambda place: -modes[place].size), groups, strict=False))
+    return spell([placed[place] for place in sorted(placed)] or [Group(1)])
 
 
 def generic_lines(
-    modes: Sequence[int], core: Sequence[int] | None, result: GenericResult, known: Knowledge, *, asked: bool
+    modes: Sequence[Group],
+    core: Sequence[Group] | None,
+    result: GenericResult,
+    known: Knowledge,
+    *,
+    asked: bool,
 ) -> list[str]:
     """`asked` says whether the user named the rank. If not, the question is about every rank."""
     subject = spell(modes) + (f" with multilinear rank {spell(core)}" if core else "")
@@ -47,10 +56,11 @@ def generic_lines(
             "",
             f"{verdict}. This is the default rank; --rank asks about another.",
         ]
-    return [line for line in lines + _dimension(result, known.shape) + [result.reason] if line is not None]
+    lines += [*_dimension(result, known.shape), result.reason, _SYMMETRIC if result.degrees else None]
+    return [line for line in lines if line is not None]
 
 
-def generic_rank_lines(modes: Sequence[int], result: GenericRankResult) -> list[str]:
+def generic_rank_lines(modes: Sequence[Group], result: GenericRankResult) -> list[str]:
     if result.generic_rank is None:
         answer = f"a rank from {result.at_least} to {result.at_most} (not settled)"
     else:
@@ -58,7 +68,7 @@ def generic_rank_lines(modes: Sequence[int], result: GenericRankResult) -> list[
     lines = [f"{spell(modes)}: a general complex tensor has {answer}"]
     if result.at_least != result.expected:
         lines.append(f"Counting parameters would give {result.expected}.")
-    return [*lines, result.reason]
+    return [*lines, result.reason, *[_SYMMETRIC] * bool(result.degrees)]
 
 
 def _every_rank(known: Knowledge) -> str:

@@ -3,27 +3,68 @@
 from typing import TYPE_CHECKING
 
 from tensorid.errors import InputError
-from tensorid.general import effort, subshapes
+from tensorid.general import bounds, effort, subshapes
 from tensorid.general.knowledge import Knowledge
+from tensorid.general.secants import known_defect
 from tensorid.shapes import Shape
 
 if TYPE_CHECKING:
     from tensorid.general.certificate import Certificate
 
+_LARGEST_FOR_FLATTENINGS = 4 * 10**6
+"""Past this many entries the defect of an ordinary shape is cited, which loads no array library."""
+
 
 def attempt(shape: Shape, rank: int, method: str = "auto", *, insist: bool = False) -> "Certificate | None":
     """Algorithm 3.1, or twins above r̲. None if it is past the memory, or long and not insisted on."""
-    if effort.hopeless(shape, rank) or not (insist or effort.routine(shape, rank)):
+    if not _within_reach(shape, rank, insist):
         return None
     from tensorid.general import search
 
     try:
         with search.without_compiling(shape, rank, method) as threads:
-            if rank > shape.subgeneric_rank:
+            if rank <= shape.subgeneric_rank:
+                return search.prove(shape, rank, method, threads=threads)
+            if not shape.degrees or search.has_twin_constructions(shape):
                 return search.prove_twins(shape, method, threads=threads)
-            return search.prove(shape, rank, method, threads=threads)
+            return None
     except InputError:
         return None
+
+
+def can_survey(shape: Shape, *, insist: bool = False) -> bool:
+    """Whether `with_survey` applies: the shape is symmetric and balanced, and its top rank within reach."""
+    applies = bool(shape.degrees) and shape.order >= 3 and not shape.unbalanced
+    return applies and _within_reach(shape, shape.subgeneric_rank, insist)
+
+
+def with_survey(known: Knowledge, method: str = "auto") -> Knowledge:
+    """Add all that can be found about the highest ranks of a symmetric shape."""
+    from tensorid.general import search
+    from tensorid.general.survey import survey
+
+    shape = known.shape
+    try:
+        with search.without_compiling(shape, shape.subgeneric_rank, method) as threads:
+            return known.with_certificates(survey(shape, method, threads=threads))
+    except InputError:
+        return known
+
+
+def with_flattenings(known: Knowledge, rank: int) -> Knowledge:
+    """Add a defect or a confinement at this rank, where one can replace a citation or settle an open rank."""
+    shape, defect = known.shape, known_defect(known.shape)
+    if shape.order < 3 or shape.size > _LARGEST_FOR_FLATTENINGS or shape.slices >= shape.boundary:
+        return known
+    confine = shape.kernel_dim(rank) == 0 and bounds.perfect_and_identifiable(shape)
+    may_fall_short = shape.degrees and known.bound_reached_to < rank < known.generic_rank_at_most
+    if rank in known.of_kind("defect") or not (confine or may_fall_short or (defect and defect.rank == rank)):
+        return known
+    from tensorid.general import by_flattenings, search
+
+    with search.without_compiling(shape, rank, "dense"):
+        certify = by_flattenings.certify_confinement if confine else by_flattenings.certify_defect
+        return known.with_certificate(certify(shape, rank))
 
 
 def with_quick_test(known: Knowledge) -> Knowledge:
@@ -33,20 +74,19 @@ def with_quick_test(known: Knowledge) -> Knowledge:
         return known
     small = subshapes.largest_quick(shape)
     rank = subshapes.testable_rank(small)
-    if small != shape and rank <= known.identifiable_to:
+    if (small != shape and rank <= known.identifiable_to) or rank in known.of_kind("hessian"):
         return known
-    found = attempt(small, rank)
-    return known.with_certificate(found) if found else known
+    return known.with_certificate(attempt(small, rank))
 
 
 def with_twins(known: Knowledge, seconds: float) -> Knowledge:
-    """Add twins, if only the rank Π/(Σ+1) is left open and they take at most about this long."""
+    """Add twins, if only the rank Π/(Σ+1) of an ordinary shape is open, and they take about this long."""
     shape, rank = known.shape, known.identifiable_to + 1
-    if rank * (shape.dimension + 1) != shape.size or known.not_identifiable_from == rank:
+    if shape.degrees or shape.kernel_dim(rank) != 0 or known.not_identifiable_from == rank:
         return known
-    found = (
-        attempt(shape, rank)
-        if effort.routine(shape, rank) and effort.seconds(shape, rank) <= seconds
-        else None
-    )
-    return known.with_certificate(found) if found else known
+    affordable = effort.routine(shape, rank) and effort.seconds(shape, rank) <= seconds
+    return known.with_certificate(attempt(shape, rank) if affordable else None)
+
+
+def _within_reach(shape: Shape, rank: int, insist: bool) -> bool:
+    return not effort.hopeless(shape, rank) and (insist or effort.routine(shape, rank))

@@ -23,7 +23,7 @@ def routine(shape: Shape, rank: int) -> bool:
     It counts entries: of some slices, of the tangent vectors of m + 1 points against P − r forms, and of the
     Hessians. Lowering the bound would take certificates from questions that have had them.
     """
-    slices = shape.slice_size * (20 + len(shape.dims) // 2)
+    slices = shape.slice_size * (20 + shape.order // 2)
     tangents = (_base_points(rank) + 1) * (shape.slice_dimension + 8) * (shape.slice_size - rank)
     return slices + tangents + 5 * (shape.dimension + 8) ** 2 <= _ROUTINE_ENTRIES
 
@@ -42,7 +42,7 @@ def quick(shape: Shape) -> bool:
 def memory(shape: Shape, rank: int) -> int:
     """Bytes: the slices and forms of m base points, a run of blocks, and the free points."""
     bases = _base_points(rank)
-    slices = shape.slice_size * (bases + 12 + len(shape.dims) // 2)
+    slices = shape.slice_size * (bases + 12 + shape.order // 2)
     forms = (shape.slice_size - rank) * (bases + 1) * (bases + 2)
     return 8 * (slices + forms + 6 * (bases * shape.slice_dimension) ** 2 + 9 * _tied(shape, rank) ** 2)
 
@@ -50,9 +50,9 @@ def memory(shape: Shape, rank: int) -> int:
 def seconds(shape: Shape, rank: int) -> float:
     """On one core: clearing mode 1, r/(m·n₁) runs of blocks of order mΣ', and the free points."""
     bases = _base_points(rank)
-    runs = rank * bases**2 * shape.slice_dimension**3 // shape.dims[0]
+    runs = rank * bases**2 * shape.slice_dimension**3 // shape.slices
     tying = _tied(shape, rank) ** 3 * (4 if rank > shape.subgeneric_rank else 1)
-    return 8e-9 * (shape.slice_size * bases**2 * len(shape.dims)) + 1e-10 * (runs + tying)
+    return 8e-9 * (shape.slice_size * bases**2 * shape.order) + 1e-10 * (runs + tying)
 
 
 def estimate(shape: Shape, rank: int) -> str:
@@ -82,7 +82,7 @@ def _base_points(rank: int) -> int:
 
 def _tied(shape: Shape, rank: int) -> int:
     """The tangent vectors of a free point, or of the terms in which twins differ."""
-    return (shape.dimension + 1) * (_TWIN_TERMS if rank > shape.subgeneric_rank else 1)
+    return shape.parameters * (_TWIN_TERMS if rank > shape.subgeneric_rank else 1)
 
 
 def _roughly(value: float) -> str:

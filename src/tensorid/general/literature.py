@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tensorid.shapes import Shape
+from tensorid.shapes import Group, Shape
 
 
 class Citation(NamedTuple):
@@ -83,6 +83,30 @@ CITATIONS = {
         "arXiv:2210.13524",
         2022,
     ),
+    "AH1995": Citation(
+        "Alexander and Hirschowitz",
+        "Polynomial interpolation in several variables",
+        "J. Algebraic Geom. 4",
+        1995,
+    ),
+    "COV2017": Citation(
+        "Chiantini, Ottaviani and Vannieuwenhoven",
+        "On generic identifiability of symmetric tensors of subgeneric rank",
+        "Trans. Amer. Math. Soc. 369",
+        2017,
+    ),
+    "GM2019": Citation(
+        "Galuppi and Mella",
+        "Identifiability of homogeneous polynomials and Cremona transformations",
+        "J. Reine Angew. Math. 757",
+        2019,
+    ),
+    "ABGO2024": Citation(
+        "Abo, Brambilla, Galuppi and Oneto",
+        "Non-defectivity of Segre-Veronese varieties",
+        "arXiv:2406.20057",
+        2024,
+    ),
     "SB2000": Citation(
         "Sidiropoulos and Bro",
         "On the uniqueness of multilinear decomposition of N-way arrays",
@@ -111,6 +135,18 @@ PERFECT_AND_IDENTIFIABLE = {(5, 4, 3): "HOOS2019", (3, 2, 2, 2): "HOOS2019"}
 """Perfect shapes with n₁ < b that are known to be identifiable at r̲ + 1."""
 
 
+# Single symmetric groups, whose tensors are forms of degree d in n variables.
+DEFECTIVE_FORMS = (Group(3, 4), Group(4, 4), Group(5, 4), Group(5, 3))
+"""The only ones of degree 3 or more with a defective rank (AH1995)."""
+FORMS_WITH_TWO_DECOMPOSITIONS = (Group(3, 6), Group(4, 4), Group(6, 3))
+"""These have two decompositions at r̲. All other ranks up to r̲ of all forms are identifiable (COV2017)."""
+
+
+def identifiable_at_generic_rank(form: Group) -> bool:
+    """Whether a general form of degree 3 or more has only one shortest decomposition (GM2019)."""
+    return form in (Group(3, 5), Group(4, 3)) or (form.size == 2 and form.degree % 2 == 1)
+
+
 def known_exception(shape: Shape) -> KnownException | None:
     """The exception of Theorem 1.1 that this ordinary shape is, if any."""
     if shape.degrees:
@@ -123,6 +159,9 @@ def known_exception(shape: Shape) -> KnownException | None:
 def kruskal_reach(shape: Shape) -> int:
     """The highest r with 2r ≤ Σ(min(nₖ, r) − 1) + 1, for three or more modes.
 
-    If no mode exceeds r this reads 2r ≤ Σ + 1, if one does it reads r ≤ Σ', and if more do it holds.
+    If no mode exceeds r this reads 2r ≤ Σ + 1, if one does it reads r ≤ Σ', and if more do it holds. A
+    symmetric group counts as all its modes: what is unique among all decompositions is so among symmetric
+    ones.
     """
-    return min((shape.dimension + 1) // 2, shape.slice_dimension)
+    total = sum(degree * (size - 1) for size, degree in shape.groups)
+    return min((total + 1) // 2, total - max(shape.dims) + 1)

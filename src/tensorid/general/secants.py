@@ -1,9 +1,11 @@
 """Upper bounds on the dimension of the tensors of rank at most r, from counts and from the literature.
 
 Dimensions are affine. A rank modulo a prime bounds them from below, so a computation that reaches one of
-these bounds has found the dimension. Abo, Ottaviani and Peterson conjecture that they are always reached.
+these bounds has found the dimension. Abo, Ottaviani and Peterson conjecture that ordinary shapes always
+reach them. A symmetric shape gets only the counts here: its defects are certified by flattenings.
 """
 
+from math import comb
 from typing import NamedTuple
 
 from tensorid.shapes import Shape
@@ -52,6 +54,9 @@ def secant_upper_bound(shape: Shape, rank: int) -> int:
     bound = expected_dimension(shape, rank)
     if not shape.dims:
         return bound
+    if shape.degrees == (2,):  # Symmetric matrices.
+        kept = min(rank, shape.dims[0])
+        return kept * shape.dims[0] - comb(kept, 2)
     rows, columns = shape.slices, shape.slice_size
     if rank < min(rows, columns):
         bound = min(bound, rank * (rows + columns - rank))
@@ -66,6 +71,8 @@ def expected_generic_rank(shape: Shape) -> int:
 
 def least_generic_rank(shape: Shape) -> int:
     """The first rank at which `secant_upper_bound` is Π. The generic rank is no less."""
+    if shape.degrees == (2,):
+        return shape.dims[0]
     if shape.dims and shape.unbalanced:
         return min(shape.dims[0], shape.slice_size)
     expected, defect = expected_generic_rank(shape), known_defect(shape)

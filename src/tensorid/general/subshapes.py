@@ -3,8 +3,9 @@
 from bisect import bisect_left
 
 from tensorid.general import effort
+from tensorid.general.families import family_of
 from tensorid.general.literature import known_exception
-from tensorid.shapes import Shape
+from tensorid.shapes import Group, Shape
 
 _QUICK_DIMENSION = 1500
 """No shape with a larger Σ is quick."""
@@ -12,16 +13,18 @@ _QUICK_DIMENSION = 1500
 
 def testable_rank(shape: Shape) -> int:
     """The highest rank at which Algorithm 3.1 can be expected to pass."""
-    if len(shape.dims) < 3:
+    if shape.order < 3:
         return 0
     if shape.unbalanced:
         return shape.boundary - 1
+    if family := family_of(shape):
+        return min(shape.subgeneric_rank, min(family.defective + family.low_hessian) - 1)
     return shape.subgeneric_rank - (known_exception(shape) is not None)
 
 
 def smallest_for_rank(shape: Shape, rank: int) -> Shape:
     """A sub-shape with few dimensions to spare at this rank, which the shape itself must be able to reach."""
-    # Growth lowers the testable rank nowhere, so bisection applies.
+    # Bisection ends at a sub-shape that reaches the rank, even where growth lowers the testable rank.
     dimension = bisect_left(
         range(min(shape.dimension, 2**62)), rank, key=lambda size: testable_rank(_evenly_cut(shape, size))
     )
@@ -31,7 +34,7 @@ def smallest_for_rank(shape: Shape, rank: int) -> Shape:
 def largest_quick(shape: Shape) -> Shape:
     """A large sub-shape, perhaps the whole, whose testable rank is proved in a fraction of a second."""
     if not effort.quick(shape):
-        dimensions = range(3, min(shape.dimension, _QUICK_DIMENSION) + 1)
+        dimensions = range(min(3, shape.dimension), min(shape.dimension, _QUICK_DIMENSION) + 1)
         first_slow = bisect_left(
             dimensions, True, key=lambda size: not effort.quick(_evenly_cut(shape, size))
         )
@@ -40,10 +43,14 @@ def largest_quick(shape: Shape) -> Shape:
 
 
 def _evenly_cut(shape: Shape, dimension: int) -> Shape:
-    """The sub-shape with Σ = dimension whose modes are as equal as they can be."""
-    dims = []
-    for remaining, size in zip(range(len(shape.dims), 0, -1), reversed(shape.dims), strict=True):
-        share = min(size - 1, dimension // remaining)
-        dims.append(share + 1)
+    """The sub-shape with Σ = dimension whose groups are as equal in size as they can be.
+
+    A symmetric group is cut to size 3 at the least, since the test often fails at size 2. Σ may then be
+    larger.
+    """
+    groups = []
+    for remaining, (size, degree) in zip(range(len(shape.dims), 0, -1), sorted(shape.groups), strict=True):
+        share = min(size - 1, max(dimension // remaining, 2 * (degree > 1)))
+        groups.append(Group(share + 1, degree))
         dimension -= share
-    return Shape.of(dims)
+    return Shape.of_groups(groups)

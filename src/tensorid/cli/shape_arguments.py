@@ -1,0 +1,29 @@
+"""The arguments that name a shape, which `generic` and `generic-rank` share."""
+
+import argparse
+import re
+
+from tensorid.errors import InputError
+from tensorid.shapes import Symmetry
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "shape", nargs="+", metavar="SHAPE", help="such as 5x5x5, 5,5,5, 5 5 5, 2^13 or 'S2(10)x5'"
+    )
+    parser.add_argument(
+        "--symmetric",
+        action="append",
+        metavar="MODES",
+        help="modes that share their vector, such as 1,2, or all; repeat it for several groups",
+    )
+
+
+def symmetry(args: argparse.Namespace) -> Symmetry:
+    """The flags as the `symmetric` argument of the library."""
+    if args.symmetric is None or args.symmetric == ["all"]:
+        return args.symmetric and "all"
+    for text in args.symmetric:
+        if not re.fullmatch(r" *[0-9]{1,9}( *, *[0-9]{1,9})* *", text):
+            raise InputError(f"--symmetric takes modes such as 1,2, or the word all alone, not {text!r:.40}")
+    return [[int(mode) for mode in text.split(",")] for text in args.symmetric]

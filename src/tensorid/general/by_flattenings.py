@@ -1,0 +1,68 @@
+"""Certificates from flattenings at random points: of a defect, and of confinement.
+
+docs/flattenings.md has the proofs. Both conditions are open, so one set of points settles general tensors.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tensorid.flattenings import choice, cost
+from tensorid.flattenings.confinement import confined_dimension
+from tensorid.flattenings.conormal import conormal_dimension, contributing
+from tensorid.flattenings.flattening import Flattening, parse
+from tensorid.general.certificate import Certificate, points_of
+from tensorid.shapes import Shape
+
+_PRIME = 2097143
+"""The largest prime below 2²¹. Random points are rarely special in a field this large."""
+_ATTEMPTS = 2
+
+
+def certify_defect(shape: Shape, rank: int, seed: int = 0) -> Certificate | None:
+    """A proof that the secant dimension at this rank is below the expected one, if flattenings give one."""
+    candidates = choice.for_defect(shape, rank)
+    for attempt in range(_ATTEMPTS if candidates else 0):
+        recipe = _recipe(shape, rank, seed, attempt)
+        used, count = contributing(points_of(recipe).expand(), shape.degrees, candidates, _PRIME)
+        found = replace(recipe, flattenings=_names(used), conormal_dim=count)
+        if used and found.passed:
+            return found
+    return None
+
+
+def certify_confinement(shape: Shape, rank: int, seed: int = 0) -> Certificate | None:
+    """A proof that this rank is identifiable, if flattenings confine the terms."""
+    names = _names(choice.for_confinement(shape, rank))
+    for attempt in range(_ATTEMPTS if names else 0):
+        found = recompute(replace(_recipe(shape, rank, seed, attempt), flattenings=names))
+        if found.passed:
+            return found
+    return None
+
+
+def recompute(certificate: Certificate) -> Certificate:
+    """The certificate with the dimension that its points and flattenings really give."""
+    arguments = points_of(certificate).expand(), certificate.degrees, _parsed(certificate), certificate.prime
+    if certificate.kind == "defect":
+        return replace(certificate, conormal_dim=conormal_dimension(*arguments))
+    return replace(certificate, confined_dim=confined_dimension(*arguments))
+
+
+def cost_of(certificate: Certificate) -> cost.Cost:
+    """What `recompute` would take. Raises ValueError if a flattening's name does not fit the shape."""
+    estimate = cost.conormal_cost if certificate.kind == "defect" else cost.confinement_cost
+    return estimate(certificate.full_shape, certificate.rank, _parsed(certificate))
+
+
+def _recipe(shape: Shape, rank: int, seed: int, attempt: int) -> Certificate:
+    return Certificate(
+        shape.dims, rank, "dense", seed, attempt, _PRIME, rank, 1, None, None, degrees=shape.degrees
+    )
+
+
+def _names(flattenings: Sequence[Flattening]) -> tuple[str, ...]:
+    return tuple(map(str, flattenings))
+
+
+def _parsed(certificate: Certificate) -> list[Flattening]:
+    return [parse(name, certificate.full_shape) for name in certificate.flattenings]
