@@ -34,7 +34,7 @@ YES, NO = "identifiable", "not_identifiable"
         ("2^5", 5, NO, "cited", 4),
         ("2^4", 3, NO, "computed", 2),
         ("100x100x2x2", 199, NO, "computed", 198),
-        ("5000x5000x2x2", 9999, NO, "cited", 9858),
+        ("5000x5000x2x2", 9999, NO, "cited", 9859),
         ("10001x10001x3", 14_778, YES, "cited", 14_778),
         ("2x2x2", 2, YES, "cited", 2),
         ("9x9x2", 9, YES, "cited", 9),

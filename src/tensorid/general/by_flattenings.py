@@ -3,11 +3,12 @@
 docs/flattenings.md has the proofs. Both conditions are open, so one set of points settles general tensors.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from tensorid.flattenings import choice, cost
-from tensorid.flattenings.confinement import confined_dimension
+from tensorid.flattenings.confinement import confined_dimension, confining
 from tensorid.flattenings.conormal import conormal_dimension, contributing
 from tensorid.flattenings.flattening import Flattening, parse
 from tensorid.general.certificate import Certificate, points_of
@@ -20,24 +21,12 @@ _ATTEMPTS = 2
 
 def certify_defect(shape: Shape, rank: int, seed: int = 0) -> Certificate | None:
     """A proof that the secant dimension at this rank is below the expected one, if flattenings give one."""
-    candidates = choice.for_defect(shape, rank)
-    for attempt in range(_ATTEMPTS if candidates else 0):
-        recipe = _recipe(shape, rank, seed, attempt)
-        used, count = contributing(points_of(recipe).expand(), shape.degrees, candidates, _PRIME)
-        found = replace(recipe, flattenings=_names(used), conormal_dim=count)
-        if used and found.passed:
-            return found
-    return None
+    return _first_to_pass(shape, rank, seed, choice.for_defect(shape, rank), contributing, "conormal_dim")
 
 
 def certify_confinement(shape: Shape, rank: int, seed: int = 0) -> Certificate | None:
     """A proof that this rank is identifiable, if flattenings confine the terms."""
-    names = _names(choice.for_confinement(shape, rank))
-    for attempt in range(_ATTEMPTS if names else 0):
-        found = recompute(replace(_recipe(shape, rank, seed, attempt), flattenings=names))
-        if found.passed:
-            return found
-    return None
+    return _first_to_pass(shape, rank, seed, choice.for_confinement(shape, rank), confining, "confined_dim")
 
 
 def recompute(certificate: Certificate) -> Certificate:
@@ -54,14 +43,24 @@ def cost_of(certificate: Certificate) -> cost.Cost:
     return estimate(certificate.full_shape, certificate.rank, _parsed(certificate))
 
 
-def _recipe(shape: Shape, rank: int, seed: int, attempt: int) -> Certificate:
-    return Certificate(
-        shape.dims, rank, "dense", seed, attempt, _PRIME, rank, 1, None, None, degrees=shape.degrees
-    )
-
-
-def _names(flattenings: Sequence[Flattening]) -> tuple[str, ...]:
-    return tuple(map(str, flattenings))
+def _first_to_pass(
+    shape: Shape,
+    rank: int,
+    seed: int,
+    candidates: list[Flattening],
+    measure: Callable[..., tuple[list[Flattening], Any]],
+    field: str,
+) -> Certificate | None:
+    """`measure` gives the candidates that were of use, and the dimension to record in `field`."""
+    for attempt in range(_ATTEMPTS if candidates else 0):
+        recipe = Certificate(
+            shape.dims, rank, "dense", seed, attempt, _PRIME, rank, 1, None, None, degrees=shape.degrees
+        )
+        used, dimension = measure(points_of(recipe).expand(), shape.degrees, candidates, _PRIME)
+        found = replace(recipe, flattenings=tuple(map(str, used)), **{field: dimension})
+        if used and found.passed:
+            return found
+    return None
 
 
 def _parsed(certificate: Certificate) -> list[Flattening]:

@@ -33,7 +33,7 @@ def by_certificate(found: "Certificate", shape: Shape, name: Naming) -> Answer:
     if found.kind == "confinement":
         reason = (
             f"Modulo {found.prime}, flattenings confine the terms of every decomposition of one tensor to "
-            f"the span of its own {found.rank} terms, which holds no others. General tensors share that property."
+            f"the span of its own {found.rank} terms, which holds no others. General tensors are like it."
         )
         return Answer("identifiable", "computed", reason)
     reason = (
