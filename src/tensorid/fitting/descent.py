@@ -25,6 +25,7 @@ def descend(
     ends: np.ndarray,
     split: int,
     nonnegative: np.ndarray,
+    damping: float,
     vectors: np.ndarray,
     weights: np.ndarray,
     total: float,
@@ -48,7 +49,7 @@ def descend(
         result = results[slot]
         _copy(guess, result)
         trial = result.reshape(vectors.shape)
-        reached = total - sweep(values, observed, ends, split, nonnegative, trial, trial_weights)
+        reached = total - sweep(values, observed, ends, split, nonnegative, damping, trial, trial_weights)
         if stop[0]:
             break
         if guessed and not reached <= loss:

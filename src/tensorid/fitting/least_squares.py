@@ -9,6 +9,7 @@ from math import prod
 import numpy as np
 
 from tensorid.fitting.descent import descend
+from tensorid.fitting.matching import unit_columns
 
 TOLERANCE = 1e-9
 MAX_SWEEPS = 3000
@@ -30,7 +31,8 @@ class Solution:
 class Problem:
     """An array with NaN for its missing values, ready to be fitted any number of times, from any thread.
 
-    The factors of the `nonnegative` modes, which count from 0, are kept real and at least 0.
+    The factors of the `nonnegative` modes, which count from 0, are kept real and at least 0. `counts` has,
+    for each mode, the number of observed entries at each position.
     """
 
     def __init__(self, data: np.ndarray, nonnegative: Collection[int] = ()) -> None:
@@ -39,10 +41,17 @@ class Problem:
         self._ends = np.cumsum([0, *shape])
         self._split = min(range(1, len(shape)), key=lambda k: prod(shape[:k]) + prod(shape[k:]))
         values = np.array(data, complex if np.iscomplexobj(data) else float, order="C")
-        self._values = values = values.reshape(prod(shape[: self._split]), -1)
         missing = np.isnan(values)
         values[missing] = 0
-        self._observed = (~missing).astype(values.dtype) if missing.any() else values[:0]
+        self.has_gaps = bool(missing.any())
+        self.counts = [
+            values.size // size - (self._by_position(missing, mode) if self.has_gaps else np.zeros(size, int))
+            for mode, size in enumerate(shape)
+        ]
+        self._values = values = values.reshape(prod(shape[: self._split]), -1)
+        self._observed = (
+            (~missing).reshape(values.shape).astype(values.dtype) if self.has_gaps else values[:0]
+        )
         self._scale = float(abs(values).max()) or 1.0
         values /= self._scale
         self._total = float(np.vdot(values, values).real) or 1.0
@@ -63,18 +72,29 @@ class Problem:
         tolerance: float = TOLERANCE,
         max_sweeps: int = MAX_SWEEPS,
         stop: np.ndarray | None = None,
+        damping: float = 0.0,
     ) -> Solution:
         """Go downhill from `start` until a sweep gains less than `tolerance` times the loss.
 
-        Only the directions of the start matter. Another thread can end the work by setting `stop[0]`.
+        Only the directions of the start matter, and not those of its first mode. Another thread can end the
+        work by setting `stop[0]`. With `damping`, that multiple of the model's own sum of squares is added to
+        the loss, which keeps the model from growing large where the data are missing.
         """
-        vectors = np.ascontiguousarray(
-            np.vstack([unit_columns(part) for part in start]).T, self._values.dtype
-        )
-        weights = np.zeros(len(vectors))
+        vectors = np.vstack([unit_columns(factor) for factor in start]).T
+        vectors, weights = np.ascontiguousarray(vectors, self._values.dtype), np.zeros(len(vectors))
         loss, sweeps, converged = descend(
-            *(self._values, self._observed, self._ends, self._split, self.nonnegative, vectors, weights),
-            *(self._total, float(tolerance), max_sweeps, np.zeros(1, bool) if stop is None else stop),
+            self._values,
+            self._observed,
+            self._ends,
+            self._split,
+            self.nonnegative,
+            float(damping),
+            vectors,
+            weights,
+            self._total,
+            float(tolerance),
+            max_sweeps,
+            np.zeros(1, bool) if stop is None else stop,
         )
         factors = [np.array(part.T, order="C") for part in np.split(vectors, self._ends[1:-1], axis=1)]
         factors[0] *= weights * self._scale
@@ -82,18 +102,19 @@ class Problem:
 
     def misfit(self, factors: Sequence[np.ndarray]) -> float:
         """The residual's sum of squares over the data's, for any model of this shape."""
+        return float(self.misfits(factors, 0).sum())
+
+    def misfits(self, factors: Sequence[np.ndarray], mode: int) -> np.ndarray:
+        """The part of `misfit` that lies in each slice of a mode."""
         rows = _khatri_rao([factors[0] / self._scale, *factors[1 : self._split]])
-        residual = self._values - rows @ _khatri_rao(factors[self._split :]).T
-        if self._observed.size:
-            residual *= self._observed
-        return float(np.vdot(residual, residual).real) / self._total
+        residual = abs(self._values - rows @ _khatri_rao(factors[self._split :]).T)
+        residual *= residual
+        if self.has_gaps:
+            residual *= self._observed.real
+        return self._by_position(residual, mode) / self._total
 
-
-def unit_columns(factor: np.ndarray) -> np.ndarray:
-    """Each column at length 1. A column of zeros stays as it is."""
-    peaks = abs(factor).max(axis=0)
-    factor = factor / np.where(peaks > 0, peaks, 1)
-    return factor / np.where(peaks > 0, np.linalg.norm(factor, axis=0), 1)
+    def _by_position(self, entries: np.ndarray, mode: int) -> np.ndarray:
+        return entries.reshape(prod(self.shape[:mode]), self.shape[mode], -1).sum(axis=(0, 2))
 
 
 def _khatri_rao(factors: Sequence[np.ndarray]) -> np.ndarray:

@@ -23,12 +23,14 @@ def sweep(
     ends: np.ndarray,
     split: int,
     nonnegative: np.ndarray,
+    damping: float,
     vectors: np.ndarray,
     weights: np.ndarray,
 ) -> float:
     """Update `vectors` and `weights`, and return the sum of squares that they explain.
 
     `values` is 0 where an entry is missing. `observed` is 0 there and 1 elsewhere, or empty if none is.
+    The model's own sum of squares, times `damping`, counts as a part of the loss.
     """
     rank, modes, masked = len(vectors), len(ends) - 1, observed.size > 0
     height = rank + rank * (rank + 1) // 2
@@ -50,7 +52,9 @@ def sweep(
                 np.dot(others[rank:], observed, side[rank:])
         for mode in range(first, last):
             sums = _contract(side, _outer(used, ends, first, mode), _outer(used, ends, mode + 1, last))
-            explained = _solve_mode(sums, grams, mode, nonnegative[mode], vectors, ends[mode], weights)
+            explained = _solve_mode(
+                sums, grams, mode, nonnegative[mode], damping, vectors, ends[mode], weights
+            )
             _restack(vectors, ends[mode], ends[mode + 1], stack, grams[mode])
     return explained
 
@@ -113,6 +117,7 @@ def _solve_mode(
     grams: np.ndarray,
     mode: int,
     nonnegative: bool,
+    damping: float,
     vectors: np.ndarray,
     begin: int,
     weights: np.ndarray,
@@ -122,6 +127,12 @@ def _solve_mode(
     gram, lower = np.empty((rank, rank), sums.dtype), np.empty((rank, rank), sums.dtype)
     right, solution = np.empty(rank, sums.dtype), np.empty((size, rank), sums.dtype)
     chosen, positive = np.empty(rank, np.int64), np.empty(rank, np.bool_)
+    whole = np.empty(grams.shape[1], sums.dtype)
+    for pair in range(rank, len(whole)):
+        whole[pair] = 1
+        for other in range(len(grams)):
+            if other != mode:
+                whole[pair] *= grams[other, pair]
     explained = 0.0
     for i in range(size):
         if masked or i == 0:
@@ -129,7 +140,7 @@ def _solve_mode(
             for p in range(rank):
                 chosen[p] = p
                 for q in range(p + 1):
-                    entry = sums[pair, i] if masked else _product_of_others(grams, mode, pair)
+                    entry = (sums[pair, i] if masked else whole[pair]) + damping * whole[pair]
                     gram[p, q] = entry.real if nonnegative else entry
                     gram[q, p] = gram[p, q].conjugate()
                     pair += 1
@@ -159,12 +170,3 @@ def _solve_mode(
             for i in range(size):
                 vectors[p, begin + i] = solution[i, p] * (1 / weights[p])
     return explained
-
-
-@in_place
-def _product_of_others(grams: np.ndarray, mode: int, pair: int) -> complex:
-    product = 1 + 0 * grams[0, pair]
-    for other in range(len(grams)):
-        if other != mode:
-            product *= grams[other, pair]
-    return product

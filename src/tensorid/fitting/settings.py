@@ -1,0 +1,20 @@
+"""What a study of a data set is asked to do, with its defaults and limits."""
+
+from dataclasses import dataclass
+
+STARTS = 10
+SPLITS = 11
+MAX_RANK = 100
+MAX_REPEATS = 1000
+"""The most starts, and the most splits."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`samples` and `nonnegative` are modes, counted from 0. Without a mode of samples there are no halves."""
+
+    samples: int | None = 0
+    nonnegative: tuple[int, ...] = ()
+    starts: int = STARTS
+    splits: int = SPLITS
+    seed: int = 0
