@@ -39,13 +39,12 @@ def with_fitter(values, start, nonnegative, target, generator):
     began = time.process_time()
     problem = Problem(values, nonnegative)
     spent = time.process_time() - began
-    for starts in range(1, 101):
-        solution, whole = timed(problem, start)
-        if solution.misfit <= target:
-            break
+    starts, (solution, whole) = 1, timed(problem, start)
+    while solution.misfit > target:
+        if starts == 100:
+            raise SystemExit("100 starts did not reach TensorLy's loss")
         spent, start = spent + whole, problem.random_start(start[0].shape[1], generator)
-    else:
-        raise SystemExit("100 starts did not reach TensorLy's loss")
+        starts, (solution, whole) = starts + 1, timed(problem, start)
     sweeps = bisect_left(
         range(solution.sweeps), True, 1, key=lambda n: problem.solve(start, max_sweeps=n).misfit <= target
     )

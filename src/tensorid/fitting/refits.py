@@ -1,4 +1,4 @@
-"""Which terms reproduce: the starts and the halves together, for a given model or for the best of each rank."""
+"""Which terms reproduce: starts and halves together, for a given model or for the best of each rank."""
 
 from __future__ import annotations
 

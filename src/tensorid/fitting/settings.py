@@ -11,7 +11,7 @@ MAX_REPEATS = 1000
 
 @dataclass(frozen=True)
 class Settings:
-    """`samples` and `nonnegative` are modes, counted from 0. Without a mode of samples there are no halves."""
+    """`samples` and `nonnegative` are modes, counted from 0. Without `samples` there are no halves."""
 
     samples: int | None = 0
     nonnegative: tuple[int, ...] = ()
