@@ -1,14 +1,17 @@
 """Step S1: try points until some pass, or the effort allowed is spent."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from itertools import count, islice
 
 from tensorid.errors import InputError
 from tensorid.field.interpreted import interpreting
 from tensorid.field.primes import primes_below
 from tensorid.general.certificate import Certificate, examine
+from tensorid.general.families import expected_to_fail
 from tensorid.general.literature import known_exception
 from tensorid.general.orbit.points import Points
 from tensorid.general.orbit.ranks import kernels_ready
@@ -26,40 +29,71 @@ _FIRST_PLANS_FOR_TWINS = 6
 _PLANS_FOR_TWINS = 24
 _DENSE_SIZE_FOR_EXCEPTION = 1000
 _DENSE_SIZE_FOR_TWINS = 300
+_MOST_FURTHER = 100
+_REPEATS_OF_A_SHORTFALL = 2
 _ROOM_FOR_FURTHER = 200000
 _SECONDS_FOR_THREADS = 0.05
 
 _entries_to_interpret = 3000
 
 
-def prove(shape: Shape, rank: int, method: str = "auto", seed: int = 0, threads: int = 1) -> Certificate:
+def prove(
+    shape: Shape,
+    rank: int,
+    method: str = "auto",
+    seed: int = 0,
+    threads: int = 1,
+    *,
+    further: bool | None = None,
+    brief: bool | None = None,
+    bound: Callable[[int], int] | None = None,
+) -> Certificate:
     """The first attempt that passes, or else the one that got furthest. It does not depend on `threads`.
 
-    "auto" tries orbits and then the literal algorithm; "dense" tries only the latter. A known exception runs
-    through the same attempts as any other shape, but is given up sooner.
+    "auto" tries orbits and then the literal algorithm; "dense" tries only the latter. A `brief` search
+    expects to fail. It runs through the same attempts as any other, but is given up sooner. By default the
+    known exceptions are brief.
 
-    At the highest rank that can pass in a balanced shape, further points follow until the tangent spaces
-    span everything. The search then goes on until their ranks meet the known upper bounds too.
+    With `further`, further points follow a success until the tangent spaces span everything. The search then
+    goes on until their ranks meet `bound`, which gives an upper bound on the secant dimension at a rank. By
+    default they follow at the highest rank that can pass in a balanced shape.
     """
-    if len(shape.dims) < 3 or not 1 <= rank <= shape.subgeneric_rank:
+    top = shape.subgeneric_rank
+    if shape.order < 3 or not 1 <= rank <= top:
         raise ValueError(f"Algorithm 3.1 does not apply to the shape {shape} at rank {rank}")
-    best = None
-    for how, points in _attempts(shape, rank, method, seed):
+    exception = known_exception(shape) is not None
+    if further is None:
+        further = rank == top - exception and not shape.unbalanced
+    if brief is None:
+        brief = expected_to_fail(shape, rank) if shape.degrees else exception and rank == top
+    beyond = 0 if not further else min(top + 1 - rank, _MOST_FURTHER) if shape.degrees else 1
+    best, merit, repeats = None, (-1, 0), 0
+    for how, points in _attempts(shape, rank, method, seed, beyond, brief):
         found = examine(points, how, useful_threads(points, threads))
-        if found.passed and any(found.further_kernel_dims):
-            found = examine(points._replace(further_points=2), how, useful_threads(points, threads))
-        if found.passed and not _shortfall(shape, found):
+        passed, shortfall = found.passed, 0
+        if passed and any(found.further_kernel_dims):
+            found = _spanning(found, points, threads)
+            shortfall = _shortfall(found, bound or partial(secant_upper_bound, shape))
+        if passed and not shortfall:
             return found
-        if best is None or _merit(shape, found) >= _merit(shape, best):
-            best = found
+        reached = found.hessian_rank or 0, -shortfall
+        if reached >= merit:
+            best, merit, repeats = found, reached, (repeats + 1 if reached == merit else 0)
+        if passed and shape.degrees and repeats >= _REPEATS_OF_A_SHORTFALL:
+            break
     if best is None:
         raise too_large(shape, rank)
     return best
 
 
+def has_twin_constructions(shape: Shape) -> bool:
+    """Whether `prove_twins` has anything to try."""
+    return shape.order >= 3 and shape.perfect and not shape.degrees
+
+
 def prove_twins(shape: Shape, method: str = "auto", seed: int = 0, threads: int = 1) -> Certificate:
     """The first twins that pass at rank Π/(Σ+1) of a perfect shape, or else the last that were tried."""
-    if len(shape.dims) < 3 or not shape.perfect:
+    if not has_twin_constructions(shape):
         raise ValueError(f"twins need a perfect shape of three or more modes, not {shape}")
     found = None
     for how, points in _twin_attempts(shape, method, seed):
@@ -112,25 +146,36 @@ def useful_threads(points: Points, threads: int) -> int:
     return threads
 
 
-def _shortfall(shape: Shape, found: Certificate) -> int:
-    """By how much, in all, the spans of the further points miss the known upper bounds."""
-    dims = enumerate(found.further_kernel_dims, found.rank + 1)
-    return sum(secant_upper_bound(shape, rank) - shape.size + dim for rank, dim in dims if dim)
+def _spanning(found: Certificate, points: Points, threads: int) -> Certificate:
+    """The same points with just enough further ones to span everything, if the format can hold so many."""
+    most = _MOST_FURTHER if points.shape.degrees else 2
+    while found.further_kernel_dims[-1] and points.further_points < most:
+        points = points._replace(further_points=min(2 * points.further_points + 2, most))
+        if memory_of(points, found.method) > MEMORY_LIMIT:
+            break
+        found = examine(points, found.method, useful_threads(points, threads))
+    dims = found.further_kernel_dims
+    return replace(found, further_kernel_dims=dims[: dims.index(0) + 1]) if 0 in dims else found
 
 
-def _merit(shape: Shape, found: Certificate) -> tuple[int, int]:
-    return found.hessian_rank or 0, -_shortfall(shape, found)
+def _shortfall(found: Certificate, bound: Callable[[int], int]) -> int:
+    """By how much, in all, the spans of the further points miss the upper bounds."""
+    shape = found.full_shape
+    return sum(
+        bound(rank) - shape.size + dim
+        for rank, dim in enumerate(found.further_kernel_dims, found.rank + 1)
+        if dim > max(0, shape.kernel_dim(rank))
+    )
 
 
-def _attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[tuple[str, Points]]:
+def _attempts(
+    shape: Shape, rank: int, method: str, seed: int, further: int, brief: bool
+) -> Iterator[tuple[str, Points]]:
     """Every attempt that fits in memory, in order."""
-    exception = known_exception(shape) is not None
-    listed = exception and rank == shape.subgeneric_rank
-    further = int(rank == shape.subgeneric_rank - exception and not shape.unbalanced)
     numbers = count()
-    if method == "auto":
-        layouts = plans.plans(shape, rank, screened=not listed)
-        for plan in islice(layouts, _PLANS_FOR_EXCEPTION if listed else _PLANS):
+    if method == "auto" and not shape.degrees:
+        layouts = plans.plans(shape, rank, screened=not brief)
+        for plan in islice(layouts, _PLANS_FOR_EXCEPTION if brief else _PLANS):
             points = plan.points(shape, rank, seed, next(numbers), further)
             if (
                 shape.size > _ROOM_FOR_FURTHER
@@ -138,11 +183,11 @@ def _attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[tuple
             ):
                 points = points._replace(further_points=0)
             yield "orbit", points
-        if listed and shape.size > _DENSE_SIZE_FOR_EXCEPTION:
+        if brief and shape.size > _DENSE_SIZE_FOR_EXCEPTION:
             return
     if algorithm.memory(shape, rank) <= MEMORY_LIMIT:
         # n×n×2 needs r distinct points on a line, which the paper's fields often fail to give.
-        larger = [] if listed else islice(primes_below(2**21), 2)
+        larger = [] if brief else islice(primes_below(2**21), 2)
         for prime in (*algorithm.PAPER_PRIMES, *larger):
             yield "dense", Points(shape, rank, prime, rank, 1, seed, next(numbers), None, further)
 
