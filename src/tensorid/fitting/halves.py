@@ -12,7 +12,6 @@ from tensorid.fitting.least_squares import Problem
 from tensorid.fitting.matching import Factors, degrees_apart, matched
 from tensorid.fitting.starts import from_random
 
-MIN_SAMPLES = 4
 # A half that is started only from the model stays in its minimum, even where it has a better one.
 RANDOM_STARTS = 2
 _SEARCH, _FINISH = (1e-7, 300), (1e-8, 500)

@@ -11,14 +11,19 @@ Positions = Mapping[int, np.ndarray]
 """The modes to compare, and in each a mask of the positions that count."""
 
 
-def matched(reference: Factors, other: Factors, positions: Positions) -> list[np.ndarray]:
-    """The other model, with its terms in the order of those of the reference that they resemble.
+def pairing(reference: Factors, other: Factors, positions: Positions) -> np.ndarray:
+    """For each term of the reference, its partner in the other model, which may have more terms.
 
     The pairing is the one with the largest sum of congruences, each a product of cosines over the modes.
     """
     from scipy.optimize import linear_sum_assignment
 
-    _, order = linear_sum_assignment(_cosines(reference, other, positions).prod(axis=0), maximize=True)
+    return linear_sum_assignment(_cosines(reference, other, positions).prod(axis=0), maximize=True)[1]
+
+
+def matched(reference: Factors, other: Factors, positions: Positions) -> list[np.ndarray]:
+    """The other model, with its terms in the order of their partners in the reference."""
+    order = pairing(reference, other, positions)
     return [factor[:, order] for factor in other]
 
 

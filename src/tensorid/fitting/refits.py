@@ -11,10 +11,10 @@ from typing import TypeVar
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.fitting.halves import MIN_SAMPLES, Half, draw_splits, fit_half, split_degrees
+from tensorid.fitting.halves import Half, draw_splits, fit_half, split_degrees
 from tensorid.fitting.least_squares import Problem, Solution
 from tensorid.fitting.matching import Factors, tidied
-from tensorid.fitting.settings import MAX_RANK, Settings
+from tensorid.fitting.settings import MAX_RANK, MIN_SAMPLES, Settings
 from tensorid.fitting.starts import agreement, from_random
 from tensorid.fitting.workers import Workers, working
 from tensorid.stability.refits import Refits

@@ -7,6 +7,9 @@ SPLITS = 11
 MAX_RANK = 100
 MAX_REPEATS = 1000
 """The most starts, and the most splits."""
+MAX_SEED = 2**64 - 1
+MIN_SAMPLES = 4
+"""The fewest that can be split: a half of one sample is a matrix, whose terms are never unique."""
 
 
 @dataclass(frozen=True)
