@@ -33,7 +33,7 @@ def refuse_replacing(paths: Iterable[Path], data: Data) -> None:
     for path in paths:
         if os.path.lexists(path) and _mark_of(path) != _mark(data):
             raise InputError(
-                f"{path} exists, and is not from tensorid's fit of these data: give another folder, or delete it"
+                f"{path} exists, and is not from a fit of these data: give another folder, or delete it"
             )
 
 

@@ -1,4 +1,4 @@
-"""What `fit` accepts: its ranks, its counts, and data that have something to fit. Each refusal is one line."""
+"""What `fit` accepts: its ranks, its counts, and data that hold something to fit."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The page of `tensorid fit --report`: the ranks side by side, the halves overlaid, the influential samples."""
+"""The page of `tensorid fit`: the ranks side by side, the halves overlaid, and the influential samples."""
 
 from __future__ import annotations
 

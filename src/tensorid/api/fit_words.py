@@ -46,14 +46,14 @@ def warnings(result: FitRecord, data: Data) -> list[str]:
         lines.append("With a single start, a better fit may have been missed.")
     elif shown.agreeing_starts <= 1:
         lines.append(
-            f"Only one start of {shown.starts} found the model of rank {shown.rank}, so a better one may have "
-            "been missed. Run more with --starts."
+            f"Only one start of {shown.starts} found the model of rank {shown.rank}, so a better one may "
+            "have been missed. Run more with --starts."
         )
     failing = [each for each in result.fits.values() if each.rank > (result.recommended_rank or 0)]
     if failing and (named := sample_names(result, data, failing[0].check.influential_samples)):
         lines.append(
-            f"Rank {failing[0].rank} may fail because of its influential samples: {named}. If they are faulty, "
-            "leave them out with --exclude, and fit again."
+            f"Rank {failing[0].rank} may fail because of its influential samples: {named}. If they are "
+            "faulty, leave them out with --exclude, and fit again."
         )
     return lines
 
