@@ -1,5 +1,8 @@
 """The ranks at orbits and free points, one whole block of the tangent matrix at a time.
 
+No coordinate of a point is zero. So its tangent space is spanned by its tensor, whose entries are monomials,
+and by that tensor with each entry multiplied by its exponent of one coordinate.
+
 The class of an entry is the sum of its indices' weights modulo g. Along an orbit, a tangent vector t becomes
 Σ_c ω^(ic)·t_c for i < g, where t_c is t cut down to class c. The matrix (ω^(ic)) is invertible, so these span
 the same space as the t_c. Hence the forms that vanish on the orbits' tangent spaces are the direct sum, over
@@ -7,13 +10,14 @@ the classes, of the kernels of the base points' tangent vectors in that class. N
 """
 
 from collections.abc import Iterator
-from itertools import accumulate, combinations
-from math import prod
+from functools import reduce
+from itertools import accumulate, combinations_with_replacement
 
 import numpy as np
-from modular import Kernel, kernel, multiply_add, reduced
-from points import Points
-from specification import afford
+from geometry import exponents, monomials
+from modular import Kernel, kernel, multiply_add, narrowed, reduced
+from points import Point, Points
+from specification import afford, require
 
 
 class Blocks:
@@ -22,24 +26,27 @@ class Blocks:
     def __init__(self, points: Points) -> None:
         shape, q, g, others = points.shape, points.q, points.g, points.others
         every = points.base + points.free + others
-        self.shape, self.q, self.first = shape, q, every[0]
-        self.height = sum(shape) - len(shape) + 1
-        count = len(every)
-        afford(prod(shape) * len(shape) * 4, count * self.height * prod(shape) // g, sum(shape) ** 2)
-        self.cells = np.indices(shape).reshape(len(shape), -1)
-        classes = sum(np.array(weights)[x] for weights, x in zip(points.weights, self.cells, strict=True)) % g
+        self.shape, self.q = shape, q
+        count, height, size = len(every), shape.parameters, shape.size
+        afford(size * sum(shape.degrees) * 4, count * height * size // g, sum(shape.dims) * max(shape.widths))
+        self.exponents = list(map(exponents, *shape))
+        self.values = monomial_values(every, shape.degrees, q)
+        require(all(values.all() for values in self.values), "a point has a zero coordinate")
+
+        cells = np.indices(shape.widths).reshape(len(shape.dims), -1)
+        groups = zip(self.exponents, points.weights, cells, strict=True)
+        classes = sum((table.astype(int) @ weights)[x] for table, weights, x in groups) % g
         self.members = np.split(np.argsort(classes), np.cumsum(np.bincount(classes, minlength=g))[:-1])
 
-        factors = [reduced(np.array(vectors, dtype=float), q) for vectors in zip(*every, strict=True)]
-        m, tied = len(points.base), len(points.free) * self.height
+        m, tied = len(points.base), len(points.free) * height
         self.kernels: list[Kernel] = []
         pairings, kept = [], 0
         for members in self.members:
-            afford(count * self.height * len(members), count * self.height * kept)
-            rows = tangents(factors, self.cells[:, members], q)
+            afford(count * height * len(members), count * height * kept)
+            rows = self._tangents(cells[:, members])
             # Like rows of all base points go together, as they have their zeros in the same places.
-            block = kernel(rows[:m].swapaxes(0, 1).reshape(m * self.height, len(members)), q)
-            pairings.append(block.restrict(rows[m:].reshape((count - m) * self.height, len(members)), q))
+            block = kernel(rows[:m].swapaxes(0, 1).reshape(m * height, len(members)), q)
+            pairings.append(block.restrict(rows[m:].reshape((count - m) * height, len(members)), q))
             self.kernels.append(block)
             kept += len(block.free)
         pairing = np.hstack(pairings)
@@ -54,17 +61,25 @@ class Blocks:
 
     def hessian_rank(self, enough: int) -> int:
         """Of the stacked Hessians of K at the first point. No more are stacked once it is `enough`."""
-        order = sum(self.shape)
-        common = kernel(np.empty((0, order)), self.q)
-        stack = np.empty((0, order))
+        common = kernel(np.empty((0, sum(self.shape.dims))), self.q)
+        first = tensor([values[0] for values in self.values], self.q)
         for form in self._spanning_forms():
-            hessian = self._hessian(form)
-            if common.restrict(hessian, self.q).any():
-                stack = np.vstack([stack, hessian])
-                common = kernel(stack, self.q)
+            hessian = self._hessian(reduced(form * first, self.q).reshape(self.shape.widths))
+            common = narrowed(common, hessian, self.q)
             if len(common.bound) >= enough:
                 break
         return len(common.bound)
+
+    def _tangents(self, cells: np.ndarray) -> np.ndarray:
+        """points × (Σ+1) × entries: vectors that span each point's tangent space, cut down to these entries.
+
+        A group's exponents add up to its degree, so those of its first coordinate bring nothing new.
+        """
+        parts = (values[:, x] for values, x in zip(self.values, cells, strict=True))
+        entries = reduce(lambda a, b: reduced(a * b, self.q), parts)
+        tables = [table[x, 1:].T for table, x in zip(self.exponents, cells, strict=True)]
+        rows = entries[:, None] * np.vstack([*tables, np.ones((1, cells.shape[1]))])
+        return reduced(rows, self.q) if self.shape.symmetric else rows
 
     def _spanning_forms(self) -> Iterator[np.ndarray]:
         """A basis of K, with random triangular coordinates, so that the first few usually suffice."""
@@ -75,44 +90,42 @@ class Blocks:
                 [np.zeros(start), [1], random.integers(q, size=dimension - start - 1)]
             )
             parts = np.split(self.forms.vector(reduced(coordinates, q), q), ends)
-            form = np.empty(prod(self.shape))
+            form = np.empty(self.shape.size)
             for members, block, part in zip(self.members, self.kernels, parts, strict=True):
                 form[members] = block.vector(part, q)
-            yield form.reshape(self.shape)
+            yield form
 
-    def _hessian(self, form: np.ndarray) -> np.ndarray:
-        """Block (k, l) is the form, contracted with the first point in every other mode."""
-        q, modes = self.q, range(len(self.shape))
-        start = [0, *accumulate(self.shape)]
-        hessian = np.zeros((start[-1], start[-1]))
-        for k, j in combinations(modes, 2):
-            rest = np.ones(1)
-            for i in modes:
-                if i not in (k, j):
-                    rest = reduced(np.outer(rest, self.first[i]).ravel(), q)
-            unfolded = np.moveaxis(form, (k, j), (0, 1)).reshape(-1, len(rest))
-            block = multiply_add(0, unfolded, rest[:, None], q).reshape(self.shape[k], self.shape[j])
-            hessian[start[k] : start[k + 1], start[j] : start[j + 1]] = block
-        return hessian + hessian.T
+    def _hessian(self, terms: np.ndarray) -> np.ndarray:
+        """From the terms κₑ·xᵉ of a form of K: the sums of κₑ·xᵉ·eᵢ·eⱼ over the entries e.
+
+        As the form's first derivatives vanish, that is its Hessian with row and column i multiplied by xᵢ.
+        """
+        q, groups = self.q, range(len(self.shape.dims))
+        tables = [reduced(table, q) for table in self.exponents]
+        start = [0, *accumulate(self.shape.dims)]
+        places = list(map(slice, start, start[1:]))
+        hessian = np.empty((start[-1], start[-1]))
+        for k, j in combinations_with_replacement(groups, 2):
+            sums = reduced(terms.sum(axis=tuple(i for i in groups if i not in (k, j))), q)
+            half = reduced(sums[:, None] * tables[j], q) if k == j else multiply_add(0, sums, tables[j], q)
+            block = multiply_add(0, tables[k].T, half, q)
+            hessian[places[k], places[j]], hessian[places[j], places[k]] = block, block.T
+        return hessian
 
 
-def tangents(factors: list[np.ndarray], cells: np.ndarray, q: int) -> np.ndarray:
-    """points × (Σ+1) × entries: vectors that span each point's tangent space, cut down to these entries.
+def monomial_values(points: list[Point], degrees: tuple[int, ...], q: int) -> list[np.ndarray]:
+    """For each group, points × monomials."""
+    found = []
+    for vectors, degree in zip(zip(*points, strict=True), degrees, strict=True):
+        factor = reduced(np.array(vectors, dtype=float), q)
+        places = np.array(list(monomials(factor.shape[1], degree)), dtype=int)
+        values = np.ones((len(factor), len(places)))
+        for x in places.T:
+            values = reduced(values * factor[:, x], q)
+        found.append(values)
+    return found
 
-    factors[k] is points × nₖ, and cells is d × entries. The vectors of mode 1 already span the point itself,
-    so each later mode leaves out one vector, at a coordinate that is not zero.
-    """
-    values = [factor[:, x] for factor, x in zip(factors, cells, strict=True)]
-    one = np.ones_like(values[0])
-    before = list(accumulate(values[:-1], lambda a, b: reduced(a * b, q), initial=one))
-    after = list(accumulate(values[:0:-1], lambda a, b: reduced(a * b, q), initial=one))[::-1]
-    count, width = one.shape
-    height = sum(factor.shape[1] - 1 for factor in factors) + 1
-    rows, top = np.zeros((count, height, width)), 0
-    for k, (factor, x) in enumerate(zip(factors, cells, strict=True)):
-        omitted = (factor != 0).argmax(axis=1)[:, None] if k else np.full((count, 1), height)
-        point, column = np.nonzero(x != omitted)
-        row = top + x[column] - (x[column] > omitted[point, 0])
-        rows[point, row, column] = reduced(before[k] * after[k], q)[point, column]
-        top += factor.shape[1] - (k > 0)
-    return rows
+
+def tensor(values: list[np.ndarray], q: int) -> np.ndarray:
+    """The entries of one point's tensor, from the values of each group's monomials."""
+    return reduce(lambda a, b: reduced(np.outer(a, b).ravel(), q), values)

@@ -50,14 +50,27 @@ class Kernel(NamedTuple):
         result[self.bound] = multiply_add(0, self.solution, coordinates[:, None], q)[:, 0]
         return result
 
+    def basis(self) -> np.ndarray:
+        """One vector in each row."""
+        result = np.zeros((len(self.free), len(self.bound) + len(self.free)))
+        result[np.arange(len(self.free)), self.free] = 1
+        result[:, self.bound] = self.solution.T
+        return result
+
 
 def kernel(rows: np.ndarray, q: int) -> Kernel:
     """Of a matrix of any rank: solve the upper half, and then the lower half within that kernel."""
     count, width = rows.shape
-    if (count <= PIVOT_ROWS or not width) and (found := _at_once(rows, q)):
+    if not rows.any():
+        return Kernel(np.arange(0), np.arange(width), np.empty((0, width)))
+    if count <= PIVOT_ROWS and (found := _at_once(rows, q)):
         return found
-    upper = kernel(rows[: count // 2], q)
-    lower = kernel(upper.restrict(rows[count // 2 :], q), q)
+    return narrowed(kernel(rows[: count // 2], q), rows[count // 2 :], q)
+
+
+def narrowed(upper: Kernel, rows: np.ndarray, q: int) -> Kernel:
+    """The part of a kernel that also solves these rows."""
+    lower = kernel(upper.restrict(rows, q), q)
     return Kernel(
         np.concatenate([upper.bound, upper.free[lower.bound]]),
         upper.free[lower.free],
@@ -67,9 +80,7 @@ def kernel(rows: np.ndarray, q: int) -> Kernel:
 
 def _at_once(rows: np.ndarray, q: int) -> Kernel | None:
     """Guess a pivot column for each row; None if they are dependent. A single row never fails."""
-    count, width = rows.shape
-    if not rows.any():
-        return Kernel(np.arange(0), np.arange(width), np.empty((0, width)))
+    count = len(rows)
     sizes, bound = np.abs(rows), np.empty(count, dtype=int)
     for number, row in enumerate(sizes):
         bound[number] = column = row.argmax()

@@ -1,4 +1,4 @@
-"""The points, the weights and the twins of docs/certificates.md. Modes are numbered from 0 here."""
+"""The points, the weights and the twins of docs/certificates.md. Groups are numbered from 0 here."""
 
 from collections.abc import Iterator
 from hashlib import shake_256
@@ -7,10 +7,11 @@ from math import gcd, prod
 from typing import NamedTuple
 
 from flint import fmpz
-from specification import LABELLED, afford, construction, require
+from geometry import Shape
+from specification import LABELLED, afford, construction, require, shape_of
 
 Point = list[list[int]]
-"""One vector for each mode."""
+"""One vector for each group."""
 
 
 class Points(NamedTuple):
@@ -19,7 +20,7 @@ class Points(NamedTuple):
     The others are the further points, or the t terms of the first side and then the t of the second.
     """
 
-    shape: list[int]
+    shape: Shape
     q: int
     g: int
     weights: list[list[int]]
@@ -42,49 +43,57 @@ class Points(NamedTuple):
         return [turned(point, i) for point in self.base for i in range(g)] + self.free
 
 
+def stream(label: str, count: int) -> Iterator[int]:
+    """The first words of a label."""
+    afford(8 * count)
+    digest = shake_256(label.encode()).digest(4 * count)
+    return (int.from_bytes(digest[at : at + 4], "little") for at in range(0, len(digest), 4))
+
+
 def draw(certificate: dict) -> Points:
-    shape, numbers = certificate["shape"], [certificate[name] for name in LABELLED]
+    shape, numbers = shape_of(certificate), [certificate[name] for name in LABELLED]
     r, q, m, g, _, _ = numbers
     f = r - m * g - (construction(certificate)[2] if certificate["twins"] else 0)
-    label = ":".join(map(str, ["tensorid", 1, "x".join(map(str, shape)), *numbers]))
-    enough = (m + f + 80) * sum(shape)
-    afford(8 * enough)
-    stream = shake_256(label.encode()).digest(4 * enough)
-    words = (int.from_bytes(stream[at : at + 4], "little") for at in range(0, len(stream), 4))
+    label = ":".join(map(str, ["tensorid", 1, shape, *numbers]))
+    words = stream(label, (m + f + 180) * sum(shape.dims))
     residues = (1 + word % (q - 1) for word in words)
 
     def random_points(count: int) -> list[Point]:
-        return [[list(islice(residues, n)) for n in shape] for _ in range(count)]
+        return [[list(islice(residues, n)) for n in shape.dims] for _ in range(count)]
 
     base, free = random_points(m), random_points(f)
-    shifts = [list(islice(words, n)) for n in shape]
+    shifts = [list(islice(words, n)) for n in shape.dims]
     further = random_points(len(certificate["further_kernel_dims"]))
-    for point in base if g > 1 else []:
-        point[0] = [pow(point[0][1], j, q) for j in range(shape[0])]
+    for point in base if g > 1 and shape.degrees[0] == 1 else []:
+        point[0] = [pow(point[0][1], j, q) for j in range(shape.dims[0])]
     others = sides(certificate, residues) if certificate["twins"] else further
     return Points(shape, q, g, weights(shape, g, certificate["grading"], shifts), base, free, others)
 
 
-def weights(shape: list[int], g: int, grading: str | None, s: list[list[int]]) -> list[list[int]]:
-    d = len(shape)
+def weights(shape: Shape, g: int, grading: str | None, s: list[list[int]]) -> list[list[int]]:
+    dims, d = shape.dims, len(shape.dims)
     if grading is None:
-        return strides(shape, g, list(reversed(range(d))), s)
+        return strides(dims, g, list(reversed(range(d))), s)
     family, number = grading.split()
-    x = (int(number) * pow(48271, i, 2**31 - 1) % (2**31 - 1) for i in range(1, d + sum(shape) + 1))
-    order = list(range(d))
-    for i in range(d):
-        other = next(x) % (i + 1)
-        order[i], order[other] = order[other], order[i]
-    s = [list(islice(x, n)) for n in shape]
+    draws = (int(number) * pow(48271, i, 2**31 - 1) % (2**31 - 1) for i in range(1, d + sum(dims) + 1))
+    x, plain = list(islice(draws, d)), shape.degrees.count(1)
+    s = [list(islice(draws, n)) for n in dims]
+
+    def steps(k: int, even: bool) -> list[int]:
+        return [(j * s[k][0] if even else s[k][j]) % g for j in range(dims[k])]
+
     if family == "strides":
-        return strides(shape, g, order, s)
-    return [
-        [(j if k == 0 else s[k][j] if n <= 6 else j * s[k][0]) % g for j in range(n)]
-        for k, n in enumerate(shape)
-    ]
+        order = list(range(plain))
+        for i in range(plain):
+            other = x[i] % (i + 1)
+            order[i], order[other] = order[other], order[i]
+        found = strides(dims[:plain], g, order, s)
+    else:
+        found = [steps(k, dims[k] > 6) if k else [j % g for j in range(dims[0])] for k in range(plain)]
+    return found + [steps(k, x[k] % 2 == 1) for k in range(plain, d)]
 
 
-def strides(shape: list[int], g: int, order: list[int], s: list[list[int]]) -> list[list[int]]:
+def strides(shape: tuple[int, ...], g: int, order: list[int], s: list[list[int]]) -> list[list[int]]:
     shared, h = {}, g
     for k in order:
         shared[k] = gcd(shape[k], h) if k else 1
@@ -105,11 +114,17 @@ def strides(shape: list[int], g: int, order: list[int], s: list[list[int]]) -> l
 
 def sides(certificate: dict, residues: Iterator[int]) -> list[Point]:
     """The terms in which the twins differ. No proof rests on how they are made."""
-    shape, q, (exchange, e, t) = certificate["shape"], certificate["prime"], construction(certificate)
-    tau, mu = list(islice(residues, sum(e))), list(islice(residues, len(shape)))
-    require(len(set(tau)) == len(tau), "the nodes of the construction are not distinct")
+    (shape, degrees), q = shape_of(certificate), certificate["prime"]
+    exchange, e, t = construction(certificate)
+    tau = list(islice(residues, t + 1 if exchange else 2 * t))
+    mu = list(islice(residues, len(shape)))
     *earlier, last = (k for k, degree in enumerate(e) if degree)
-    mu[last] = prod(-x for x in tau) * pow(prod(mu[k] for k in earlier), -1, q) % q
+    if certificate["degrees"]:
+        product = prod(mu[k] ** degrees[k] for k in (*earlier, last))
+        tau[-1] = -product * pow(prod(-x for x in tau[:-1]), -1, q) % q
+    else:
+        mu[last] = prod(-x for x in tau) * pow(prod(mu[k] for k in earlier), -1, q) % q
+    require(len(set(tau)) == len(tau), "the nodes of the construction are not distinct")
     counts = [t if exchange else max(1, e[0]), *(max(1, degree) for degree in e[1:])]
     v = [[list(islice(residues, n)) for _ in range(count)] for n, count in zip(shape, counts, strict=True)]
 

@@ -1,19 +1,24 @@
-"""The table of keys in docs/certificates.md: which lines are well formed, and what they must record."""
+"""The tables of keys in docs/certificates.md: which lines are well formed, and what they must record."""
 
 import json
 import re
-from math import prod
+from functools import lru_cache
 
 from flint import fmpz
+from geometry import Shape
 
 MAX_LINE = 1000
 MAX_ENTRIES = 3 * 10**8
 LABELLED = ("rank", "prime", "base_points", "orbit_length", "seed", "attempt")
-ADDED = {"grading": None, "further_kernel_dims": [], "twins": None}
+ADDED_IN_2 = {"grading": None, "further_kernel_dims": [], "twins": None}
+ADDED_IN_3 = {"degrees": None, "flattenings": [], "conormal_dim": None, "confined_dim": None}
+ADDED = ADDED_IN_2 | ADDED_IN_3
 KEYS = {1: {"format", "shape", "method", "kernel_dim", "hessian_rank", *LABELLED}}
-KEYS[2] = {*KEYS[1], *ADDED}
+KEYS[2] = {*KEYS[1], *ADDED_IN_2}
+KEYS[3] = {*KEYS[2], *ADDED_IN_3}
 
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple)
+_GRADING = re.compile("(?:strides|steps) ([1-9][0-9]*)")
 
 
 class Rejected(Exception):
@@ -33,8 +38,72 @@ def whole(values: object) -> bool:
     return type(values) is list and all(type(value) is int and 0 <= value < 2**53 for value in values)
 
 
+def shape_of(certificate: dict) -> Shape:
+    return Shape.of(certificate["shape"], certificate["degrees"])
+
+
+def kind(certificate: dict) -> str:
+    """What a line sets out to prove: `hessian`, `twins`, `defect` or `confinement`."""
+    if certificate["flattenings"]:
+        return "confinement" if certificate["conormal_dim"] is None else "defect"
+    return "hessian" if certificate["twins"] is None else "twins"
+
+
 def parse(line: bytes) -> dict:
-    """A line that is well formed, and records the ranks that a proof needs, with all keys of format 2."""
+    """A line that is well formed, and records the ranks that a proof needs, with all keys of format 3."""
+    certificate = ADDED | _keys(line)
+    shape, further, grading = _shape(certificate), certificate["further_kernel_dims"], certificate["grading"]
+    r, q, m, g, _, _ = numbers = [certificate[name] for name in LABELLED]
+    require(whole(numbers) and whole(further), "a number is not whole, or too large")
+    require(certificate["method"] in ("orbit", "dense"), "an unknown method")
+    require(1 <= g <= r, "the orbit length is not from 1 to r")
+    require(q < 2**23 and _is_prime(q) and (q - 1) % g == 0, "not a prime below 2^23, and 1 modulo g")
+    if grading is None:
+        require(g == 1 or not shape.symmetric, "orbits in a symmetric shape need a grading")
+    else:
+        named = type(grading) is str and _GRADING.fullmatch(grading)
+        require(named and int(named[1]) < 2**31 - 1, "an unknown grading")
+
+    if certificate["flattenings"] != []:
+        _check_flattenings(certificate, shape)
+        return certificate
+    require(certificate["conormal_dim"] is certificate["confined_dim"] is None, "it names no flattening")
+    kernel_dim, hessian_rank = recorded = [certificate["kernel_dim"], certificate["hessian_rank"]]
+    if certificate["twins"] is None:
+        most = 100 if certificate["format"] == 3 else 4
+        require(1 <= m * g <= r and len(further) <= most, "too many or too few points")
+        require(whole(recorded) and recorded == required(shape, r), "it records no proof")
+    else:
+        require(r * shape.parameters == shape.size, "the rank is not Π/(Σ+1)")
+        require(m * g <= r - construction(certificate)[2], "too many shared terms")
+        no_ranks = whole([kernel_dim]) and (kernel_dim, hessian_rank, further) == (0, None, [])
+        require(no_ranks, "it records no twins")
+    return certificate
+
+
+def required(shape: Shape, r: int) -> list[int]:
+    """The dimension of K and the rank of the Hessian that a proof needs."""
+    height, n = shape.parameters, shape.slices
+    ell, rest = shape.size - r * height, height - n
+    require(ell >= 1, "the rank leaves no kernel")
+    s7a = n - 1 > ell * rest and ell <= height and n <= shape.boundary
+    return [ell, (ell + 1) * rest if s7a else height - 1]
+
+
+def construction(certificate: dict) -> tuple[bool, list[int], int]:
+    """Whether the twins are an exchange, the degree eₖ of the curve in each group, and t."""
+    name, (dims, degrees) = certificate["twins"], shape_of(certificate)
+    require(type(name) is str and re.fullmatch("(exchange|halves)( 0| [1-9][0-9]*)+", name), "unknown twins")
+    exchange, numbers = name.startswith("exchange"), [int(word) for word in name.split()[1:]]
+    total = sum(numbers)
+    require(len(numbers) <= len(dims) and 2 <= total <= 64, "the degrees are out of range")
+    require(numbers[0] == 0 if exchange else total % 2 == 0, "the degrees do not suit the construction")
+    e, left = zip(*map(divmod, numbers + [0] * len(dims), degrees), strict=True)
+    require(degrees[0] == 1 and 1 not in e and not any(left), "the degrees do not suit the shape")
+    return exchange, list(e), total - 1 if exchange else total // 2
+
+
+def _keys(line: bytes) -> dict:
     require(len(line) <= MAX_LINE, f"longer than {MAX_LINE} bytes")
     try:
         pairs = _DECODER.decode(line.decode().removeprefix("\ufeff"))
@@ -42,50 +111,40 @@ def parse(line: bytes) -> dict:
         pairs = None
     require(type(pairs) is tuple, "not a JSON object in UTF-8")
     stated = dict(pairs)
-    require(type(stated.get("format")) is int and stated["format"] in KEYS, "not in format 1 or 2")
+    require(type(stated.get("format")) is int and stated["format"] in KEYS, "not in format 1, 2 or 3")
     require(stated.keys() == KEYS[stated["format"]], "a key is missing or unknown")
     require(len(stated) == len(pairs), "a key is repeated")
-    certificate = ADDED | stated
+    return stated
 
-    shape, further, grading = (certificate[name] for name in ("shape", "further_kernel_dims", "grading"))
-    r, q, m, g, _, _ = numbers = [certificate[name] for name in LABELLED]
-    require(whole(shape) and whole(numbers) and whole(further), "a number is not whole, or too large")
-    require(len(shape) >= 3 and shape == sorted(shape, reverse=True) and shape[-1] >= 2, "not a shape")
-    require(certificate["method"] in ("orbit", "dense"), "an unknown method")
-    require(1 <= g <= r, "the orbit length is not from 1 to r")
-    require(q < 2**23 and fmpz(q).is_prime() and (q - 1) % g == 0, "not a prime below 2^23, and 1 modulo g")
-    named = type(grading) is str and re.fullmatch("(strides|steps) ([1-9][0-9]*)", grading)
-    require(grading is None or (named and int(named[2]) < 2**31 - 1), "an unknown grading")
 
-    kernel_dim, hessian_rank = recorded = [certificate["kernel_dim"], certificate["hessian_rank"]]
-    if certificate["twins"] is None:
-        require(1 <= m * g <= r and len(further) <= 4, "too many or too few points")
-        require(whole(recorded) and recorded == required(shape, r), "it records no proof")
+def _shape(certificate: dict) -> Shape:
+    dims, degrees = certificate["shape"], certificate["degrees"]
+    require(whole(dims) and min(dims, default=0) >= 2, "not a shape")
+    if degrees is None:
+        require(len(dims) >= 3 and dims == sorted(dims, reverse=True), "not a shape")
     else:
-        require(r * (sum(shape) - len(shape) + 1) == prod(shape), "the rank is not Π/(Σ+1)")
-        require(m * g <= r - construction(certificate)[2], "too many shared terms")
-        require(
-            whole([kernel_dim]) and (kernel_dim, hessian_rank, further) == (0, None, []),
-            "it records no twins",
-        )
-    return certificate
+        require(whole(degrees) and len(degrees) == len(dims), "not one degree for each size")
+        groups = [(degree, -n) for n, degree in zip(dims, degrees, strict=True)]
+        require(groups == sorted(groups), "the groups are out of order")
+        require(degrees[0] >= 1 and degrees[-1] >= 2 and 3 <= sum(degrees) <= 1000, "not a symmetric shape")
+    return Shape.of(dims, degrees)
 
 
-def required(shape: list[int], r: int) -> list[int]:
-    """The dimension of K and the rank of the Hessian that a proof needs."""
-    sigma, rest = sum(shape) - len(shape), sum(shape[1:]) - len(shape) + 1
-    ell = prod(shape) - r * (sigma + 1)
-    require(ell >= 1, "the rank leaves no kernel")
-    s7a = ell <= sigma + 1 and shape[0] <= prod(shape[1:]) - rest and shape[0] - 1 > ell * rest
-    return [ell, (ell + 1) * rest if s7a else sigma]
+def _check_flattenings(certificate: dict, shape: Shape) -> None:
+    """The names themselves are read when the line is replayed."""
+    names, r = certificate["flattenings"], certificate["rank"]
+    require(type(names) is list and all(type(name) is str for name in names), "not a list of flattenings")
+    plain = {"method": "dense", "base_points": r, "orbit_length": 1, "kernel_dim": None, "hessian_rank": None}
+    require(all(certificate[key] == value for key, value in (plain | ADDED_IN_2).items()), "not plain points")
+    conormal_dim, confined_dim = certificate["conormal_dim"], certificate["confined_dim"]
+    if conormal_dim is None:
+        require(whole([confined_dim]) and confined_dim == r, "it records no confinement")
+    else:
+        expected = max(0, shape.size - r * shape.parameters)
+        is_defect = confined_dim is None and whole([conormal_dim]) and conormal_dim > expected
+        require(is_defect, "it records no defect")
 
 
-def construction(certificate: dict) -> tuple[bool, list[int], int]:
-    """Whether the twins are an exchange, the degree of each mode, and t."""
-    name, d = certificate["twins"], len(certificate["shape"])
-    require(type(name) is str and re.fullmatch("(exchange|halves)( 0| [1-9][0-9]*)+", name), "unknown twins")
-    exchange, degrees = name.startswith("exchange"), [int(word) for word in name.split()[1:]]
-    total = sum(degrees)
-    require(len(degrees) <= d and 1 not in degrees and 2 <= total <= 64, "the degrees are out of range")
-    require(degrees[0] == 0 if exchange else total % 2 == 0, "the degrees do not suit the construction")
-    return exchange, degrees + [0] * (d - len(degrees)), total - 1 if exchange else total // 2
+@lru_cache(maxsize=4096)
+def _is_prime(q: int) -> bool:
+    return bool(fmpz(q).is_prime())

@@ -1,69 +1,177 @@
-"""Which certificates the three theorems need, up to a size. The exceptions are cited, not checked."""
+"""Which certificates the theorems need in a range of sizes, and which of them are missing.
 
+The lists of exceptions are part of the theorems' statements. They only say at which rank a proof is due.
+"""
+
+import json
+import sqlite3
+import struct
+from collections import Counter
 from collections.abc import Iterator
-from math import prod
+from contextlib import closing
+from itertools import count, groupby, takewhile
+from typing import NamedTuple
 
-Shape = tuple[int, ...]
+from geometry import Shape, monomial_count
+from specification import kind, shape_of
 
-IDENTIFIABILITY, GENERIC_RANK, TWINS = 1, 2, 4
-NAMES = {IDENTIFIABILITY: "identifiability", GENERIC_RANK: "the generic rank", TWINS: "twins"}
-
-
-def balanced_shapes(size: int, smaller: Shape = ()) -> Iterator[Shape]:
-    """Every shape with Π ≤ size and n₁ ≤ b that puts further modes in front of `smaller`."""
-    least, slice_size = max(smaller, default=2), prod(smaller)
-    if len(smaller) >= 2:
-        yield from ((n, *smaller) for n in range(least, min(boundary(smaller), size // slice_size) + 1))
-    while slice_size * least * least <= size:
-        yield from balanced_shapes(size, (least, *smaller))
-        least += 1
-
-
-def boundary(smaller: Shape) -> int:
-    return prod(smaller) - sum(smaller) + len(smaller)
+MAX_SIZE = 10**6
+PERFECT_AND_IDENTIFIABLE = ("5x4x3", "3x2x2x2")
+_FIRST_FAILURES = {
+    **{"4x4x3": 5, "4x4x4": 6, "6x6x3": 8, "2x2x2x2x2": 5},
+    **{"S4(3)": 5, "S4(4)": 8, "S4(5)": 14, "S3(5)": 7, "S3(6)": 9, "S6(3)": 9},
+    **{"S3(3)x2": 5, "S2(4)x5": 6, "S2(4)xS2(4)": 14, "S2(5)xS2(4)": 19},
+}
+_LARGEST_SPORADIC = 150
 
 
-def claims(shape: Shape) -> int:
-    """The sum of those that are made of this shape. Two perfect shapes are identifiable: no twins."""
-    perfect = prod(shape) % (sum(shape) - len(shape) + 1) == 0 and shape[0] < boundary(shape[1:])
-    return IDENTIFIABILITY | GENERIC_RANK | TWINS * (perfect and shape not in ((5, 4, 3), (3, 2, 2, 2)))
+class Claim(NamedTuple):
+    """That the balanced shapes of one sweep, from one size to another, have their certificates."""
+
+    symmetric: bool
+    first: int
+    last: int
+    only_identifiability: bool = False
+    may_cite: bool = True
+    """Whether the literature may stand in for a certificate of flattenings, which formats 1 and 2 lack."""
+
+    def __str__(self) -> str:
+        claims = "identifiability and generic ranks" if self.symmetric else "all three claims"
+        what = "identifiability" if self.only_identifiability else claims
+        sizes = f"up to size {self.last}" if self.first == 1 else f"from size {self.first} to {self.last}"
+        return f"{what}{' of symmetric shapes' * self.symmetric} {sizes}"
 
 
-def settled(certificate: dict) -> int:
-    """The sum of the claims about its shape that a certificate proves, if it holds."""
-    if certificate["twins"]:
-        return TWINS
-    shape, rank = tuple(certificate["shape"]), certificate["rank"]
-    n, size, height = shape[0], prod(shape), sum(shape) - len(shape) + 1
-    top = (size - 1) // height
-    # The kernels that remain at the following ranks, if the cited upper bounds on the dimension are reached.
-    if shape == (4, 4, 3):
-        top, kernels = top - 1, [4, 0]
-    elif shape == (n, n, 2, 2):
-        top, kernels = top - 1, [2, 0]
-    elif shape in ((4, 4, 4), (6, 6, 3), (2, 2, 2, 2, 2)):
-        top, kernels = top - 1, [size - top * height, 0]
+class Line(NamedTuple):
+    """What a line proves of its shape, if it holds."""
+
+    kind: str
+    rank: int
+    further_kernel_dims: list[int]
+    conormal_dim: int | None
+
+
+def balanced_shapes(symmetric: bool, first: int, last: int) -> Iterator[Shape]:
+    """The shapes of a sweep with n₁ ≤ b, in the order of `_key`. No symmetric group has size 2."""
+
+    def in_front(dims: tuple[int, ...], degrees: tuple[int, ...], size: int, degree: int) -> Iterator[Shape]:
+        """Those whose last groups are these, with one of this degree just before them."""
+        boundary = size - sum(dims) + len(dims)
+        longer, is_tensor = (degree, *degrees), degree + sum(degrees) >= 3
+        for n in count(dims[0] if degrees[:1] == (degree,) else 2 if degree == 1 else 3):
+            total = size * monomial_count(n, degree)
+            balanced, has_room = degree > 1 or n <= boundary, total * (n if degree == 1 else 2) <= last
+            if total > last or not (balanced or has_room):
+                return
+            if total >= first and balanced and is_tensor:
+                yield Shape((n, *dims), longer)
+            for lower in range(1, degree + 1) if has_room else ():
+                yield from in_front((n, *dims), longer, total, lower)
+
+    for highest in takewhile(lambda d: monomial_count(3, d) <= last, count(2)) if symmetric else [1]:
+        yield from in_front((), (), 1, highest)
+
+
+def tested_rank(shape: Shape) -> int:
+    """r̲, or for an exception the rank below the first that the theorem leaves out."""
+    top = (shape.size - 1) // shape.parameters
+    match shape:
+        case (n, m, 2, 2), (1, 1, 1, 1) if n == m:
+            return 2 * n - 2
+        case (3, n), (1, 2) if n >= 7 and n % 2:
+            return 3 * (n - 1) // 2 - 1
+        case (3, n), (1, 2) if n % 2 == 0:
+            return 3 * n // 2 - 2
+        case (2, 2, n), (1, 1, 2):
+            return 2 * n - 2 - (n >= 4)
+        case (n, 3), (2, 2):
+            return 3 * n - 4
+    return _FIRST_FAILURES.get(str(shape), top + 1) - 1 if shape.size <= _LARGEST_SPORADIC else top
+
+
+def cited_defects(shape: Shape) -> dict[int, int]:
+    """The defective rank of an ordinary shape, and its codimension, by the literature."""
+    match shape:
+        case (4, 4, 3), (1, 1, 1):
+            return {5: 4}
+        case (n, m, 2, 2), (1, 1, 1, 1) if n == m:
+            return {2 * n - 1: 2}
+        case (n, m, 3), (1, 1, 1) if n == m and n % 2:
+            return {(3 * n - 1) // 2: 1}
+    return {}
+
+
+def missing(shape: Shape, lines: list[Line], claim: Claim, notes: Counter[str]) -> Iterator[str]:
+    """The claims about a balanced shape that these lines of it leave unproved."""
+    rank, kinds = tested_rank(shape), {line.kind: line.rank for line in lines}
+    tests = [line for line in lines if line.kind == "hessian" and line.rank == rank]
+    if not tests:
+        yield "identifiability"
+    if claim.only_identifiability:
+        return
+
+    defects = {line.rank: line.conormal_dim for line in lines if line.kind == "defect"}
+    if not any(_fills(shape, test, defects) for test in tests):
+        if any(_fills(shape, test, cited_defects(shape)) for test in tests):
+            notes["defects are cited"] += 1
+            yield from () if claim.may_cite else ["its defect"]
+        else:
+            yield "the generic rank"
+
+    top, left = divmod(shape.size, shape.parameters)
+    if left or shape.slices >= shape.boundary or "twins" in kinds or kinds.get("confinement") == top:
+        return
+    if shape.symmetric:
+        notes["perfect symmetric shapes have no certificate at their top rank"] += 1
+    elif str(shape) in PERFECT_AND_IDENTIFIABLE:
+        notes["perfect shapes are cited as identifiable"] += 1
+        yield from () if claim.may_cite else ["confinement"]
     else:
-        kernels = [1, 0] if shape == (n, n, 3) and n % 2 else [0]
-    reached = certificate["further_kernel_dims"][: len(kernels)] == kernels
-    return (IDENTIFIABILITY | GENERIC_RANK * reached) * (rank == top)
+        yield "twins"
+
+
+def _fills(shape: Shape, test: Line, defects: dict[int, int]) -> bool:
+    """Whether the further points meet the upper bound on the dimension at each rank, until that is Π."""
+    for rank, kernel_dim in enumerate(test.further_kernel_dims, test.rank + 1):
+        if kernel_dim != max(0, shape.size - rank * shape.parameters, defects.get(rank, 0)):
+            return False
+        if kernel_dim == 0:
+            return True
+    return False
 
 
 class Coverage:
-    """The claims up to a size that no line has settled yet."""
+    """What the lines prove, in any order. It is kept and sorted in a temporary file, to save memory."""
 
-    def __init__(self, size: int, only_identifiability: bool) -> None:
-        self._open = {
-            shape: IDENTIFIABILITY if only_identifiability else claims(shape)
-            for shape in balanced_shapes(size)
-        }
+    def __init__(self) -> None:
+        self.notes: Counter[str] = Counter()
+        self._database = sqlite3.connect("")
+        self._database.execute("CREATE TABLE lines (symmetric, key, line)")
+
+    def close(self) -> None:
+        self._database.close()
 
     def add(self, certificate: dict) -> None:
-        if (shape := tuple(certificate["shape"])) in self._open:
-            self._open[shape] &= ~settled(certificate)
+        shape = shape_of(certificate)
+        if shape.size <= MAX_SIZE:
+            line = [kind(certificate), *(certificate[name] for name in Line._fields[1:])]
+            row = shape.symmetric, _key(shape), json.dumps(line)
+            self._database.execute("INSERT INTO lines VALUES (?, ?, ?)", row)
 
-    def gaps(self) -> Iterator[str]:
-        for shape, left in self._open.items():
-            for claim in NAMES if left else ():
-                if left & claim:
-                    yield f"{'x'.join(map(str, shape))} has no certificate of {NAMES[claim]}"
+    def gaps(self, claim: Claim) -> Iterator[str]:
+        """The shapes and the sorted lines come in the same order, so one pass matches them."""
+        query = "SELECT key, line FROM lines WHERE symmetric = ? ORDER BY key"
+        with closing(self._database.execute(query, [claim.symmetric])) as rows:
+            groups, key, group = groupby(rows, lambda row: row[0]), b"", iter(())
+            for shape in balanced_shapes(*claim[:3]):
+                wanted = _key(shape)
+                while key < wanted:
+                    key, group = next(groups, (b"\xff", group))
+                lines = [Line(*json.loads(line)) for _, line in group] if key == wanted else []
+                for name in missing(shape, lines, claim, self.notes):
+                    yield f"{shape} has no certificate of {name}"
+
+
+def _key(shape: Shape) -> bytes:
+    """The degree and the size of each group, from the last to the first."""
+    return b"".join(map(struct.Struct(">HI").pack, shape.degrees[::-1], shape.dims[::-1]))

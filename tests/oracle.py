@@ -12,6 +12,7 @@ _spec = importlib.util.spec_from_file_location("check_certificates", CHECKER)
 checker = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(checker)
 literal = importlib.import_module("literal")  # the checker has put its folder on the path
+draw = importlib.import_module("points").draw
 
 LARGEST_PRIME = 8388593
 
@@ -24,10 +25,10 @@ def flint_rank(matrix, prime):
     return flint_matrix(matrix, prime).rank()
 
 
-def flint_ranks(factors, prime):
+def flint_ranks(factors, prime, degrees=()):
     """Kernel dimension and Hessian rank at explicit points, by the stand-alone checker."""
     points = [[factor[:, term].tolist() for factor in factors] for term in range(factors[0].shape[1])]
-    return literal.ranks([len(factor) for factor in factors], points, prime)
+    return literal.ranks([len(factor) for factor in factors], points, prime, degrees)
 
 
 @st.composite

@@ -27,9 +27,10 @@ def results(swept, tmp_path):
 def audit(results, capsys):
     """Run the command on the copy, and return its exit status and its JSON or its complaint."""
 
-    def run(*arguments, directory=results):
+    def run(*arguments, directory=results, may_crash=False):
         status = main(["audit", str(directory), "--json", "--cores", "1", *arguments])
         printed = capsys.readouterr()
+        assert status != 70 or may_crash, printed.err
         return status, json.loads(printed.out) if printed.out else printed.err
 
     return run

@@ -184,7 +184,9 @@ def test_newer_formats_and_absurd_sizes_are_refused_in_one_line(audit, results, 
 
 
 def test_an_empty_audit_never_passes(audit, tmp_path):
-    assert audit(directory=tmp_path)[0] == audit("--shape", "9x9x9")[0] == 1
+    assert audit(directory=tmp_path)[0] == audit("--shape", "9x9x9")[0] == audit("--sizes", "11-11")[0] == 2
+    (tmp_path / "certificates").mkdir()
+    assert audit(directory=tmp_path)[0] == 1
     assert audit(directory=tmp_path / "nowhere")[0] == audit("--sample", "0")[0] == 2
 
 
@@ -199,7 +201,7 @@ def test_an_interrupted_audit_never_passes(results, monkeypatch, capsys):
 
 def test_a_worker_that_dies_is_no_pass(audit, monkeypatch):
     monkeypatch.setattr(workers, "_start_worker", lambda: os._exit(0))
-    assert audit("--cores", "2")[0] not in (0, 1)
+    assert audit("--cores", "2", may_crash=True)[0] not in (0, 1)
 
 
 def test_a_sample_says_so_and_is_fresh_unless_seeded(audit, monkeypatch):

@@ -11,13 +11,15 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import CHECKER, LARGEST_PRIME, checker, flint_rank, matrices
+from oracle import CHECKER, LARGEST_PRIME, checker, draw, flint_rank, literal, matrices
 
 from tensorid.general import search
 from tensorid.general.literature import known_exception
-from tensorid.shapes import enumerate_shapes
+from tensorid.shapes import enumerate_shapes, enumerate_symmetric_shapes
 
-modular, specification = map(import_module, ("modular", "specification"))
+blocks, geometry, modular, specification, theorems = map(
+    import_module, ("blocks", "geometry", "modular", "specification", "theorems")
+)
 
 GOOD = {
     "format": 1, "shape": [8, 3, 3, 2], "rank": 11, "method": "orbit", "seed": 0, "attempt": 0, "prime": 8191,
@@ -78,21 +80,22 @@ def test_the_two_modes_agree_whether_or_not_the_points_are_good(shape, prime, da
         "base_points": rank // length - data.draw(st.integers(0, rank // length - 1)),
         "orbit_length": length,
     }
-    points = checker.draw(
+    points = draw(
         checker.parse(encoded(GOOD)) | plan | {"shape": list(shape.dims), "rank": rank, "prime": prime}
     )
-    others = [[data.draw(st.lists(st.integers(0, 1), min_size=n, max_size=n)) for n in shape.dims]] * 2
-    assume(all(map(any, others[0])))
+    others = [
+        [data.draw(st.lists(st.integers(1, min(2, prime - 1)), min_size=n, max_size=n)) for n in shape.dims]
+    ] * 2
     others[1] = [[(3 * j * j + k) % prime or 1 for j in range(n)] for k, n in enumerate(shape.dims)]
     points = points._replace(others=others)
-    blocks, literal = (
+    in_blocks, in_full = (
         (
             *map(each.dimension, (range(0), range(1), range(1, 2), range(2))),
             each.hessian_rank(prod(shape.dims)),
         )
-        for each in (checker.Blocks(points), checker.Literal(points))
+        for each in (blocks.Blocks(points), literal.Literal(points))
     )
-    assert blocks == literal
+    assert in_blocks == in_full
 
 
 def test_it_confirms_a_sweep_and_its_range(run, lines):
@@ -143,8 +146,12 @@ def test_the_range_needs_its_twins_and_its_last_size(run, lines):
 
 
 def test_its_range_is_the_sweep_s():
-    ours = [shape.dims for shape in enumerate_shapes(2000) if not shape.unbalanced]
-    assert sorted(checker.theorems.balanced_shapes(2000)) == sorted(ours)
+    for symmetric, enumerate_ in (False, enumerate_shapes), (True, enumerate_symmetric_shapes):
+        for first, last in (1, 2000), (1001, 1500):
+            ours = [str(shape) for shape in enumerate_(last, first) if not shape.unbalanced]
+            theirs = list(theorems.balanced_shapes(symmetric, first, last))
+            assert sorted(map(str, theirs)) == sorted(ours)
+            assert theirs == sorted(theirs, key=theorems._key)
 
 
 def test_a_sample_is_fresh_unless_seeded_and_still_reads_every_line(run, lines, monkeypatch):
@@ -196,7 +203,13 @@ def test_it_is_as_strict_as_the_format(line):
 
 def claiming(shape, rank, base_points, orbit_length, prime):
     plan = {"base_points": base_points, "orbit_length": orbit_length, "prime": prime}
-    found = dict(zip(("kernel_dim", "hessian_rank"), specification.required(shape, rank), strict=True))
+    found = dict(
+        zip(
+            ("kernel_dim", "hessian_rank"),
+            specification.required(geometry.Shape.of(shape), rank),
+            strict=True,
+        )
+    )
     return encoded(GOOD | {"shape": shape, "rank": rank} | plan | found)
 
 

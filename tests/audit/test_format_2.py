@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import LARGEST_PRIME, checker
+from oracle import LARGEST_PRIME, checker, draw, literal
 
 from tensorid import check
 from tensorid.audit.directory import audit
@@ -17,9 +17,11 @@ from tensorid.certificates.format import Malformed, NewerFormat, parse
 from tensorid.general.certificate import Certificate, examine, points_of
 from tensorid.general.twins import proof
 from tensorid.general.twins.construction import Construction
-from tensorid.shapes import Shape, enumerate_shapes
+from tensorid.shapes import enumerate_shapes
 
-points_module, specification = map(import_module, ("points", "specification"))
+blocks, geometry, points_module, specification = map(
+    import_module, ("blocks", "geometry", "points", "specification")
+)
 
 TWINS = Certificate((7, 5, 3, 2), 15, "orbit", 0, 0, 8191, 2, 5, 0, None, "strides 2", (), "exchange 0 3 3")
 FURTHER = Certificate((7, 7, 3), 9, "orbit", 0, 0, 8161, 2, 4, 12, 14, "steps 7", (1, 0))
@@ -31,16 +33,16 @@ def complaints(certificate, tmp_path):
     (tmp_path / "certificates").mkdir(exist_ok=True)
     (tmp_path / "certificates" / "line.jsonl").write_text(certificate.to_json())
     found = []
-    for literal in (False, True):
-        problems = audit(tmp_path, [Shape(certificate.shape)], dense=literal, check=check).problems
+    for dense in (False, True):
+        problems = audit(tmp_path, [certificate.full_shape], dense=dense, check=check).problems
         found.append(" ".join(problem for problem in problems if "line.jsonl:1" in problem))
-        found.append(rejection(certificate, literal))
+        found.append(rejection(certificate, dense))
     return found
 
 
-def rejection(certificate, literal=False):
+def rejection(certificate, dense=False):
     try:
-        checker.verify(checker.parse(certificate.to_json().encode()), literal)
+        checker.verify(checker.parse(certificate.to_json().encode()), dense)
     except checker.Rejected as why:
         return str(why)
     return ""
@@ -119,7 +121,7 @@ def test_singular_twins_fail(tmp_path, certificate):
 def test_twins_with_just_one_singular_side_fail(tmp_path, seed, kernels):
     """In a small field that happens by chance."""
     certificate = replace(TWINS, prime=101, seed=seed)
-    forms = checker.Literal(checker.draw(certificate.to_dict()))
+    forms = literal.Literal(draw(specification.ADDED | certificate.to_dict()))
     assert [forms.dimension(range(5)), forms.dimension(range(5, 10))] == kernels
     assert all("singular" in complaint for complaint in complaints(certificate, tmp_path))
 
@@ -149,7 +151,7 @@ def test_step_s7a_applies_to_the_same_cases_in_both():
     ]
     for shape, rank in cases:
         required = [shape.kernel_dim(rank), shape.required_hessian_rank(rank)]
-        assert specification.required(list(shape.dims), rank) == required
+        assert specification.required(geometry.Shape.of(shape.dims), rank) == required
     assert sum(shape.step(rank) == "S7a" for shape, rank in cases) > 10
 
 
@@ -178,9 +180,7 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
     bases = rank // length - data.draw(st.integers(0, rank // length - 1))
     recipe = Certificate(shape.dims, rank, "orbit", 0, 0, prime, bases, length, 0, 0, grading, (0,) * further)
     found = examine(points_of(recipe), "orbit")
-    forms = checker.Blocks(
-        checker.draw({"grading": None, "further_kernel_dims": [], "twins": None} | recipe.to_dict())
-    )
+    forms = blocks.Blocks(draw(specification.ADDED | recipe.to_dict()))
     dimensions = [forms.dimension(range(count)) for count in range(further + 1)]
     assert (found.kernel_dim is None) == (dimensions[0] > shape.kernel_dim(rank))
     assume(found.kernel_dim)

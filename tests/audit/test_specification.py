@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from oracle import checker
+from oracle import checker, draw
 
 from tensorid.certificates import replay
 from tensorid.certificates.format import parse
@@ -30,7 +30,7 @@ def ours(certificate):
 
 def theirs(line):
     fields = checker.parse(line)
-    points = checker.draw(fields)
+    points = draw(fields)
     half = len(points.others) // 2
     sides = [points.others[:half], points.others[half:]] if fields["twins"] else [points.others]
     return [points.expanded() + side for side in sides]

@@ -1,114 +1,111 @@
 """Walking through the claimed shapes, a range of sizes at a time, with their certificates and their rows."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from tensorid.audit import claims, ranks
-from tensorid.audit.evidence import MOST_PROBLEMS, Store, index
-from tensorid.audit.shelves import ranges
-from tensorid.audit.tables import CASE_COLUMNS, Table, case_rows, exception_rows
-from tensorid.general.literature import known_exception
-from tensorid.shapes import Shape, enumerate_shapes
-from tensorid.sweep.columns import EXCEPTION_COLUMNS
+from tensorid.audit.claims import Claim
+from tensorid.audit.evidence import MOST_PROBLEMS, Index, Store
+from tensorid.audit.shelves import common, range_of, ranges
+from tensorid.audit.sweeps import Sweep
+from tensorid.audit.tables import Table, size_of
+from tensorid.audit.theorem import Counts, Found, Row
+from tensorid.shapes import Shape
 
-_COLUMNS = {"cases.csv": CASE_COLUMNS, "exceptions.csv": EXCEPTION_COLUMNS, "ranks.csv": ranks.COLUMNS}
-
-
-class Covered(NamedTuple):
-    """The sizes up to which identifiability, and the other two claims, were checked; the files compared."""
-
-    max_size: int | None
-    ranks_max_size: int | None
-    files: list[str]
+EVERY_SIZE = range(1, 10**18)
 
 
-class _Claim(NamedTuple):
-    path: Path
-    stated: dict[str, Any]
-    max_size: int
+def source_of(shape: Shape) -> Shape:
+    """The shape whose certificates prove what the theorems say of this one."""
+    return shape.boundary_shape if shape.unbalanced else shape
 
 
-def check_shapes(directory: Path, shapes: Sequence[Shape], proofs: Store, problems: list[str]) -> Covered:
-    """These shapes alone, given their certificates or their boundary shapes'."""
-    found, sources = index(proofs), {claims.supporting_case(shape)[0] for shape in shapes}
-    problems += claims.check_coverage(directory, sorted(sources, key=str), found)
-    claim = _claim_of_ranks(directory, problems)
-    ranked = [shape for shape in dict.fromkeys(shapes) if claim and shape.size <= claim.max_size]
-    problems += ranks.check_ranks(directory, (shape for shape in ranked if not shape.unbalanced), found)
-    files = []
-    rows = ("cases.csv", shapes, partial(case_rows, proofs=found)), ("ranks.csv", ranked, ranks.rank_rows)
-    for name, listed, supported in rows:
-        if listed and (directory / name).exists():
-            table = Table(directory / name, _COLUMNS[name], problems, only=set(map(str, listed)))
-            problems += table.compare(0, listed, supported)
-            files.append(name)
-    return Covered(None, None, files)
+def check_shapes(
+    sweep: Sweep, claims: list[Claim], shapes: Sequence[Shape], proofs: Index, failures: Index
+) -> tuple[list[Shape], list[Path], list[str]]:
+    """Those of the shapes of which the sweep says anything, the tables compared, and the problems.
+
+    A row is a claim too, so it is compared even where it lies past the range that its theorem states.
+    """
+    found, names, problems, tables = Found(sweep.proofs, proofs, failures), set(map(str, shapes)), [], []
+    sources = {shape: source_of(shape) for shape in shapes}
+    spoken_of = {shape for shape in shapes if proofs.of(sources[shape])}
+    for claim in claims:
+        for shape, source in sources.items():
+            if sweep.lists(source) and source.size in claim.sizes:
+                spoken_of.add(shape)
+                problems += claim.theorem.gaps(source, found, claim.stated)
+    for theorem in sweep.theorems:
+        sizes = next((claim.sizes for claim in claims if claim.theorem is theorem), range(0))
+        for name, layout in theorem.tables.items():
+            if (path := sweep.directory / name).exists():
+                table = Table(path, layout, problems, lambda row: 0 if row[0] in names else None)
+                spoken_of.update(shape for shape in shapes if str(shape) in table.names(0))
+                listed = [shape for shape in shapes if sweep.lists(shape) and shape.size in sizes]
+                problems += table.compare(0, listed, found)
+                tables += [path] if table.names(0) else []
+    return [shape for shape in shapes if shape in spoken_of], tables, list(dict.fromkeys(problems))
 
 
-def check_range(directory: Path, proofs: Store, failures: Store, problems: list[str]) -> Covered:
-    """Everything that the directory claims of all shapes. The two claims may come from runs of two sizes."""
-    theorem = _claim(claims.claim_file(directory), problems)
-    if theorem is None:
-        return Covered(None, None, [])
-    ranked = _claim_of_ranks(directory, problems)
-    is_run = theorem.path.name == "summary.json"
-    names = [
-        name
-        for group in (["cases.csv", "exceptions.csv"], ["ranks.csv"] if ranked else [])
-        if is_run or any((directory / name).exists() for name in group)
-        for name in group
-    ]
-    tables = {name: Table(directory / name, _COLUMNS[name], problems) for name in names}
-    ranks_size = ranked.max_size if ranked else 0
-    summary, rank_summary = claims.Summary(theorem.max_size), ranks.RankSummary(ranks_size)
+def check_range(
+    sweep: Sweep, claims: list[Claim], sizes: range, proofs: Store, failures: Store, problems: list[str]
+) -> list[Path]:
+    """All that the sweep claims of the shapes of these sizes. Returns the files that were compared."""
+    if not claims:
+        return []
+    tables = _tables(sweep, claims, sizes, problems)
+    totals = [claim.theorem.counts([], Found(sweep.proofs, Index(), Index())) for claim in claims]
+    claimed = range(min(claim.sizes.start for claim in claims), max(claim.sizes.stop for claim in claims))
+
+    def in_range(number: int, share: range) -> Iterator[str]:
+        every = sweep.shapes(share)
+        found = Found(sweep.proofs, Index(proofs.in_range(number)), Index(failures.in_range(number)))
+        done: dict[object, Counts] = {}  # A store claims each size twice, in total and range by range.
+        for claim, total in zip(claims, totals, strict=True):
+            theorem, part = claim.theorem, common(claim.sizes, share)
+            key = theorem.run_file, part, frozenset(claim.stated)
+            if part and key not in done:
+                shapes = [shape for shape in every if shape.size in part]
+                for shape in shapes:
+                    yield from () if shape.unbalanced else theorem.gaps(shape, found, claim.stated)
+                done[key] = theorem.counts(shapes, found)
+            for name, count in done.get(key, {}).items():
+                total[name] = max(total[name], count) if name.startswith("max_") else total[name] + count
+        for table, listed in tables.values():
+            yield from table.compare(number, (shape for shape in every if shape.size in listed), found)
 
     def walk() -> Iterator[str]:
-        for number, first, last in ranges(max(theorem.max_size, ranks_size)):
-            every, found = enumerate_shapes(last, first), index(proofs.in_range(number))
-            every_balanced = [shape for shape in every if not shape.unbalanced]
-            yield from claims.check_coverage(directory, every_balanced, found)
-
-            shapes, balanced = (_up_to(theorem.max_size, each) for each in (every, every_balanced))
-            summary.add(shapes, balanced)
-            if "cases.csv" in tables:
-                yield from tables["cases.csv"].compare(number, shapes, partial(case_rows, proofs=found))
-                failed = partial(exception_rows, failures=index(failures.in_range(number)))
-                yield from tables["exceptions.csv"].compare(number, filter(known_exception, balanced), failed)
-
-            shapes, balanced = (_up_to(ranks_size, each) for each in (every, every_balanced))
-            rank_summary.add(shapes, balanced)
-            yield from ranks.check_ranks(directory, balanced, found)
-            if "ranks.csv" in tables:
-                yield from tables["ranks.csv"].compare(number, shapes, ranks.rank_rows)
-        for table in tables.values():
-            yield from table.strays()
+        for number, share in ranges(common(claimed, sizes)):
+            yield from in_range(number, share)
+        for table, _ in tables.values():
+            yield from table.strays(Found(sweep.proofs, Index(), Index()))
 
     found = list(islice(walk(), MOST_PROBLEMS))
-    problems += found
+    problems += dict.fromkeys(found)
     if len(found) == MOST_PROBLEMS:
-        problems.append(f"{theorem.path}: the rest of this claim was not checked")
-    else:
-        claims.check_counts(theorem.path, theorem.stated, summary.counts, problems)
-        if ranked:
-            claims.check_counts(ranked.path, ranked.stated, rank_summary.counts, problems)
-    files = [claim.path.name for claim in (theorem, ranked) if claim]
-    return Covered(theorem.max_size, ranks_size or None, [*files, *tables])
+        problems.append(f"{claims[0].path}: the rest of this claim was not checked")
+        return []
+    counted = [
+        pair for pair in zip(claims, totals, strict=True) if common(pair[0].sizes, sizes) == pair[0].sizes
+    ]
+    for claim, total in counted:
+        problems += claim.differences(total)
+    return list(dict.fromkeys([*(claim.path for claim, _ in counted), *tables]))
 
 
-def _claim(path: Path, problems: list[str]) -> _Claim | None:
-    stated = claims.read_object(path, problems)
-    max_size = None if stated is None else claims.claimed_size(path, stated, problems)
-    return None if stated is None or max_size is None else _Claim(path, stated, max_size)
+def _tables(
+    sweep: Sweep, claims: list[Claim], sizes: range, problems: list[str]
+) -> dict[Path, tuple[Table, range]]:
+    """Each table with the sizes that it must list. A run must have them all, and a store need have none."""
 
+    def shelf(row: Row) -> int | None:
+        return range_of(size) if (size := size_of(row)) in sizes else None
 
-def _claim_of_ranks(directory: Path, problems: list[str]) -> _Claim | None:
-    """A directory with neither of its files makes no claim about generic ranks and twins."""
-    claimed = any((directory / name).exists() for name in ("ranks.json", "ranks.csv"))
-    return _claim(directory / "ranks.json", problems) if claimed else None
-
-
-def _up_to(max_size: int, shapes: list[Shape]) -> list[Shape]:
-    return [shape for shape in shapes if shape.size <= max_size]
+    tables = {}
+    for theorem in sweep.theorems:
+        claim = next((claim for claim in claims if claim.theorem is theorem), None)
+        paths = {sweep.directory / name: layout for name, layout in theorem.tables.items()}
+        if claim and (not sweep.is_store or any(map(Path.exists, paths))):
+            for path, layout in paths.items():
+                tables[path] = Table(path, layout, problems, shelf), claim.sizes
+    return tables

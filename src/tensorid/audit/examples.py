@@ -31,8 +31,9 @@ _EXAMPLE_FIELDS = (
     "result",
 )
 _RESULT_FIELDS = ("shape", "rank", "verdict", "criterion", "condition_number")
-_WORDING = ("reason", "warnings", "generic", "tried", "summary", "left_out", "read")
+_WORDING = ("reason", "warnings", "generic", "tried", "summary", "left_out", "read", "doubts")
 """Text for people, and the diagnostic trail of attempts."""
+_ESTIMATES = ("noise", "assumed_noise", "noise_limit", "error_degrees", "entangled_with", "status")
 _OPEN: Record = {"locally_unique": None, "unique": None, "noise_limit": None, "entangled_with": []}
 """The value with which a field claims nothing."""
 
@@ -93,7 +94,16 @@ def _problems(stored: Record, found: Record) -> Iterator[str]:
     if said.get("verdict") != true["verdict"] == "not_unique" and true["condition_number"] is None:
         unchecked.add("condition_number")  # A witness ends the work before it is computed.
     facts = {field: value for field, value in said.items() if field not in unchecked}
+    if "noise_source" not in said and (true.get("nonnegative") or true.get("noise_source") == "file"):
+        facts = _without_estimates(facts)
     yield from _differences(stored | {"result": facts}, found, "example")
+
+
+def _without_estimates(value: Any) -> Any:
+    """An earlier release's estimates assumed no constraint, and no noise that the file states."""
+    if isinstance(value, dict):
+        return {field: _without_estimates(each) for field, each in value.items() if field not in _ESTIMATES}
+    return list(map(_without_estimates, value)) if isinstance(value, list) else value
 
 
 def _verdict_problems(said: Record, true: Record) -> Iterator[str]:

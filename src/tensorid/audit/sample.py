@@ -33,6 +33,9 @@ def _kind(certificate: Certificate) -> Hashable:
     family = certificate.grading and certificate.grading.partition(" ")[0]
     weakly_defective = certificate.hessian_rank != sum(certificate.shape) - len(certificate.shape)
     return (
+        certificate.kind,
+        certificate.degrees and certificate.degrees[0] == 1,
+        any(":" in name for name in certificate.flattenings),
         certificate.method,
         family,
         certificate.twins,

@@ -1,9 +1,13 @@
 """The audit's findings in plain words."""
 
-from tensorid.audit.directory import Audit
+from collections.abc import Iterator
+
 from tensorid.audit.evidence import Entry
-from tensorid.general.certificate import points_of
+from tensorid.audit.findings import Audit
+from tensorid.general.certificate import Certificate, points_of
+from tensorid.general.families import family_of
 from tensorid.general.literature import CITATIONS, known_exception
+from tensorid.general.orbit.points import Points
 from tensorid.shapes import Shape
 
 
@@ -14,16 +18,28 @@ def verdict(result: Audit) -> str:
     if result.sample_seed is not None:
         what = f"a sample of {count:,} of {result.certificates:,} certificates (--seed {result.sample_seed})"
     else:
-        what = f"{'all ' if result.max_size else ''}{_plural(count, 'certificate')}"
+        what = f"{'' if result.shown else 'all '}{_plural(count, 'certificate')}"
     if not result.passed:
         return f"AUDIT FAILED: {_plural(len(result.problems), 'problem')}; replayed {what} {how}."
-    scope = (
-        f"every shape up to size {result.max_size:,} is covered" if result.max_size else "chosen shapes only"
-    )
-    if result.ranks_max_size:
-        limit = "" if result.ranks_max_size == result.max_size else f" up to size {result.ranks_max_size:,}"
-        scope += f", with generic ranks and twins{limit}"
-    return f"AUDIT PASSED: replayed {what} {how}; {scope}."
+    if result.shown:
+        return f"AUDIT PASSED: replayed {what} {how}; chosen shapes only."
+    if scope := "; ".join(_scopes(result)):
+        return f"AUDIT PASSED: replayed {what} {how}; {scope}."
+    return "AUDIT PASSED: recomputed the paper's tables or examples; the directory holds no sweep."
+
+
+def _scopes(result: Audit) -> Iterator[str]:
+    # An unbalanced shape rests on a smaller one, which may lie before the sizes that were audited.
+    balanced = "" if result.min_size == 1 else "balanced "
+    sizes = "up to size" if result.min_size == 1 else f"from size {result.min_size:,} to"
+    if result.max_size:
+        limit = (
+            "" if result.ranks_max_size == result.max_size else f" up to size {result.ranks_max_size or 0:,}"
+        )
+        ranks = f", with generic ranks and twins{limit}" if result.ranks_max_size else ""
+        yield f"every {balanced}shape {sizes} {result.max_size:,} is covered{ranks}"
+    if result.symmetric_max_size:
+        yield f"every {balanced}shape of the symmetric sweep {sizes} {result.symmetric_max_size:,} is covered"
 
 
 def standing(shape: Shape) -> str | None:
@@ -32,7 +48,9 @@ def standing(shape: Shape) -> str | None:
         return (
             f"{shape} is unbalanced. It contains {shape.boundary_shape}, whose certificate implies its rank."
         )
-    if known := known_exception(shape):
+    if family := family_of(shape):
+        return f"{shape} is an exception, of the family {family.name}."
+    if not shape.degrees and (known := known_exception(shape)):
         source = CITATIONS[known.citation]
         return f"{shape} is a {known.label} exception at rank {shape.subgeneric_rank} ({source})."
     return None
@@ -41,32 +59,16 @@ def standing(shape: Shape) -> str | None:
 def certificate_in_words(entry: Entry) -> str:
     certificate, points = entry.certificate, points_of(entry.certificate)
     shape, rank = points.shape, points.rank
-    if points.orbit_length == 1 or not points.base_points:
-        layout = _plural(points.base_points + points.free_points, "random point")
+    if certificate.conormal_dim:
+        most = shape.size - certificate.conormal_dim
+        claim = f"the {shape} tensors of rank {rank} fill at most {most} of the {shape.size} dimensions"
     else:
-        orbits = _plural(points.base_points, "orbit")
-        weights = f' with the grading "{points.grading}",' if points.grading else ""
-        free = _plural(points.free_points, "free point")
-        layout = f"{orbits} of length {points.orbit_length}{weights} and {free}"
+        claim = f"a general {shape} tensor of rank {rank} is {'not ' if points.twins else ''}identifiable"
     lines = [
-        f"{entry.file}:{entry.line} claims that a general {shape} tensor of rank {rank} is "
-        f"{'not ' if points.twins else ''}identifiable.",
-        f"Points:  {layout} modulo {points.prime}, drawn from SHAKE-256 of {points.label}",
+        f"{entry.file}:{entry.line} claims that {claim}.",
+        f"Points:  {_layout(points)} modulo {points.prime}, drawn from SHAKE-256 of {points.label}",
+        *_evidence(certificate, points),
     ]
-    if points.twins:
-        lines += [
-            f"Twins:   two decompositions share those terms, and each has {points.twins.terms} more, "
-            f'from the construction "{points.twins}"',
-            "Claim:   their sums are equal, their terms differ, and both tangent matrices, "
-            f"{shape.size} × {shape.size}, are nonsingular",
-        ]
-    else:
-        bound = "(ℓ+1)Σ', the bound of Lemma 2.5" if certificate.step == "S7a" else "Σ, the most possible"
-        lines += [
-            f"Step S5: the tangent matrix, {shape.size} × {rank * (shape.dimension + 1)}, has full rank, "
-            f"so its left kernel has dimension ℓ = {shape.kernel_dim(rank)}",
-            f"Step {certificate.step}: the stacked Hessian has rank {certificate.hessian_rank} = {bound}",
-        ]
     for later, left in enumerate(certificate.further_kernel_dims, rank + 1):
         meaning = "the secant dimension is no less" if left else f"the generic rank is at most {later}"
         lines.append(
@@ -74,6 +76,38 @@ def certificate_in_words(entry: Entry) -> str:
             f"{shape.size} dimensions, so {meaning}"
         )
     return "\n  ".join(lines)
+
+
+def _layout(points: Points) -> str:
+    if points.orbit_length == 1 or not points.base_points:
+        return _plural(points.base_points + points.free_points, "random point")
+    orbits, free = _plural(points.base_points, "orbit"), _plural(points.free_points, "free point")
+    weights = f' with the grading "{points.grading}",' if points.grading else ""
+    return f"{orbits} of length {points.orbit_length}{weights} and {free}"
+
+
+def _evidence(certificate: Certificate, points: Points) -> list[str]:
+    shape, rank = points.shape, points.rank
+    if certificate.flattenings:
+        found = (
+            f"their kernels and cokernels give {_plural(certificate.conormal_dim, 'conormal direction')}"
+            if certificate.conormal_dim
+            else f"they confine the terms of every decomposition to the {rank} dimensions that these span"
+        )
+        return [f"Flattenings: {', '.join(certificate.flattenings)}", f"Claim:   at the points' sum, {found}"]
+    if points.twins:
+        return [
+            f"Twins:   two decompositions share those terms, and each has {points.twins.terms} more, "
+            f'from the construction "{points.twins}"',
+            "Claim:   their sums are equal, their terms differ, and both tangent matrices, "
+            f"{shape.size} × {shape.size}, are nonsingular",
+        ]
+    bound = "(ℓ+1)Σ', the bound of Lemma 2.5" if certificate.step == "S7a" else "Σ, the most possible"
+    return [
+        f"Step S5: the tangent matrix, {shape.size} × {rank * shape.parameters}, has full rank, "
+        f"so its left kernel has dimension ℓ = {shape.kernel_dim(rank)}",
+        f"Step {certificate.step}: the stacked Hessian has rank {certificate.hessian_rank} = {bound}",
+    ]
 
 
 def _plural(count: int, noun: str) -> str:

@@ -8,6 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
+from contextlib import nullcontext
 from itertools import islice
 
 from threadpoolctl import threadpool_limits
@@ -17,11 +18,12 @@ from tensorid.certificates import replay
 from tensorid.certificates.format import Oversized, replay_memory
 from tensorid.errors import InputError
 from tensorid.general.certificate import Certificate
-from tensorid.general.search import MEMORY_LIMIT, load_kernels
+from tensorid.general.search import MEMORY_LIMIT, load_kernels, without_compiling
 from tensorid.runtime.progress import progress
 
 _LARGEST_BATCH = 250
 _LEAST_FOR_PROCESSES = 200
+_MOST_TO_INTERPRET = 10
 _MOST_ON_WINDOWS = 61
 
 _Outcomes = Iterator[tuple[Entry, str | None]]
@@ -50,16 +52,21 @@ def replay_all(entries: Iterable[Entry], count: int, peak: int, dense: bool, cor
         size = 1 if dense else max(1, min(_LARGEST_BATCH, count // (8 * workers)))
         outcomes = _in_processes(iter(entries), size, dense, workers)
     else:
-        outcomes = _in_threads(entries, dense, cores)
+        outcomes = _in_threads(entries, dense, cores, count <= _MOST_TO_INTERPRET)
     for entry, problem in progress(outcomes, count, "replayed"):
         if problem:
             yield entry.blame(problem)
 
 
-def _in_threads(entries: Iterable[Entry], dense: bool, threads: int) -> _Outcomes:
+def _in_threads(entries: Iterable[Entry], dense: bool, threads: int, few: bool) -> _Outcomes:
+    """A few small replays do not wait for the kernels to be compiled."""
     with threadpool_limits(threads):
         for entry in entries:
-            yield entry, replay.mismatch(entry.certificate, method_for(entry.certificate, dense), threads)
+            certificate, method = entry.certificate, method_for(entry.certificate, dense)
+            case = certificate.full_shape, certificate.rank, "auto" if method == "orbit" else method
+            with without_compiling(*case) if few else nullcontext(threads) as most:
+                problem = replay.mismatch(certificate, method, min(threads, most))
+            yield entry, problem
 
 
 def _in_processes(entries: Iterator[Entry], size: int, dense: bool, workers: int) -> _Outcomes:

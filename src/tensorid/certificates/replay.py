@@ -1,9 +1,9 @@
 """Recomputing what a certificate records."""
 
+from tensorid.general.by_flattenings import recompute
 from tensorid.general.certificate import Certificate, examine, points_of
 from tensorid.general.search import useful_threads
 from tensorid.general.twins.proof import flaw
-from tensorid.shapes import Shape
 
 
 def overclaim(certificate: Certificate) -> str | None:
@@ -12,7 +12,12 @@ def overclaim(certificate: Certificate) -> str | None:
         return None
     if certificate.twins:
         return f"it records kernel dimension {certificate.kernel_dim}, but twins need 0"
-    shape, rank = Shape(certificate.shape), certificate.rank
+    shape, rank = certificate.full_shape, certificate.rank
+    if certificate.kind == "defect":
+        expected = max(0, shape.kernel_dim(rank))
+        return f"it records {_by_flattenings(certificate)}, but a defect needs more than {expected}"
+    if certificate.kind == "confinement":
+        return f"it records {_by_flattenings(certificate)}, but a proof needs {rank}"
     required = _ranks(shape.kernel_dim(rank), shape.required_hessian_rank(rank))
     return (
         f"it records {_ranks(certificate.kernel_dim, certificate.hessian_rank)}, but a proof needs {required}"
@@ -21,6 +26,8 @@ def overclaim(certificate: Certificate) -> str | None:
 
 def mismatch(certificate: Certificate, method: str | None = None, threads: int = 1) -> str | None:
     """How the facts at the certificate's points differ from the recorded ones, or None if they agree."""
+    if certificate.flattenings:
+        return _flattenings_mismatch(certificate)
     points, method = points_of(certificate), method or certificate.method
     threads = useful_threads(points, threads) if points.base_points else 1
     if certificate.twins:
@@ -41,6 +48,20 @@ def mismatch(certificate: Certificate, method: str | None = None, threads: int =
         if recorded == actual
         else f"it records {_ranks(*recorded)}, but its points give {_ranks(*actual)}"
     )
+
+
+def _flattenings_mismatch(certificate: Certificate) -> str | None:
+    found = recompute(certificate)
+    if found == certificate:
+        return None
+    return f"it records {_by_flattenings(certificate)}, but its points give {_by_flattenings(found)}"
+
+
+def _by_flattenings(certificate: Certificate) -> str:
+    if certificate.conormal_dim is not None:
+        return f"conormal dimension {certificate.conormal_dim}"
+    confined_dim = certificate.confined_dim
+    return "no confinement" if confined_dim is None else f"confinement to dimension {confined_dim}"
 
 
 def _ranks(kernel_dim: int | None, hessian_rank: int | None, further: tuple[int, ...] = ()) -> str:

@@ -3,18 +3,18 @@
 import argparse
 import gc
 import json
+import re
 import sys
 from pathlib import Path
 
 from tensorid.errors import InputError
 from tensorid.runtime.guard import printable
+from tensorid.runtime.locations import workflow_root
 from tensorid.shapes import parse_shape, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "directory", nargs="?", type=Path, default="results", metavar="DIR", help="default: results"
-    )
+    parser.add_argument("directory", nargs="?", type=Path, metavar="DIR", help="default: results")
     parser.add_argument(
         "--shape",
         action="append",
@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="audit and show this shape only; may be repeated",
     )
+    parser.add_argument("--sizes", metavar="FIRST-LAST", help="audit these sizes only; LAST may be left out")
     parser.add_argument("--sample", type=int, metavar="N", help="replay only N certificates, drawn afresh")
     parser.add_argument("--seed", type=int, help="draw the same sample again")
     parser.add_argument("--dense", action="store_true", help="replay through the literal Algorithm 3.1")
@@ -40,11 +41,20 @@ def run(args: argparse.Namespace) -> int:
     shapes = [parse_shape(" ".join(parts)) for parts in args.shape]
     if args.seed is not None and args.sample is None:
         raise InputError("--seed chooses a sample, so it needs --sample")
+    if shapes and args.sizes is not None:
+        raise InputError("give --shape or --sizes, not both")
+    sizes = None if args.sizes is None else _sizes(args.sizes)
     sample = None if args.sample is None else whole_number(args.sample, "--sample")
     cores = available_cores() if args.cores is None else whole_number(args.cores, "--cores")
     gc.disable()  # it would walk the many certificates again and again, and they hold no cycles
     try:
-        result = audit(args.directory, shapes, sample, args.seed, args.dense, cores, check=_check)
+        result = audit(
+            args.directory or Path("results"),
+            *(shapes, sample, args.seed, args.dense, cores),
+            check=_check,
+            sizes=sizes,
+            fallbacks=[] if args.directory else [workflow_root() / "results" / "published"],
+        )
     except KeyboardInterrupt:
         print("AUDIT INTERRUPTED: nothing is established.", file=sys.stderr if args.json else sys.stdout)
         raise
@@ -63,8 +73,19 @@ def run(args: argparse.Namespace) -> int:
         for entry in result.shown:
             lines += words.certificate_in_words(entry).splitlines()
         lines += [f"Compared with the evidence: {', '.join(result.files)}"] if result.files else []
+        lines += [f"Not checked: {', '.join(result.not_checked)}"] if result.not_checked else []
         print(*map(printable, [*lines, *result.problems, words.verdict(result)]), sep="\n")
     return 0 if result.passed else 1
+
+
+def _sizes(text: str) -> range:
+    from tensorid.audit.coverage import EVERY_SIZE
+
+    if match := re.fullmatch("([0-9]{1,18})-([0-9]{1,18})?", text):
+        sizes = range(int(match[1]), int(match[2]) + 1 if match[2] else EVERY_SIZE.stop)
+        if sizes and sizes.start:
+            return sizes
+    raise InputError(f"--sizes takes a range of sizes such as 100001-110000, not {text!r:.40}")
 
 
 def _check(model: object) -> object:
@@ -83,4 +104,7 @@ _REPORTED = (
     "sample_seed",
     "files",
     "problems",
+    "symmetric_max_size",
+    "min_size",
+    "not_checked",
 )
