@@ -98,7 +98,7 @@ def _check_class(results: Path, _: Check) -> Iterator[str]:
     yield from _differences(path, expected, _MAX_SWEEP_BYTES)
 
 
-def _check_claims(results: Path, _: Check) -> Iterator[str]:
+def _check_claims(results: Path, _: Check | None = None) -> Iterator[str]:
     path = results / "claims.json"
     expected = _derive(path, lambda: compare(results, workflow_root() / "config" / "printed"))
     yield from _differences(path, expected)
