@@ -11,6 +11,9 @@ from tensorid.errors import InputError
 
 if TYPE_CHECKING:
     from tensorid.api.check import check
+    from tensorid.api.fit import fit
+    from tensorid.api.fit_record import RankFit
+    from tensorid.api.fit_result import FitResult
     from tensorid.api.read import Model, read
     from tensorid.api.result import CheckResult
     from tensorid.general.certificate import Certificate
@@ -21,11 +24,14 @@ if TYPE_CHECKING:
 __all__ = [
     "Certificate",
     "CheckResult",
+    "FitResult",
     "GenericRankResult",
     "GenericResult",
     "InputError",
     "Model",
+    "RankFit",
     "check",
+    "fit",
     "generic",
     "generic_rank",
     "read",
@@ -39,6 +45,9 @@ _HOMES = {
     "GenericRankResult": "tensorid.general.generic_rank",
     "generic_rank": "tensorid.general.generic_rank",
     "CheckResult": "tensorid.api.result",
+    "fit": "tensorid.api.fit",
+    "FitResult": "tensorid.api.fit_result",
+    "RankFit": "tensorid.api.fit_record",
     "Model": "tensorid.api.read",
     "read": "tensorid.api.read",
     "workflow_root": "tensorid.runtime.locations",

@@ -189,11 +189,10 @@ def _shared_terms(certificate: Certificate, shape: Shape, name: str) -> int:
 
 def _check_points(certificate: Certificate, shape: Shape) -> None:
     prime, length = certificate.prime, certificate.orbit_length
+    highest = shape.size if certificate.flattenings else shape.subgeneric_rank
     if certificate.twins:
         fewest, most = 0, _shared_terms(certificate, shape, certificate.twins)
-    elif (
-        1 <= certificate.rank <= (highest := shape.size if certificate.flattenings else shape.subgeneric_rank)
-    ):
+    elif 1 <= certificate.rank <= highest:
         fewest, most = 1, certificate.rank
     else:
         raise Malformed(f"the rank must be from 1 to {highest} in this shape, not {certificate.rank}")

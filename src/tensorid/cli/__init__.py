@@ -15,6 +15,7 @@ _COMMANDS = {
     "generic": "is a general tensor of this shape and rank identifiable?",
     "generic-rank": "what is the rank of a general tensor of this shape?",
     "check": "is this decomposition unique?",
+    "fit": "which rank of these raw data has terms that all hold?",
     "audit": "do the certificates in a directory hold, and cover what is claimed?",
     "run": "recompute the paper in the current directory; takes Snakemake's arguments",
 }
