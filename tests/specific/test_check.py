@@ -11,9 +11,9 @@ from tensorid.api.check import check
     ("dims", "rank", "criterion"),
     [
         ((4, 4, 4), 5, "kruskal"),
-        ((9, 9, 9), 16, "young_hessian"),
-        ((10, 10, 10), 17, "young_hessian"),
-        ((20, 20, 20), 33, "young_hessian"),
+        ((5, 5, 5), 7, "young_hessian"),
+        ((10, 10, 10), 17, "confinement"),
+        ((20, 20, 20), 33, "confinement"),
         ((30, 6, 6), 21, "domanov_de_lathauwer"),
         ((784, 784, 10), 64, "kruskal"),
         ((40, 40, 40), 59, "lovitz_petrov"),
@@ -72,9 +72,10 @@ def test_an_inconclusive_answer_says_what_holds_in_general():
 
 def test_work_over_budget_is_skipped_and_said_to_be(monkeypatch):
     monkeypatch.setattr("tensorid.specific.witnesses.search.TANGENT_BUDGET", 0)
-    result = check(random_factors((60, 60, 60), 95))
+    result = check(random_factors((60, 60, 60), 110))
     assert (result.verdict, result.tried[-1].outcome) == ("inconclusive", "skipped")
-    assert "Skipped as over budget: domanov_de_lathauwer, young_hessian and symmetry" in result.reason
+    assert "Skipped as over budget: " in result.reason
+    assert "young_hessian and symmetry" in result.reason
 
 
 @pytest.mark.parametrize(

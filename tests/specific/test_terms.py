@@ -71,7 +71,7 @@ def test_zero_terms_are_dropped_and_the_rest_judged():
     [
         (random_factors((100, 5, 5), 17), "not_unique", True),
         (random_factors((100, 5, 5), 18), "not_unique", False),
-        (random_factors((2,) * 8, 13), "inconclusive", True),
+        (random_factors((2,) * 8, 16), "inconclusive", True),
         (example_4_2(), "inconclusive", True),
     ],
 )

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from decompositions import PAPER_EXAMPLE, PRIME, example_4_2, random_factors, shared
 
+from tensorid.flattenings.matrix import Matrix
 from tensorid.specific.attempt import Budget
 from tensorid.specific.criteria.hessian import hessian_test, paper_test
 from tensorid.specific.criteria.young import (
-    Flattening,
     codimension,
     conormal_steps,
-    flattening_matrix,
+    on_mode,
     paper_flattenings,
 )
 from tensorid.specific.criteria.young_hessian import young_hessian
@@ -50,20 +50,18 @@ def test_conormal_images_of_cubes(n, rank, flattening_rank, images, expected):
 def test_every_flattening_of_an_uneven_shape(mode):
     dims = (3, 5, 4)
     for p in range(dims[mode]):
-        flattening = Flattening(mode, p)
-        single = flattening_matrix(random_factors(dims, 1), flattening, PRIME)
+        flattening = on_mode(dims, mode, p)
+        single = Matrix(random_factors(dims, 1), flattening, PRIME).entries
         assert flint.nmod_mat(single.tolist(), PRIME).rank() == comb(dims[mode] - 1, p)
         factors = random_factors(dims, 3)
         (step,) = conormal_steps(factors, [flattening], PRIME)
-        assert (
-            step.rank == flint.nmod_mat(flattening_matrix(factors, flattening, PRIME).tolist(), PRIME).rank()
-        )
+        assert step.rank == flint.nmod_mat(Matrix(factors, flattening, PRIME).entries.tolist(), PRIME).rank()
         assert 0 < step.image_dim <= codimension(dims, 3) or step.kernel_dim * step.cokernel_dim == 0
 
 
 def test_surplus_pairs_stay_inside_the_conormal_space():
     dims = (5, 7, 6)
-    for flattening in (Flattening(0, 2), Flattening(2, 3)):
+    for flattening in (on_mode(dims, 0, 2), on_mode(dims, 2, 3)):
         (step,) = conormal_steps(random_factors(dims, 9), [flattening], PRIME)
         assert step.kernel_dim * step.cokernel_dim > step.image_dim == codimension(dims, 9)
 
@@ -85,7 +83,7 @@ def test_a_deficient_tangent_matrix_gives_no_hessian():
 
 def test_a_flattening_must_fit_the_shape():
     with pytest.raises(ValueError, match="does not fit"):
-        flattening_matrix([np.ones((2, 1), int)] * 3, Flattening(0, 2), PRIME)
+        Matrix([np.ones((2, 1), int)] * 3, on_mode((2, 2, 2), 0, 2), PRIME)
 
 
 def test_the_hessian_must_pass_at_every_term():

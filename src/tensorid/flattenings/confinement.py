@@ -10,6 +10,7 @@ The equations modulo the prime are reductions of true ones, so each dimension is
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -18,7 +19,7 @@ from tensorid.field import linalg
 from tensorid.field.residues import Integers
 from tensorid.flattenings.equations import Equations
 from tensorid.flattenings.flattening import Flattening
-from tensorid.flattenings.monomials import Degree, minus, plus, products, unit, values
+from tensorid.flattenings.monomials import Degree, minus, number, plus, products, unit
 
 _LEAST_ROWS = 64
 
@@ -45,7 +46,7 @@ def confining(
     space = Space.start(equations)
     for group in path(equations.dims, equations.degree):
         space = space.grown(group)
-    return equations.used, len(space.basis)
+    return equations.used, space.dimension
 
 
 def path(dims: Sequence[int], degree: Degree) -> list[int]:
@@ -53,11 +54,20 @@ def path(dims: Sequence[int], degree: Degree) -> list[int]:
     return [group for group in sorted(range(len(dims)), key=dims.__getitem__) for _ in range(degree[group])]
 
 
+def span_dimension(equations: Equations, degree: Degree) -> int:
+    """The rank of the given terms' monomials of this degree, which is a lower bound on the rank over ℂ."""
+    prime, terms = equations.prime, equations.terms
+    rows = np.ones((1, terms), np.int64)
+    for group in path(equations.dims, degree):
+        factor = equations.factors[group] % np.int64(prime)
+        if len(rows) < terms or not factor.any(axis=0).all():
+            rows = linalg.row_basis((rows[:, None] * factor).reshape(-1, terms), prime)
+    return len(rows)
+
+
 def independent(equations: Equations, degree: Degree) -> bool:
     """Whether the given terms have independent monomials of this degree. True carries over to ℂ."""
-    return (
-        linalg.rank(values(equations.factors, degree, equations.prime).T, equations.prime) == equations.terms
-    )
+    return span_dimension(equations, degree) == equations.terms
 
 
 def separating_groups(equations: Equations, degree: Degree) -> list[int]:
@@ -71,52 +81,60 @@ def separating_groups(equations: Equations, degree: Degree) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Λ_D, with one row of `basis` for each dimension and one column for each monomial of the degree D."""
+    """Λ_D, as a subspace of `below` ⊗ Vₖ for the `group` k that was added last."""
 
     equations: Equations
     degree: Degree
-    basis: Integers
-    least: int
-    """The dimension that the given terms span in it."""
+    solutions: Integers
+    """A row for each dimension. It holds a combination of the basis of `below` for each variable."""
+    below: "Space | None" = None
+    group: int = 0
 
     @classmethod
     def start(cls, equations: Equations) -> "Space":
         """The space of degree 0."""
-        return cls(equations, (0,) * len(equations.dims), np.ones((1, 1), np.int64), 1)
+        return cls(equations, (0,) * len(equations.dims), np.ones((1, 1), np.int64))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.solutions)
+
+    @cached_property
+    def basis(self) -> Integers:
+        """A row for each dimension, and a column for each monomial of the degree."""
+        if self.below is None:
+            return self.solutions
+        below, dims = self.below, self.equations.dims
+        slices = linalg.matmul(self.solutions.reshape(-1, below.dimension), below.basis, self.equations.prime)
+        chosen = representatives(dims, unit(len(dims), self.group), below.degree)
+        return slices.reshape(self.dimension, -1)[:, chosen]
 
     def grown(self, group: int) -> "Space":
-        """The space with one more degree in this group. The unknowns are a vector of Λ_D for each variable."""
-        equations, prime, size = self.equations, self.equations.prime, self.equations.dims[group]
-        step = unit(len(self.degree), group)
-        degree, least = plus(self.degree, step), self.least
-        if least < equations.terms:
-            least = linalg.rank(values(equations.factors, degree, prime).T, prime)
-        solutions = _solve(self._conditions(group), size * len(self.basis), least, prime)
-        slices = linalg.matmul(solutions.reshape(-1, len(self.basis)), self.basis, prime)
-        chosen = representatives(equations.dims, step, self.degree)
-        return Space(equations, degree, slices.reshape(len(solutions), -1)[:, chosen], least)
+        """The space with one more degree in this group."""
+        equations, prime = self.equations, self.equations.prime
+        degree = plus(self.degree, unit(len(self.degree), group))
+        least = span_dimension(equations, degree)
+        solutions = _solve(self._conditions(group), equations.dims[group] * self.dimension, least, prime)
+        return Space(equations, degree, solutions, self, group)
 
     def _conditions(self, group: int) -> Iterator[Integers]:
         """Blocks of rows. The equations of lower degree in this group hold already, in every slice."""
-        dims, prime, count = self.equations.dims, self.equations.prime, len(self.basis)
+        dims, prime, count = self.equations.dims, self.equations.prime, self.dimension
         step, size = unit(len(dims), group), dims[group]
         if self.degree[group]:
             yield from self._symmetries(group)
-        for degree, forms in self.equations.forms.items():
-            lower = minus(degree, step)
-            rest = minus(self.degree, lower)
-            if min(rest) < 0 or rest[group]:
-                continue
-            split = by_variable(forms, dims, step, lower)
+        for degree, lower, rest in entering(self.equations.forms, self.degree, group):
+            forms = self.equations.forms[degree]
+            split = _by_variable(forms, dims, step, lower)
             multiples, batch = products(dims, rest, lower), 1 + max(_LEAST_ROWS, size * count) // len(forms)
             for start in range(0, len(multiples), batch):
                 entries = self.basis[:, multiples[start : start + batch]]
                 rows = linalg.matmul(split, entries.reshape(-1, entries.shape[2]).T, prime)
-                yield rows.reshape(len(forms), size * count, -1).mT.reshape(-1, size * count)
+                yield rows.reshape(len(forms), size * count, -1).mT.astype(np.int32).reshape(-1, size * count)
 
     def _symmetries(self, group: int) -> Iterator[Integers]:
         """Slice i of the vector for variable j must equal slice j of the vector for variable i."""
-        dims, count = self.equations.dims, len(self.basis)
+        dims, count = self.equations.dims, self.dimension
         step, size = unit(len(dims), group), dims[group]
         slices = self.basis[:, products(dims, step, minus(self.degree, step))]
         # The slices lie in a small space, in which some of their coordinates fix all the others.
@@ -129,17 +147,30 @@ class Space:
             yield rows.reshape(len(rows), -1)
 
 
+def entering(sides: Iterable[Degree], degree: Degree, group: int) -> Iterator[tuple[Degree, Degree, Degree]]:
+    """The degrees of equations that first fit when this group is added to `degree`.
+
+    With each comes that degree with one less in the group, and the degree of its multipliers.
+    """
+    step = unit(len(degree), group)
+    for side in sides:
+        if side[group] == degree[group] + 1:
+            lower = minus(side, step)
+            if min(rest := minus(degree, lower)) >= 0:
+                yield side, lower, rest
+
+
 def representatives(dims: Sequence[int], step: Degree, lower: Degree) -> Integers:
     """For each monomial of the degree `step` + `lower`, one pair (variable, monomial) with that product."""
     return np.unique(products(dims, step, lower), return_index=True)[1]
 
 
-def by_variable(forms: np.ndarray, dims: Sequence[int], step: Degree, lower: Degree) -> np.ndarray:
-    """Each form as Σⱼ xⱼ·fⱼ over the variables of `step`: a row for each form and j, of the degree `lower`."""
-    size = dims[step.index(1)]
-    split = np.zeros((len(forms), products(dims, step, lower).size), forms.dtype)
+def _by_variable(forms: Integers, dims: Sequence[int], step: Degree, lower: Degree) -> Integers:
+    """Write each form as Σⱼ xⱼ·fⱼ, over the variables of `step`. The fⱼ, of degree `lower`, are the rows."""
+    size, width = number(dims, step), number(dims, lower)
+    split = np.zeros((len(forms), size * width), np.int64)
     split[:, representatives(dims, step, lower)] = forms
-    return split.reshape(len(forms) * size, -1)
+    return split.reshape(-1, width)
 
 
 def _solve(blocks: Iterator[Integers], unknowns: int, least: int, prime: int) -> Integers:

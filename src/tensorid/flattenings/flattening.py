@@ -70,7 +70,7 @@ class Flattening:
         return max(cokernel, 0) * max(kernel, 0)
 
     def equations(self, dims: Sequence[int], rank: int) -> list[tuple[Degree, int]]:
-        """For the cokernel and the kernel of a full one: the degree of its equations, and the most there are."""
+        """The degree and the largest number of the equations from its cokernel, and from its kernel."""
         cokernel, kernel = self.nullities(dims, rank)
         counts = cokernel * comb(self.n, self.p), kernel * comb(self.n, self.p + 1)
         return [

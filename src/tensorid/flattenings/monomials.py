@@ -94,7 +94,7 @@ def _powers(
 
 @lru_cache(maxsize=64)
 def _products_in_group(size: int, left: int, right: int) -> Integers:
-    """Each variable gets a random key, and a monomial the sum of its keys, by which a product is looked up."""
+    """Each variable gets a random key, and a monomial the sum of its keys. Products are looked up by key."""
     if not (left and right):
         positions = np.arange(comb(size + left + right - 1, size - 1))
         return positions[:, None] if left else positions[None]

@@ -9,7 +9,7 @@ from tensorid.paper.evidence import Record
 from tensorid.shapes import Shape
 from tensorid.specific.criteria.hessian import paper_test
 from tensorid.specific.criteria.kruskal import has_k_rank
-from tensorid.specific.criteria.young import Flattening, FlatteningStep
+from tensorid.specific.criteria.young import FlatteningStep, on_mode
 
 MAX_MODE_SIZE = 9
 MAX_TERMS = 18
@@ -56,7 +56,7 @@ def _k_rank(factor: Integers, prime: int) -> int:
 
 
 def _describe_flattening(step: FlatteningStep, dims: list[int]) -> Record:
-    rows, columns = Flattening(step.mode, step.p).size(dims)
+    rows, columns = on_mode(dims, step.mode, step.p).size(dims)
     return {
         "mode": step.mode + 1,
         "p": step.p,

@@ -6,13 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from tensorid.flattenings.cost import CALL as CALL
+from tensorid.flattenings.cost import ELEMENTWISE as ELEMENTWISE
+
 Verdict = Literal["unique", "not_unique", "inconclusive"]
 Outcome = Literal["passed", "failed", "skipped"]
-
-# Work is counted in the multiply-adds of a blocked elimination. These are the prices, in that unit, of an
-# elementwise product modulo a prime, and of one call of `field.linalg` on a small matrix.
-ELEMENTWISE = 100
-CALL = 1_000_000
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any, Protocol
 
-from tensorid.specific.criteria.young import Flattening
+from tensorid.flattenings.flattening import Flattening
 
 
 class Gauge(Protocol):
@@ -22,6 +22,14 @@ class Gauge(Protocol):
 
     def young_hessian(self, dims: Sequence[int], flattenings: Sequence[Flattening]) -> float | None:
         """Of these flattenings in a projection to `dims`, their conormal directions, and the Hessians."""
+
+    def confinement(
+        self, dims: Sequence[int], flattenings: Sequence[Flattening], steps: Sequence[tuple[int, int]]
+    ) -> float | None:
+        """Of these flattenings in a projection to `dims`, and of the conditions that cut Λ down.
+
+        Each step holds the mode that was added, and the dimension of the space that was then left.
+        """
 
 
 def only_columns(gauge: Gauge, numbers: dict[str, Any]) -> float:

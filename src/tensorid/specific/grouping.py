@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import chain
 from math import prod
 
+from tensorid.specific.attempt import Attempt, spell_shape
 from tensorid.specific.projection import Core, merge_modes
 
 MAX_GROUPINGS = 25
@@ -77,3 +79,15 @@ def views(core: Core) -> list[View]:
         return [View(core)] * (len(core.dims) == 3)
     count = max(1, int(BUDGET / (len(core.dims) * core.rank**3)))
     return [View(core, grouping) for grouping in groupings(core.dims, core.rank)[:count]]
+
+
+def told_as_grouped(attempt: Attempt, view: View) -> Attempt:
+    """An attempt on the core of a view, which now says how the modes were grouped."""
+    if view.grouping is None:
+        return attempt
+    groups = [[mode + 1 for mode in group] for group in view.grouping]
+    name = "".join(f"({' '.join(map(str, group))})" for group in groups)
+    where = f"with the modes grouped as {name} and projected to {spell_shape(view.core.dims)}"
+    return replace(
+        attempt, detail=f"{where}, {attempt.detail}", numbers={"grouping": groups} | attempt.numbers
+    )

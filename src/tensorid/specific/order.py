@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from math import inf
-from typing import Any
+from typing import Any, Literal
 
 from tensorid.decomposition import Decomposition
 from tensorid.field.primes import primes_below
-from tensorid.specific.attempt import Attempt, Block, Budget, Verdict, spell_shape
+from tensorid.specific.attempt import Attempt, Block, Budget, Verdict
+from tensorid.specific.criteria import confinement, kruskal, long_mode, lovitz_petrov, young_hessian
 from tensorid.specific.criteria import domanov_de_lathauwer as compounds
-from tensorid.specific.criteria import kruskal, long_mode, lovitz_petrov, young_hessian
 from tensorid.specific.gauge import Gauge, only_columns
-from tensorid.specific.grouping import View, groupings, views
+from tensorid.specific.grouping import View, groupings, told_as_grouped, views
 from tensorid.specific.projection import Core, UnluckyPrimeError
 from tensorid.specific.witnesses import extra_point, parameters, redundancy, symmetry
 from tensorid.specific.witnesses.search import Count, Search
@@ -29,6 +29,9 @@ class Criterion:
     shows that it cannot pass. The budget is for each prime, and is shared among all groupings.
     `margin` names the matrices behind a pass, for the warning about rounding. `term_by_term` is for a
     criterion that can prove single terms beside blocks of terms that are not unique.
+
+    With more than three modes, a criterion for "three" `modes` is run on groupings. One for "any" is first
+    run on the modes as they are. One that makes its "own" groupings is run once, after those before it.
     """
 
     name: str
@@ -37,7 +40,7 @@ class Criterion:
     estimate: Callable[[tuple[int, ...], int], float | None]
     budget: float
     margin: Callable[[Gauge, dict[str, Any]], float | None]
-    any_modes: bool = False
+    modes: Literal["three", "any", "own"] = "three"
     term_by_term: Callable[[Core, Budget, Sequence[Block]], Attempt] | None = None
 
 
@@ -62,7 +65,7 @@ TABLE: tuple[Criterion | Witness, ...] = (
         kruskal.estimate,
         kruskal.BUDGET,
         only_columns,
-        any_modes=True,
+        modes="any",
     ),
     Criterion(
         lovitz_petrov.CRITERION,
@@ -71,7 +74,7 @@ TABLE: tuple[Criterion | Witness, ...] = (
         lovitz_petrov.estimate,
         2e11,
         only_columns,
-        any_modes=True,
+        modes="any",
     ),
     Criterion(
         compounds.CRITERION,
@@ -98,6 +101,15 @@ TABLE: tuple[Criterion | Witness, ...] = (
         young_hessian.estimate,
         5e11,
         young_hessian.margin,
+    ),
+    Criterion(
+        confinement.CRITERION,
+        "The confinement criterion",
+        confinement.confinement,
+        confinement.estimate,
+        confinement.BUDGET,
+        confinement.margin,
+        modes="own",
     ),
     Witness(symmetry.SYMMETRY, symmetry.symmetry, lambda *_: False),
 )
@@ -203,12 +215,15 @@ def _jobs(core: Core, search: Search | None) -> Iterator[tuple[float, Callable[[
         if isinstance(row, Witness):
             if search:
                 yield 0 if row.early(core.dims, core.rank) else inf, partial(_witness, row, search)
-        elif row.any_modes or len(core.dims) == 3:
-            yield _capped(row.estimate(core.dims, core.rank) or 0, row), partial(row.run, core, budgets[row])
+        elif row.modes == "any" or len(core.dims) == 3:
+            yield _ungrouped(row, core, budgets[row])
     if len(core.dims) <= 3:
         return
     grouped = views(core)
     for row in CRITERIA:
+        if row.modes == "own":
+            yield _ungrouped(row, core, budgets[row])
+            continue
         works = [(row.estimate(view.dims, core.rank), view) for view in grouped]
         for work, view in works:
             if work is not None:
@@ -222,6 +237,10 @@ def _jobs(core: Core, search: Search | None) -> Iterator[tuple[float, Callable[[
         yield inf, partial(Attempt, "grouping", "skipped", f"{left_out} more groupings are over budget")
 
 
+def _ungrouped(row: Criterion, core: Core, budget: Budget) -> tuple[float, Callable[[], Attempt]]:
+    return _capped(row.estimate(core.dims, core.rank) or 0, row), partial(row.run, core, budget)
+
+
 def _capped(work: float, row: Criterion) -> float:
     """What is over budget for general factors goes after what is not, and before the late witnesses."""
     return work if work <= row.budget else sum(other.budget for other in CRITERIA)
@@ -233,10 +252,4 @@ def _witness(row: Witness, search: Search) -> Attempt:
 
 
 def _grouped(row: Criterion, view: View, budget: Budget) -> Attempt:
-    groups = [[mode + 1 for mode in group] for group in view.grouping or ()]
-    name = "".join(f"({' '.join(map(str, group))})" for group in groups)
-    attempt = row.run(view.core, budget)
-    detail = (
-        f"with the modes grouped as {name} and projected to {spell_shape(view.core.dims)}, {attempt.detail}"
-    )
-    return replace(attempt, detail=detail, numbers={"grouping": groups} | attempt.numbers)
+    return told_as_grouped(row.run(view.core, budget), view)

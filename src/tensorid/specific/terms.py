@@ -13,9 +13,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from tensorid.field import linalg
+from tensorid.flattenings.matrix import Matrix
 from tensorid.specific.attempt import Attempt, Block, Budget, PartialProof
-from tensorid.specific.criteria.young import Flattening, flattening_matrix
+from tensorid.specific.criteria.young import on_mode
 from tensorid.specific.grouping import views
 from tensorid.specific.order import CRITERIA
 from tensorid.specific.projection import Core, UnluckyPrimeError, connected_parts, merge_modes, project
@@ -109,7 +109,5 @@ def _rank_bounds(core: Core) -> Iterator[bool]:
             least = 3 * min(view.dims[mode - 1], view.dims[mode - 2])
             if view.dims[mode] >= 3 and least > 2 * rank - 2 and budget.spend(27 * rank**3):
                 dims = [3 if other == mode else size for other, size in enumerate(view.core.dims)]
-                matrix = flattening_matrix(
-                    project(view.core.factors, dims, prime), Flattening(mode, 1), prime
-                )
-                yield linalg.rank(matrix, prime) > 2 * rank - 2
+                matrix = Matrix(project(view.core.factors, dims, prime), on_mode(dims, mode, 1), prime)
+                yield matrix.rank > 2 * rank - 2

@@ -10,19 +10,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations, combinations_with_replacement
-from math import comb, inf, prod, sqrt
+from math import comb, inf, sqrt
 
 import numpy as np
 
+from tensorid.flattenings.flattening import Flattening
 from tensorid.specific.attempt import Attempt
-from tensorid.specific.criteria.young import Flattening, codimension
 from tensorid.specific.order import criterion_named
-from tensorid.stability.condition.dense import complements
-from tensorid.stability.products import contract, khatri_rao
+from tensorid.stability import flattening_margins
+from tensorid.stability.flattening_margins import SPARE, rank_margin
+from tensorid.stability.products import khatri_rao
 
 # In real multiply-adds.
 BUDGET = 3e10
-_SPARE = 4
 
 
 def margin(factors: Sequence[np.ndarray], attempt: Attempt) -> float | None:
@@ -32,6 +32,8 @@ def margin(factors: Sequence[np.ndarray], attempt: Attempt) -> float | None:
         return criterion_named(attempt.criterion).margin(_Gauge(factors, groups), attempt.numbers)
     except _OverBudgetError:
         return None
+    except np.linalg.LinAlgError:
+        return 0.0
 
 
 class _OverBudgetError(Exception):
@@ -61,7 +63,19 @@ class _Gauge:
         return _prolongation(left, self._factors[other], degree, self._budget)
 
     def young_hessian(self, dims: Sequence[int], flattenings: Sequence[Flattening]) -> float | None:
-        return _young(self._factors, dims, flattenings, self._budget)
+        factors = self._projected_to(dims)
+        return flattening_margins.young_hessian(factors, flattenings, self._budget) if factors else 0.0
+
+    def confinement(
+        self, dims: Sequence[int], flattenings: Sequence[Flattening], steps: Sequence[tuple[int, int]]
+    ) -> float | None:
+        factors = self._projected_to(dims)
+        return flattening_margins.confinement(factors, flattenings, steps, self._budget) if factors else 0.0
+
+    def _projected_to(self, dims: Sequence[int]) -> list[np.ndarray] | None:
+        """None if a factor has a lower rank in floating point."""
+        factors = [_projected(factor, size) for factor, size in zip(self._factors, dims, strict=True)]
+        return factors if [len(factor) for factor in factors] == list(dims) else None
 
 
 def _merged(factors: Sequence[np.ndarray]) -> np.ndarray:
@@ -88,25 +102,18 @@ def _projected(factor: np.ndarray, size: int) -> np.ndarray:
     return factor if size >= len(factor) else _whitened(_random(size, len(factor)) @ factor)
 
 
-def _rank_margin(columns: np.ndarray, rank: int) -> float:
-    """For `rank` + _SPARE random vectors of a space: what the first `rank` − 1 leave of the others."""
-    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
-    typical = np.linalg.norm(triangle) / sqrt(columns.shape[1])
-    return float(np.linalg.norm(triangle[rank - 1 :, rank - 1 :]) / typical) if typical else 0.0
-
-
 def _compound(left: np.ndarray, right: np.ndarray, order: int, budget: float) -> float | None:
     """By Cauchy–Binet, the minors of random projections to `order` rows span a compound matrix's rows."""
     count = comb(left.shape[1], order)
     if count**2 * (2 * count + 1000 * order**2) > budget:
         return None
     subsets = np.array(list(combinations(range(left.shape[1]), order)))
-    rows, generator = np.ones((count + _SPARE, count), np.result_type(left, right)), np.random.default_rng(0)
+    rows, generator = np.ones((count + SPARE, count), np.result_type(left, right)), np.random.default_rng(0)
     for row in rows:
         for factor in left, right:
             few = generator.normal(size=(order, len(factor))) @ factor
             row *= np.linalg.det(few.T[subsets])
-    return _rank_margin(rows.T / np.linalg.norm(rows, axis=1), count)
+    return rank_margin(rows.T / np.linalg.norm(rows, axis=1), count)
 
 
 def _prolongation(left: np.ndarray, right: np.ndarray, degree: int, budget: float) -> float | None:
@@ -119,7 +126,7 @@ def _prolongation(left: np.ndarray, right: np.ndarray, degree: int, budget: floa
         return inf if count == rank else 0.0
     forms = np.linalg.svd(khatri_rao([left, right], rank).T)[2][rank:].conj().reshape(-1, size, width)
     places = {monomial: n for n, monomial in enumerate(combinations_with_replacement(range(size), degree))}
-    generator, samples = np.random.default_rng(0), count - rank + _SPARE
+    generator, samples = np.random.default_rng(0), count - rank + SPARE
     rows = np.zeros((len(places), width, samples), forms.dtype)
     for monomial in combinations_with_replacement(range(size), degree - 1):
         mixed = np.tensordot(forms, generator.normal(size=(len(forms), samples)), (0, 0))
@@ -127,57 +134,4 @@ def _prolongation(left: np.ndarray, right: np.ndarray, degree: int, budget: floa
             # These weights make the matrix independent of the orthonormal basis of the mode.
             weight = sqrt(monomial.count(variable) + 1)
             rows[places[tuple(sorted((*monomial, variable)))]] += weight * mixed[variable]
-    return _rank_margin(rows.reshape(count, -1), count - rank)
-
-
-def _young(
-    factors: Sequence[np.ndarray], shape: Sequence[int], flattenings: Sequence[Flattening], budget: float
-) -> float | None:
-    """The least margin of the flattenings, of their conormal directions, and of the Hessian at each term."""
-    factors = [_projected(factor, size) for factor, size in zip(factors, shape, strict=True)]
-    dims, rank = [len(factor) for factor in factors], factors[0].shape[1]
-    if dims != list(shape):
-        return 0.0
-    spare = codimension(dims, rank)
-    if 2 * prod(dims) * spare**2 + sum(10 * max(f.size(dims)) ** 3 for f in flattenings) > budget:
-        return None
-    margins, forms = [], np.zeros((spare + _SPARE, *dims), np.result_type(*factors))
-    for flattening in flattenings:
-        margins.append(_add_conormals(forms, factors, flattening))
-    margins.append(_rank_margin(forms.reshape(len(forms), -1).T, spare))
-    return min(*margins, _hessians(forms[: 2 * _SPARE], factors))
-
-
-def _add_conormals(forms: np.ndarray, factors: Sequence[np.ndarray], flattening: Flattening) -> float:
-    """Add random forms X ↦ v·flattening(X)·u, for u and v in its kernels. Returns the flattening's margin."""
-    a, b, c = (factors[mode] for mode in flattening.modes())
-    sources, targets = (list(combinations(range(len(c)), p)) for p in (flattening.p, flattening.p + 1))
-    wedge = np.zeros((len(c), len(targets), len(sources)))
-    for place, target in enumerate(targets):
-        for position, index in enumerate(target):
-            wedge[index, place, sources.index(target[:position] + target[position + 1 :])] = (-1) ** position
-    matrix = np.einsum("cts,cba->tbsa", wedge, b * c[:, None] @ a.T, optimize=True)
-    left, values, right = np.linalg.svd(matrix.reshape(len(targets) * len(b), -1))
-    rank = flattening.required_rank([len(factor) for factor in factors], a.shape[1])
-    generator = np.random.default_rng([flattening.mode, flattening.p])
-    u, v = (
-        (generator.normal(size=(len(forms), len(kernel))) @ kernel.conj()).reshape(len(forms), -1, size)
-        for kernel, size in ((right[rank:], len(a)), (left.T[rank:], len(b)))
-    )
-    cyclic = forms.transpose(0, *(mode + 1 for mode in flattening.modes()))
-    for index, signs in enumerate(wedge):
-        cyclic[..., index] += (signs @ u).mT @ v
-    return float(values[rank - 1] / values[0])
-
-
-def _hessians(forms: np.ndarray, factors: Sequence[np.ndarray]) -> float:
-    """The least margin over the terms of the stacked Hessians of some conormal forms."""
-    bases = [complements(factor) for factor in factors]
-    ends = np.cumsum([0, *(basis.shape[2] for basis in bases)])
-    hessians = np.zeros((len(bases[0]), len(forms), ends[-1], ends[-1]), forms.dtype)
-    for number, form in enumerate(forms):
-        for k, m in combinations(range(3), 2):
-            block = bases[k].mT @ np.moveaxis(contract(form, factors, [k, m]), 2, 0) @ bases[m]
-            hessians[:, number, ends[k] : ends[k + 1], ends[m] : ends[m + 1]] = block
-    values = np.linalg.svd((hessians + hessians.mT).reshape(len(hessians), -1, ends[-1]), compute_uv=False)
-    return float((values[:, -1] / values[:, 0]).min())
+    return rank_margin(rows.reshape(count, -1), count - rank)

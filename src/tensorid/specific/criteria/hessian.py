@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from tensorid.field import linalg
+from tensorid.flattenings.flattening import Flattening
 from tensorid.segre.hessian import hessian_rank
 from tensorid.segre.tangent import tangent_matrix
 from tensorid.specific.criteria.young import (
-    Flattening,
     FlatteningStep,
     codimension,
     conormal_steps,

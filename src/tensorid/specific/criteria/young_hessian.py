@@ -12,9 +12,10 @@ from functools import lru_cache
 from math import inf, prod
 from typing import Any
 
+from tensorid.flattenings.flattening import Flattening
 from tensorid.specific.attempt import Attempt, Budget, spell, spell_shape
 from tensorid.specific.criteria.hessian import paper_test
-from tensorid.specific.criteria.young import Flattening, FlatteningStep, codimension
+from tensorid.specific.criteria.young import FlatteningStep, codimension, on_mode
 from tensorid.specific.gauge import Gauge
 from tensorid.specific.projection import Core, project
 
@@ -66,7 +67,8 @@ def young_hessian(core: Core, budget: Budget) -> Attempt:
 def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:
     """The proof needed the flattenings that were full, their conormal directions, and the Hessians."""
     full = [step for step in numbers["flattenings"] if step["rank"] == step["required_rank"]]
-    return gauge.young_hessian(numbers["shape"], [Flattening(step["mode"] - 1, step["p"]) for step in full])
+    dims = numbers["shape"]
+    return gauge.young_hessian(dims, [on_mode(dims, step["mode"] - 1, step["p"]) for step in full])
 
 
 @lru_cache(maxsize=1024)
@@ -78,17 +80,11 @@ def approaches(dims: tuple[int, ...], rank: int) -> list[Approach]:
     works = {plan: _work(plan, rank) for plan in _projections(dims, rank) if plan.dims != dims}
     most = max(sorted(works.values())[:_MAX_PROJECTIONS], default=0)
     plans = [plan for plan, work in works.items() if work <= most]
-    every = [Flattening(mode, p) for mode in (2, 0, 1) for p in range(1, dims[mode] - 1)]
-    useful = [flattening for flattening in every if _pairs(dims, rank, flattening)]
-    if 0 < codimension(dims, rank) <= sum(_pairs(dims, rank, flattening) for flattening in useful):
+    every = [on_mode(dims, mode, p) for mode in (2, 0, 1) for p in range(1, dims[mode] - 1)]
+    useful = [flattening for flattening in every if flattening.pairs(dims, rank)]
+    if 0 < codimension(dims, rank) <= sum(flattening.pairs(dims, rank) for flattening in useful):
         plans.append(Approach(dims, tuple(sorted(useful, key=lambda f: prod(f.size(dims))))))
     return sorted(plans, key=lambda plan: _work(plan, rank))
-
-
-def _pairs(dims: Sequence[int], rank: int, flattening: Flattening) -> int:
-    rows, columns = flattening.size(dims)
-    required = flattening.required_rank(dims, rank)
-    return max(rows - required, 0) * max(columns - required, 0)
 
 
 def _projections(dims: Sequence[int], rank: int) -> Iterator[Approach]:
@@ -96,21 +92,21 @@ def _projections(dims: Sequence[int], rank: int) -> Iterator[Approach]:
     for mode in (2, 0, 1):
         for size in range(3, min(dims[mode], _MAX_WEDGE) + 1):
             for p in range(1, size - 1):
-                flattening = Flattening(mode, p)
+                flattening = on_mode((size,) * 3, mode, p)
                 shapes = list(_shapes(dims, rank, flattening, size))
                 least = min(map(prod, shapes), default=0)
                 yield from (Approach(shape, (flattening,)) for shape in shapes if prod(shape) == least)
 
 
 def _shapes(dims: Sequence[int], rank: int, flattening: Flattening, size: int) -> Iterator[tuple[int, ...]]:
-    source, target, _ = flattening.modes()
+    source, target = flattening.columns.index(1), flattening.rows.index(1)
     # Below these sizes the kernel or the cokernel is zero.
     least_a, least_b = rank * (size - flattening.p) // size + 1, rank * (flattening.p + 1) // size + 1
     shape = [size] * 3
     for a in range(least_a, min(dims[source], MAX_SIZE // (size * least_b)) + 1):
         for b in range(least_b, min(dims[target], MAX_SIZE // (size * a)) + 1):
             shape[source], shape[target] = a, b
-            if 0 < codimension(shape, rank) <= _pairs(shape, rank, flattening):
+            if 0 < codimension(shape, rank) <= flattening.pairs(shape, rank):
                 yield tuple(shape)
                 break
 
@@ -118,7 +114,7 @@ def _shapes(dims: Sequence[int], rank: int, flattening: Flattening, size: int) -
 def _flattening_work(dims: Sequence[int], rank: int, flattening: Flattening) -> int:
     """Multiply-adds for the kernel, the cokernel and the image."""
     entries = prod(flattening.size(dims))
-    return entries * flattening.required_rank(dims, rank) + codimension(dims, rank) ** 2 * prod(dims) // 2
+    return entries * rank * flattening.term_rank + codimension(dims, rank) ** 2 * prod(dims) // 2
 
 
 def _hessian_work(dims: Sequence[int], rank: int) -> int:
