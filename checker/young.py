@@ -74,6 +74,7 @@ def flattening(name: str, shape: Shape, q: int) -> Flattening:
 def conormal_dimension(points: Points, names: list[str]) -> int:
     """The rank of the forms s ↦ v·M(s)·u, for v and u in the left and right kernels of each full M(T)."""
     size, q = points.shape.size, points.q
+    afford(4 * size)
     common = kernel(np.empty((0, size)), q)
     for each, left, right in _full(points, names):
         for v in left:
@@ -103,7 +104,7 @@ def confined_dimension(points: Points, names: list[str]) -> int:
 def _full(points: Points, names: list[str]) -> Iterator[tuple[Flattening, np.ndarray, np.ndarray]]:
     """The flattenings whose matrix at the sum T of the points has rank rρ, with both kernels of it."""
     shape, q, r = points.shape, points.q, len(points.base)
-    afford(4 * shape.size, r * shape.size // shape.widths[0], r * shape.widths[0])
+    afford(r * shape.size // shape.widths[0], r * shape.widths[0])
     first, *rest = monomial_values(points.base, shape.degrees, q)
     tensor = multiply_add(0, first.T, _rows([np.ones((r, 1)), *rest], q), q).ravel()
     for each in [flattening(name, shape, q) for name in names]:

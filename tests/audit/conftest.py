@@ -1,9 +1,11 @@
 import json
+import lzma
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
+from oracle import checker
 from workflow.runs import ROOT, TENSORID, execute
 
 from tensorid.cli import main
@@ -34,3 +36,25 @@ def audit(results, capsys):
         return status, json.loads(printed.out) if printed.out else printed.err
 
     return run
+
+
+@pytest.fixture
+def run_checker(monkeypatch, capsys):
+    """The checker's exit status and printed lines."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["checker", *map(str, arguments)])
+        return checker.main(), capsys.readouterr().out.splitlines()
+
+    return call
+
+
+@pytest.fixture
+def run(run_checker, tmp_path):
+    """The same, for some lines in a file."""
+
+    def call(lines, *options):
+        (tmp_path / "lines.jsonl.xz").write_bytes(lzma.compress(b"".join(lines), preset=0))
+        return run_checker(tmp_path, *options)
+
+    return call

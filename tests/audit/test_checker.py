@@ -31,18 +31,6 @@ def encoded(certificate):
     return json.dumps(certificate).encode() + b"\n"
 
 
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    """The exit status and the printed lines, for some lines in a file."""
-
-    def call(lines, *options):
-        (tmp_path / "lines.jsonl.xz").write_bytes(lzma.compress(b"".join(lines), preset=0))
-        monkeypatch.setattr(sys, "argv", ["checker", str(tmp_path), *map(str, options)])
-        return checker.main(), capsys.readouterr().out.splitlines()
-
-    return call
-
-
 @pytest.fixture(scope="module")
 def lines():
     """The certificates of all three claims up to size 210."""

@@ -6,14 +6,13 @@ from importlib import import_module
 
 import numpy as np
 import pytest
+from audit.both import assert_refused_unreplayed, complaints
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import LARGEST_PRIME, checker, draw, literal
+from oracle import LARGEST_PRIME, draw, literal
 
-from tensorid import check
-from tensorid.audit.directory import audit
 from tensorid.certificates import replay
-from tensorid.certificates.format import Malformed, NewerFormat, parse
+from tensorid.certificates.format import Malformed, parse
 from tensorid.general.certificate import Certificate, examine, points_of
 from tensorid.general.twins import proof
 from tensorid.general.twins.construction import Construction
@@ -26,26 +25,6 @@ blocks, geometry, points_module, specification = map(
 TWINS = Certificate((7, 5, 3, 2), 15, "orbit", 0, 0, 8191, 2, 5, 0, None, "strides 2", (), "exchange 0 3 3")
 FURTHER = Certificate((7, 7, 3), 9, "orbit", 0, 0, 8161, 2, 4, 12, 14, "steps 7", (1, 0))
 GRADINGS = [None, "strides 1", "strides 2147483646", "strides 77", "steps 5", "steps 123456789"]
-
-
-def complaints(certificate, tmp_path):
-    """What the audit, by both methods, and the checker, in both modes, hold against one line."""
-    (tmp_path / "certificates").mkdir(exist_ok=True)
-    (tmp_path / "certificates" / "line.jsonl").write_text(certificate.to_json())
-    found = []
-    for dense in (False, True):
-        problems = audit(tmp_path, [certificate.full_shape], dense=dense, check=check).problems
-        found.append(" ".join(problem for problem in problems if "line.jsonl:1" in problem))
-        found.append(rejection(certificate, dense))
-    return found
-
-
-def rejection(certificate, dense=False):
-    try:
-        checker.verify(checker.parse(certificate.to_json().encode()), dense)
-    except checker.Rejected as why:
-        return str(why)
-    return ""
 
 
 def forge(monkeypatch, change):
@@ -216,14 +195,7 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
     ids=lambda value: json.dumps(value) if isinstance(value, dict) else "",
 )  # fmt: skip
 def test_both_are_as_strict_as_the_format(certificate, change):
-    line = json.dumps(certificate.to_dict() | change).encode()
-    with pytest.raises(checker.Rejected):
-        checker.parse(line)
-    try:
-        found = parse(line)
-    except (Malformed, NewerFormat):
-        return
-    assert replay.overclaim(found)
+    assert_refused_unreplayed(certificate, change)
 
 
 def test_a_repeated_key_is_refused():
