@@ -103,7 +103,7 @@ def cited_defects(shape: Shape) -> dict[int, int]:
 
 def missing(shape: Shape, lines: list[Line], claim: Claim, notes: Counter[str]) -> Iterator[str]:
     """The claims about a balanced shape that these lines of it leave unproved."""
-    rank, kinds = tested_rank(shape), {line.kind: line.rank for line in lines}
+    rank = tested_rank(shape)
     tests = [line for line in lines if line.kind == "hessian" and line.rank == rank]
     if not tests:
         yield "identifiability"
@@ -119,15 +119,17 @@ def missing(shape: Shape, lines: list[Line], claim: Claim, notes: Counter[str]) 
             yield "the generic rank"
 
     top, left = divmod(shape.size, shape.parameters)
-    if left or shape.slices >= shape.boundary or "twins" in kinds or kinds.get("confinement") == top:
+    if left or shape.slices >= shape.boundary:
         return
+    kinds = {line.kind for line in lines if line.rank == top}
     if shape.symmetric:
-        notes["perfect symmetric shapes have no certificate at their top rank"] += 1
-    elif str(shape) in PERFECT_AND_IDENTIFIABLE:
+        if not kinds:
+            notes["perfect symmetric shapes have no certificate at their top rank"] += 1
+    elif str(shape) not in PERFECT_AND_IDENTIFIABLE:
+        yield from () if "twins" in kinds else ["twins"]
+    elif "confinement" not in kinds:
         notes["perfect shapes are cited as identifiable"] += 1
         yield from () if claim.may_cite else ["confinement"]
-    else:
-        yield "twins"
 
 
 def _fills(shape: Shape, test: Line, defects: dict[int, int]) -> bool:

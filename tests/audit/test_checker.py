@@ -31,7 +31,7 @@ def encoded(certificate):
     return json.dumps(certificate).encode() + b"\n"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def lines():
     """The certificates of all three claims up to size 210."""
     found = []
@@ -121,6 +121,23 @@ def test_a_gap_in_the_range_is_named(run, lines, monkeypatch, shape, change, gap
     status, printed = run(changed, "--up-to", 210)
     assert (status, printed[0]) == (1, f"{'x'.join(map(str, shape))} has no certificate of {gap}")
     assert run(changed, "--up-to", 210, "--only-identifiability")[0] == (gap == "identifiability")
+
+
+def test_twins_settle_nothing_but_their_own_rank(run, lines):
+    kept = [line for line in lines if b"[7, 5, 3, 2]" not in line or json.loads(line).get("twins")]
+    status, printed = run(kept, "--up-to", 210, "--sample", 1)
+    gaps = [f"7x5x3x2 has no certificate of {claim}" for claim in ("identifiability", "the generic rank")]
+    assert (status, printed[:2]) == (1, gaps)
+
+
+def test_a_range_may_begin_anywhere(run, lines):
+    kept = [line for line in lines if b"[5, 5, 5]" not in line]
+    assert run(kept, "--from", 125, "--up-to", 130)[0] == run(kept, "--from", 120, "--up-to", 125)[0] == 1
+    status, printed = run(kept, "--from", 126, "--up-to", 126)
+    assert (status, printed[-1]) == (
+        0,
+        "VERIFIED: 3 hold, 0 do not; none missing for all three claims from size 126 to 126",
+    )
 
 
 def test_the_range_needs_its_twins_and_its_last_size(run, lines):
