@@ -4,28 +4,26 @@ min_version("9.27")
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/theorem.smk"
+include: "workflow/rules/damage.smk"
+include: "workflow/rules/sweep_files.smk"
+include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/paper.smk"
-include: "workflow/rules/ranks.smk"
+include: "workflow/rules/report_files.smk"
 include: "workflow/rules/reports.smk"
 include: "workflow/rules/audit.smk"
+include: "workflow/rules/publish.smk"
 
 
 onstart:
     startup.or_refuse(startup.take_over, PLANNED_AT)
 
 
+# The first rule of this file is the default. `default_target` would also override an importer's own.
 # Snakemake notices a missing file only if a target names it, so each target names all that it stands for.
 rule all:
-    default_target: True
     input:
-        SWEEP_FILES,
-        PAPER_FILES,
-        RANK_FILES,
-        rules.report.output,
+        reported(list(SWEEPS), WHOLE),
         PDF_FILES,
-        THEOREM_CHECKED["paper"],
-        RANKS_CHECKED,
         rules.claims_ok.output,
     message:
         "Done: open reports/index.html"
@@ -33,19 +31,23 @@ rule all:
 
 rule theorem:
     input:
-        SWEEP_FILES,
-        MADE_BEFORE,
-        rules.report.output if TABLES_MADE and RANKS_MADE else THEOREM_REPORTED,
-        THEOREM_CHECKED["paper" if TABLES_MADE and RANKS_MADE else "theorem"],
+        reported(["theorem"], scope_of("theorem")),
     message:
         "Done: open reports/index.html"
 
 
 rule ranks:
     input:
-        SWEEP_FILES,
-        RANK_FILES,
-        RANKS_CHECKED,
+        reported(["ranks"], scope_of("ranks")),
+    message:
+        "Done: open reports/index.html"
+
+
+rule symmetric:
+    input:
+        reported(["symmetric"], scope_of("symmetric")),
+    message:
+        "Done: open reports/index.html"
 
 
 rule tables:

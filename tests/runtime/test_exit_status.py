@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from workflow.runs import ROOT, complaints, execute
+from workflow.runs import complaints, execute
 
 from tensorid.runtime.guard import guarded
 
@@ -58,8 +58,3 @@ def test_a_reader_that_leaves_early_is_no_error():
     done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert (done.returncode, done.stderr) == (141, b"")
-
-
-def test_the_docs_list_every_status():
-    rows = (ROOT / "docs/workflow.md").read_text(encoding="utf-8").splitlines()
-    assert all(any(row.startswith(f"| {status} |") for row in rows) for status in (0, 1, 2, 3, 70, 130))

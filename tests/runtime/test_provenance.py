@@ -11,7 +11,8 @@ FILES = {
     "field/__init__.py": "",
     "field/lanes.py": (
         "'''\nimport tensorid.report\n'''\nfrom ..orbit import near\n\n\n"
-        "try:\n    from .far import *\n\n    if near: import os, tensorid.field.inline\n\nfinally:\n    pass\n"
+        "try:\n    from .far import *\n\n"
+        "    if near: import os, tensorid.field.inline\n\nfinally:\n    pass\n"
     ),
     "field/other.py": "",
     "orbit/__init__.py": "",

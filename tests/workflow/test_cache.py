@@ -9,14 +9,18 @@ from workflow.runs import caches, only_cache
 
 from tensorid.certificates import replay
 from tensorid.certificates.format import NewerFormat
+from tensorid.errors import InputError
 from tensorid.general import search
 from tensorid.runtime.atomic import remove_scratch_files, write_atomically
-from tensorid.runtime.settings import Settings
+from tensorid.sweep.collect import collect
+from tensorid.sweep.evidence import Evidence
+from tensorid.sweep.part import write_part
 from tensorid.sweep.prove import prove_shard
 from tensorid.sweep.shards import shards
 from tensorid.sweep.startup import shard_output
+from tensorid.sweep.sweeps import THEOREM
 
-SETTINGS = Settings(max_size=64, seed=0, method="auto")
+SETTINGS = {"method": "auto", "seed": 0, "max_size": 64}
 
 
 class Sweep:
@@ -36,8 +40,8 @@ class Sweep:
 
     def __call__(self, **change):
         self.computed.clear()
-        settings = SETTINGS._replace(**change)
-        return prove_shard(settings, shards(settings)[0], self.directory / "results")
+        (shard,) = shards(**SETTINGS | change)
+        return prove_shard(THEOREM, shard, Evidence(shard, self.directory / "results"))
 
 
 @pytest.fixture
@@ -143,9 +147,9 @@ def test_a_cache_without_seals_is_replayed_and_not_trusted(sweep, tmp_path):
 def test_a_newer_format_is_refused_and_left_alone(sweep, tmp_path):
     sweep()
     path = only_cache(tmp_path)
-    path.write_bytes(b'{"format":3,"shape":"new"}\ndamaged\n' + path.read_bytes())
+    path.write_bytes(b'{"format":99,"shape":"new"}\ndamaged\n' + path.read_bytes())
     before = caches(tmp_path)
-    with pytest.raises(NewerFormat, match=rf"{path.name}:1: format 3 .* upgrade tensorid"):
+    with pytest.raises(NewerFormat, match=rf"{path.name}:1: format 99 .* upgrade tensorid"):
         sweep()
     assert caches(tmp_path) == before
 
@@ -161,16 +165,31 @@ def test_a_failed_write_names_the_file_and_leaves_whole_lines(sweep, tmp_path):
 
 def test_a_shard_gets_a_new_output_only_when_its_cache_or_code_has_changed(sweep, tmp_path):
     def wanted(code="c0de"):
-        return tmp_path / shard_output(shards(SETTINGS)[0], code, tmp_path, inspect=True)
+        return tmp_path / shard_output(THEOREM, *shards(**SETTINGS), code, tmp_path, inspect=True)
 
     output = wanted()
-    write_atomically(output, sweep())
+    write_part(output, sweep())
     assert wanted() == output
     assert not wanted("0ther").exists()
     with only_cache(tmp_path).open("ab") as stream:
         stream.write(b'{"format')
     assert not wanted().exists()
     assert output.exists()
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda text: text.replace("4x4x2,3,", "4x4x2,4,"), lambda text: text[:-99], lambda text: ""]
+)
+def test_a_shards_output_that_has_changed_is_made_again_and_never_collected(sweep, tmp_path, damage):
+    def wanted():
+        return tmp_path / shard_output(THEOREM, *shards(**SETTINGS), "c0de", tmp_path, inspect=True)
+
+    write_part(output := wanted(), sweep())
+    output.write_text(damage(output.read_text()))
+    assert wanted() != output
+    with pytest.raises(InputError, match="has changed since it was written"):
+        collect([output], tmp_path)
+    assert not (tmp_path / "cases.csv").exists()
 
 
 def test_a_failed_atomic_write_keeps_the_old_contents_and_nothing_else(tmp_path):

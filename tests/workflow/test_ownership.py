@@ -5,7 +5,7 @@ import sys
 
 from workflow.runs import complaints, execute, started, wait_until
 
-JOB = [sys.executable, "-m", "tensorid.runtime.job", "c0de", "results/logs/job.log", "", "job.py"]
+JOB = [sys.executable, "-m", "tensorid.runtime.job", "c0de", "results/logs/job.log", "", "--", "job.py"]
 IMPORT = "from tensorid.runtime.ownership import last_change, take_over"
 PRELUDE = f"import os, subprocess, time; {IMPORT}; take_over(last_change()); "
 
@@ -37,6 +37,13 @@ def test_a_job_that_was_queued_by_an_earlier_run_does_not_start(tmp_path):
     execute(owner("pass"), tmp_path)
     (complaint,) = complaints(execute(JOB, tmp_path, status=2, env=queued))
     assert "a later run has taken over" in complaint
+
+
+def test_a_job_shows_its_log_while_it_runs(tmp_path):
+    (tmp_path / "job.py").write_text("import time; print('Compiling'); time.sleep(600)")
+    with started(JOB, tmp_path, tmp_path / "log") as job:
+        wait_until(lambda: job.poll() is not None or (tmp_path / "log").read_text())
+        assert (job.poll(), (tmp_path / "log").read_text()) == (None, "Compiling\n")
 
 
 def test_a_plan_is_refused_if_another_run_has_worked_since_it_was_made(tmp_path):

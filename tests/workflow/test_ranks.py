@@ -1,94 +1,75 @@
-import csv
-import io
-import json
-import lzma
+"""The rows of ranks.csv, from true certificates and from planted ones."""
+
+from dataclasses import replace
 
 import pytest
+from workflow.in_process import falsify, swept
 
+from tensorid.certificates.format import parse
 from tensorid.errors import InputError
-from tensorid.runtime.settings import Settings
-from tensorid.sweep.collect import collect
-from tensorid.sweep.prove import complete_shard, prove_shard
-from tensorid.sweep.publish import publish
-from tensorid.sweep.ranks import collect_ranks
-from tensorid.sweep.shards import shards
+from tensorid.general import by_flattenings, search
+from tensorid.sweep.sweeps import RANKS, THEOREM
 
 
-def sweep(results, max_size):
-    settings = Settings(max_size, 0, "auto")
-    (shard,) = shards(settings)
-    proved, completed = results / "proved", results / "completed"
-    proved.write_text(prove_shard(settings, shard, results))
-    completed.write_text(complete_shard(settings, shard, proved, results))
-    (results / "run.json").write_text(json.dumps({"config": settings._asdict()}))
-    (results / "summary.json").write_text(json.dumps(collect([shard], [proved]).summary))
-    (results / "ranks.json").write_text(json.dumps(collect_ranks([shard], [proved], [completed])[1]))
-    return shard, proved.read_text(), completed.read_text()
+def ranks(results, max_size=130):
+    rows, counts = swept(RANKS, results, max_size)
+    return {name: ",".join(list(row.values())[2:]) for name, row in rows.items()}, counts
 
 
-@pytest.fixture(scope="module")
-def outputs(tmp_path_factory):
-    return sweep(tmp_path_factory.mktemp("results"), 130)
-
-
-def ranks(directory, shard, *texts):
-    for name, text in zip("ab", texts, strict=True):
-        (directory / name).write_text(text)
-    table, counts = collect_ranks([shard], [directory / "a"], [directory / "b"])
-    return {
-        row.pop("shape"): ",".join(list(row.values())[1:]) for row in csv.DictReader(io.StringIO(table))
-    }, counts
-
-
-def test_each_kind_of_shape_gets_its_row(tmp_path, outputs):
-    rows, counts = ranks(tmp_path, *outputs)
-    assert rows["5x5x5"] == "10,10,9,true,computed,counted,,,settled"
-    assert rows["3x3x3"] == "5,4,3,true,cited,counted,4,26,settled"
-    assert rows["4x4x3"] == "6,6,4,true,computed,exception,5,44,settled"
-    assert rows["6x4x4"] == "8,8,7,true,computed,twins,,,settled"
-    assert rows["5x4x3"] == "6,6,6,true,computed,counted,,,settled"
-    assert rows["5x3x3"] == "5,5,4,true,computed,boundary,,,settled"
-    assert rows["12x3x3"] == "9,7,4,true,cited,boundary,,,settled"
-    assert rows["9x3x2"] == "6,5,3,true,cited,boundary,,,settled"
+def test_each_kind_of_shape_gets_its_row(tmp_path):
+    rows, counts = ranks(tmp_path)
+    assert rows["5x5x5"] == "10,10,9,true,computed,counted,,,settled,,computed"
+    assert rows["3x3x3"] == "5,4,3,true,cited,counted,4,26,settled,computed,computed"
+    assert rows["4x4x3"] == "6,6,4,true,computed,exception,5,44,settled,computed,computed"
+    assert rows["6x4x4"] == "8,8,7,true,computed,twins,,,settled,,computed"
+    assert rows["5x4x3"] == "6,6,6,true,computed,counted,,,settled,,computed"
+    assert rows["5x3x3"] == "5,5,4,true,computed,boundary,,,settled,,computed"
+    assert rows["12x3x3"] == "9,7,4,true,cited,boundary,,,settled,,computed"
+    assert rows["9x3x2"] == "6,5,3,true,cited,boundary,,,settled,,cited"
     assert counts["complete"] == counts["shapes"] == len(rows)
     assert (counts["perfect"] - counts["twins"], counts["above_expected"], counts["unexplained"]) == (2, 2, 0)
 
+    (cache,) = tmp_path.glob("certificates/ranks-*.jsonl")
+    kinds = {str(each.full_shape): each.kind for each in map(parse, cache.read_bytes().splitlines())}
+    defective = {"2x2x2x2", "3x3x3", "3x3x2x2", "4x4x3", "4x4x2x2", "5x5x3", "5x5x2x2"}
+    assert {name for name in kinds if kinds[name] == "defect"} == defective
+    assert {name for name in kinds if kinds[name] == "confinement"} == {"5x4x3", "3x2x2x2"}
+    assert (counts["defects_certified"], counts["defective"], counts["confined"]) == (7, 7, 2)
 
-def test_a_shape_that_resists_or_falls_short_is_unexplained(tmp_path, outputs):
-    shard, proved, completed = outputs
-    rows, counts = ranks(
-        tmp_path,
-        shard,
-        proved.replace("5x5x5,9,1,S7b,0,", "5x5x5,9,1,S7b,1 0,"),
-        completed.replace("6x4x4,8,1", "6x4x4,8,0"),
+
+def test_a_shape_that_resists_or_falls_short_is_unexplained(tmp_path, monkeypatch):
+    falsify(monkeypatch, search, "prove", "5x5x5", lambda found: replace(found, further_kernel_dims=(1, 0)))
+    falsify(monkeypatch, search, "prove_twins", "6x4x4", lambda found: replace(found, kernel_dim=None))
+    falsify(monkeypatch, by_flattenings, "certify_defect", "3x3x3", lambda found: None)
+    falsify(
+        monkeypatch, by_flattenings, "certify_defect", "2x2x2x2", lambda found: replace(found, conormal_dim=3)
     )
-    assert rows["5x5x5"] == ",10,9,true,,counted,,,unexplained"
-    assert rows["6x4x4"] == "8,8,7,false,computed,,,,unexplained"
-    assert counts["unexplained"] == 2
+    falsify(monkeypatch, by_flattenings, "certify_confinement", "5x4x3", lambda found: None)
+    rows, counts = ranks(tmp_path)
+    assert rows["5x5x5"] == ",10,9,true,,counted,,,unexplained,,computed"
+    assert rows["6x4x4"] == "8,8,7,false,computed,,,,unexplained,,computed"
+    assert rows["3x3x3"] == "5,4,3,true,cited,counted,4,26,unexplained,cited,computed"
+    assert rows["2x2x2x2"].endswith(",3,14,unexplained,cited,computed")
+    assert rows["5x4x3"] == "6,6,6,true,computed,counted,,,unexplained,,cited"
+    assert (counts["unexplained"], counts["defects_certified"], counts["confined"]) == (5, 5, 1)
+
+
+def test_an_unbalanced_shape_has_no_more_than_its_boundary_shape(tmp_path, monkeypatch):
+    def fail_at_the_top(found):
+        return replace(found, hessian_rank=1) if found.rank == 4 else found
+
+    falsify(monkeypatch, search, "prove", "5x3x3", fail_at_the_top)
+    cases, _ = swept(THEOREM, tmp_path, 60)
+    assert [cases[name]["rank"] for name in ("5x3x3", "6x3x3", "9x3x2")] == ["3", "3", "2"]
+    assert ranks(tmp_path, 60)[0]["6x3x3"] == "6,6,3,false,cited,,,,unexplained,,computed"
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("3x3x3,3,1,S7b,1 0,", "3x3x3,3,1,S7b,0,"), ("5x4x3,6,0", "5x4x3,6,1")]
+    ("function", "shape", "change"),
+    [("prove", "3x3x3", {"further_kernel_dims": (0,)}), ("prove_twins", "5x4x3", {"kernel_dim": 0})],
 )
-def test_a_result_that_contradicts_the_literature_is_an_error(tmp_path, outputs, old, new):
-    shard, *texts = outputs
-    with pytest.raises(InputError, match=old[:5]):
-        ranks(tmp_path, shard, *(text.replace(old, new) for text in texts))
-
-
-def test_publishing_a_higher_bound_only_adds_files(tmp_path):
-    results, published = tmp_path / "results", tmp_path / "published"
-    results.mkdir()
-    sweep(results, 60)
-    publish(results, published)
-    (first,) = (published / "certificates").iterdir()
-    before = first.read_bytes()
-    sweep(results, 100)
-    publish(results, published)
-    files = sorted((published / "certificates").iterdir())
-    assert [path.name for path in files] == ["000001-000060.jsonl.xz", "000061-000100.jsonl.xz"]
-    assert first.read_bytes() == before
-    cached = b"".join(path.read_bytes() for path in (results / "certificates").glob("*.jsonl"))
-    assert sorted(b"".join(lzma.decompress(path.read_bytes()) for path in files).splitlines()) == sorted(
-        cached.splitlines()
-    )
+def test_a_result_that_contradicts_the_literature_is_an_error(tmp_path, monkeypatch, function, shape, change):
+    falsify(monkeypatch, search, function, shape, lambda found: replace(found, **change))
+    with pytest.raises(InputError, match=shape):
+        ranks(tmp_path, 60)
+    assert not (tmp_path / "ranks.csv").exists()

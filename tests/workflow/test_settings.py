@@ -4,7 +4,7 @@ from workflow.runs import ROOT
 
 from tensorid.errors import InputError
 from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.settings import Settings, load_settings, read_config
+from tensorid.runtime.settings import MAX_SIZE, Settings, load_settings, read_config
 from tensorid.sweep.startup import configure
 
 SCHEMA = ROOT / "config/schema.yaml"
@@ -12,8 +12,28 @@ DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_text())
 
 
 def test_the_defaults_the_schema_and_the_settings_have_the_same_keys():
-    assert set(DEFAULTS) == set(yaml.safe_load(SCHEMA.read_text())["properties"]) == set(Settings._fields)
+    assert list(yaml.safe_load(SCHEMA.read_text())["properties"]) == list(Settings._fields)
+    assert all(f"| `{key}` |" in (ROOT / "config/README.md").read_text("utf-8") for key in Settings._fields)
     assert load_settings(DEFAULTS, SCHEMA) == Settings(15000, 0, "auto")
+
+
+@pytest.mark.parametrize(
+    ("change", "bound"),
+    [({}, 3000), ({"max_size": 500}, 500), ({"max_size": 500, "symmetric_max_size": 1e6}, MAX_SIZE)],
+)
+def test_the_symmetric_bound_follows_the_other_unless_it_is_given(change, bound):
+    assert load_settings(DEFAULTS | change, SCHEMA).symmetric_bound == bound
+
+
+@pytest.mark.parametrize("parts", ["a,b c", ["a", "b c"]])
+def test_parts_are_a_list_or_have_commas(parts):
+    assert load_settings(DEFAULTS | {"merge_from": parts}, SCHEMA).merge_from == ("a", "b c")
+
+
+def test_the_catalog_finds_its_settings():
+    usage = yaml.safe_load((ROOT / ".snakemake-workflow-catalog.yml").read_text())["usage"]
+    assert usage["report"]
+    assert not any(usage["software-stack-deployment"].values())
 
 
 def test_whole_floats_reach_the_rules_as_integers():
@@ -42,8 +62,12 @@ def test_a_malformed_config_file_is_refused_by_name(tmp_path, text):
     [
         ({"maxsize": 100}, "'maxsize': did you mean max_size"),
         ({"bound": 100}, "'bound': the keys are max_size, seed, method"),
-        *(({"max_size": value}, "key max_size") for value in (7, 10**9, 99.5, "1,000", None, float("inf"))),
+        *(
+            ({"max_size": value}, "key max_size")
+            for value in (7, MAX_SIZE + 1, 99.5, "1,000", None, float("inf"))
+        ),
         *(({"seed": value}, "key seed") for value in (-1, 2**32, True, "$(ls)")),
+        *(({"symmetric_max_size": value}, "key symmetric_max_size") for value in (0, MAX_SIZE + 1, "all")),
         ({"method": "Dense"}, "key method"),
         ({"method": "dense", "max_size": 20000}, "key max_size.* with method dense"),
     ],

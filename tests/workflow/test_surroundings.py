@@ -18,7 +18,7 @@ CONFIG = ["--config", f"max_size={SMALL}"]
 @pytest.fixture
 def checkout(original, tmp_path):
     """A copy of the code with finished results in it, and the environment that runs that copy."""
-    top = shutil.copytree(original, tmp_path / "a {b} }{")
+    top = shutil.copytree(original, tmp_path / "a {b} {0} }{")
     for name in ("src", "workflow", "config", "profiles"):
         shutil.copytree(ROOT / name, top / name)
     shutil.copy(ROOT / "Snakefile", top)
@@ -74,6 +74,17 @@ def test_a_failed_job_shows_its_cause_and_its_log(checkout, fault, status, cause
     assert cause in output
     assert "results/logs/record_run.log" in output
     assert len(output.splitlines()) < 12
+
+
+def test_an_importer_keeps_its_default_target(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        "rule mine:\n    output: touch('mine.txt')\n"
+        f"module identify:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: config\n"
+        "use rule * from identify as identify_*\n"
+    )
+    planned = execute([*SNAKEMAKE, "--dry-run"], tmp_path)
+    assert "mine.txt" in planned
+    assert "identify_" not in planned
 
 
 @pytest.mark.slow

@@ -22,12 +22,11 @@ from workflow.runs import (
     wait_until,
 )
 
-from tensorid.runtime.settings import Settings
 from tensorid.sweep.shards import shards
 
 pytestmark = pytest.mark.slow
-BOUND = shards(Settings(15000, 0, "auto"))[1].first + 500
-STAGES = ["", "Proving", "Collecting", "(Rule: collect)", "(Rule: theorem_report)", "Checking that"]
+BOUND = shards("auto", 0, 15000)[1].first + 500
+STAGES = ["", "Proving", "Collecting", "(Rule: collect)", "(Rule: partial_report)", "Checking that"]
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +62,7 @@ def wait_for_moment(process, log, directory, stage, size, seconds):
         lambda: process.poll() is not None or (reached(stage, log) and cached_bytes(directory) >= size)
     )
     due = time.monotonic() + seconds
-    wait_until(lambda: time.monotonic() > due or reached("(Rule: theorem_report)", log))
+    wait_until(lambda: time.monotonic() > due or reached("(Rule: partial_report)", log))
     assert process.poll() is None, log.read_text()
 
 

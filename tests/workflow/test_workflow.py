@@ -1,6 +1,7 @@
 """The theorem target under Snakemake."""
 
 import json
+import os
 import re
 import shutil
 import sys
@@ -21,6 +22,7 @@ from workflow.runs import (
     snapshot,
 )
 
+from tensorid.report.files import fragment_names
 from tensorid.runtime.locks import lock
 from tensorid.shapes import Shape
 
@@ -31,6 +33,61 @@ def test_a_second_run_computes_nothing_and_still_gives_the_result(finished):
     assert result.startswith("Up to size 130: 170 shapes, 63 proved")
     assert report == "Nothing to be done: open reports/index.html"
     assert snapshot(finished) == before
+
+
+def test_changed_files_are_made_again_from_the_certificates(finished, original):
+    def change(pattern, old, new):
+        (path,) = finished.glob(pattern)
+        assert old in path.read_bytes()
+        path.write_bytes(path.read_bytes().replace(old, new))
+
+    change("results/shards/*/*.csv", b"5x5x4,8,", b"5x5x4,9,")
+    change("results/cases.csv", cases(original)[2000:], b"")
+    change("reports/index.html", b"<html", b"<htm")
+    output = run(finished)
+    assert "results/cases.csv has changed since it was written, and is made again" in output
+    assert (cases(finished), caches(finished)) == (cases(original), caches(original))
+    assert b"<html" in (finished / "reports/index.html").read_bytes()
+    assert "Nothing to be done" in run(finished)
+
+
+@pytest.mark.slow
+def test_any_derived_file_that_is_cut_short_is_made_again(tmp_path):
+    """Without Snakemake's records, and with each file's time kept."""
+    command = [*TENSORID, "run", "--config", f"max_size={SMALL}"]
+    execute(command, tmp_path)
+    whole = snapshot(tmp_path)
+    groups = [
+        ["results/ranks.csv", "results/symmetric.json", "results/run.json", "results/table1.csv"],
+        ["results/exceptions.csv", "results/examples.json", "results/evidence/table2.jsonl"],
+        ["results/claims.json"],
+        ["reports/report.tex"],
+    ]
+    for paths in ([tmp_path / name for name in group] for group in groups):
+        shutil.rmtree(tmp_path / ".snakemake")
+        for path in paths:
+            time = path.stat().st_mtime_ns
+            os.truncate(path, 20)
+            os.utime(path, ns=(time, time))
+        execute(command, tmp_path)
+        assert all(path.read_bytes() == whole[path][1] for path in paths)
+    assert "Nothing to be done" in execute(command, tmp_path)
+
+
+def test_the_ranks_alone_are_reported(finished):
+    output = execute([*TENSORID, "run", "ranks", "--config", f"max_size={SMALL}"], finished)
+    assert output.endswith("0 unexplained.\nDone: open reports/index.html\n")
+    assert (finished / "reports/tables/defective.tex").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("runs", [["ranks symmetric"], ["symmetric", "ranks", "theorem"]])
+def test_a_report_has_the_sections_of_the_run_and_of_those_before(finished, runs):
+    for targets in runs:
+        execute([*TENSORID, "run", *targets.split(), "--config", f"max_size={SMALL}"], finished)
+    written = {f"tables/{path.name}" for path in finished.glob("reports/tables/*")}
+    assert written == set(fragment_names(whole_paper=False, with_ranks=True, with_symmetric=True))
+    assert "S4(3)" in (finished / "results/symmetric.csv").read_text()
 
 
 def test_the_theorem_is_reported_without_the_tables(original):

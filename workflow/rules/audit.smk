@@ -1,15 +1,13 @@
 rule audit:
     input:
-        SWEEP_FILES,
-        PAPER_FILES,
-        RANK_FILES,
+        list(SECTIONS.values()),
     log:
         "results/logs/audit.log",
     localrule: True
     threads: workflow.cores
     resources:
         mem_mb=4000,
-        runtime=len(SHARDS) * shards.minutes(SETTINGS) + 30,
+        runtime=30 + sum(shard.minutes for name in ("theorem", "symmetric") for shard in SHARDS[name]),
     message:
         "Auditing results/"
     shell:

@@ -1,33 +1,30 @@
 import shlex
 import sys
+from functools import cache
 from pathlib import Path
 
-from snakemake.utils import available_cpu_count
-
-from tensorid.report.files import fragment_names
-from tensorid.runtime import ownership
-from tensorid.runtime.locations import PACKAGE
+from tensorid.runtime import ownership, snakemake_internals
+from tensorid.runtime.locations import PACKAGE, workflow_root
 from tensorid.runtime.provenance import code_digest
 from tensorid.sweep import startup
 
 PLANNED_AT = ownership.last_change()
-ROOT = Path(str(workflow.current_basedir)).resolve().parents[1]
-# The directory that holds results/: not the working directory, if an importing workflow sets a prefix.
-HOME = Path(workflow.modifier.modify_path("results", "output")).parent
+ROOT = snakemake_internals.root(workflow, default=workflow_root())
+HOME = snakemake_internals.home(workflow)
+INSPECT = snakemake_internals.is_planning(workflow)
 
-SETTINGS = startup.or_refuse(startup.configure, config, ROOT, not workflow.modifier.is_main_snakefile())
-config.update(SETTINGS._asdict())
+SETTINGS = startup.or_refuse(startup.configure, config, ROOT, snakemake_internals.is_imported(workflow, ROOT))
+config.update(SETTINGS.recorded)
 
-# Every core is the default. A workflow's profile cannot say so, because it overrides the user's own.
-if workflow.resource_settings.cores is None:
-    workflow.resource_settings.cores = available_cpu_count()
-    workflow.register_resource("_cores", workflow.resource_settings.cores)
+snakemake_internals.default_to_all_cores(workflow)
+snakemake_internals.allow_braces_in_path()
 
 
 def script_path(script):
     return ROOT / "workflow" / "scripts" / f"{script}.py"
 
 
+@cache
 def code(script):
     """A digest of the script and of all that it imports."""
     return code_digest(script_path(script))
@@ -41,9 +38,10 @@ def stamp(script, *settings, folder=None):
     return f"results/.status/{folder or script}/{'-'.join(map(str, [*settings, code(script)]))}"
 
 
-def report_files(tables, ranks):
-    fragments = fragment_names(whole_paper=tables, with_ranks=ranks)
-    return [f"reports/{name}" for name in ("index.html", "report.tex", *fragments)]
+@cache
+def damage(stamp_name):
+    """Inputs that make the job of this stamp run again, if a file that it wrote has changed since."""
+    return startup.damage_notices(stamp_name, HOME, INSPECT)
 
 
 def literal(*words):
@@ -51,11 +49,11 @@ def literal(*words):
     return shlex.join(map(str, words)).replace("{", "{{").replace("}", "}}")
 
 
-def job(script, arguments="", replaces="stamp"):
+def job(script, arguments="", replaces="stamp", writes="{output:q}"):
     """The command that runs workflow/scripts/SCRIPT.py, for a rule with a log and an output named `stamp`.
 
     Settings go into the command and not into params, which Snakemake loads pandas to record.
     """
     runner = literal(sys.executable, "-P", "-m", "tensorid.runtime.job", code(script))
-    replaced = f"{{output.{replaces}:q}}" if replaces else "''"
-    return f"{runner} {{log:q}} {replaced} {literal(script_path(script))} {arguments}"
+    outputs = f"{{output.{replaces}:q}} {writes}" if replaces else "''"
+    return f"{runner} {{log:q}} {outputs} -- {literal(script_path(script))} {arguments}"

@@ -6,13 +6,18 @@ PRINTED = ROOT / "config" / "printed"
 SHIPPED_EXAMPLES, OWN_EXAMPLES = ROOT / "config" / "examples", Path("config", "examples")
 EXAMPLES_DIGEST = fingerprint(find_examples(SHIPPED_EXAMPLES, HOME / OWN_EXAMPLES))
 SAMPLING = literal(SETTINGS.seed, SETTINGS.method)
+TABLE1, TABLE2 = (stamp("table", SETTINGS.family, folder=name) for name in ("table1", "table2"))
+EXAMPLES = stamp("check_examples", SETTINGS.family, EXAMPLES_DIGEST)
+CLAIMS = stamp("claims", code_digest(PRINTED))
 
 
 rule table1:
+    input:
+        damage(TABLE1),
     output:
         report("results/table1.csv", category="Paper"),
         "results/evidence/table1.jsonl",
-        stamp=touch(stamp("table", SETTINGS.family, folder="table1")),
+        stamp=touch(TABLE1),
     log:
         "results/logs/table1.log",
     resources:
@@ -25,11 +30,13 @@ rule table1:
 
 
 rule table2:
+    input:
+        damage(TABLE2),
     output:
         report("results/table2.csv", category="Paper"),
         "results/flattenings.csv",
         "results/evidence/table2.jsonl",
-        stamp=touch(stamp("table", SETTINGS.family, folder="table2")),
+        stamp=touch(TABLE2),
     log:
         "results/logs/table2.log",
     resources:
@@ -42,12 +49,14 @@ rule table2:
 
 
 rule check_examples:
+    input:
+        damage(EXAMPLES),
     output:
         "results/examples.json",
         "results/weakly_defective.json",
         "results/evidence/weakly_defective.jsonl",
         directory("results/evidence/examples"),
-        stamp=touch(stamp("check_examples", SETTINGS.family, EXAMPLES_DIGEST)),
+        stamp=touch(EXAMPLES),
     log:
         "results/logs/check_examples.log",
     resources:
@@ -59,19 +68,20 @@ rule check_examples:
         job("check_examples", f"{literal(SHIPPED_EXAMPLES, OWN_EXAMPLES)} results {SAMPLING}")
 
 
-TABLE_FILES = [*rules.table1.output, *rules.table2.output]
-EXAMPLE_FILES = [*rules.check_examples.output]
+TABLE_FILES = [*damage(TABLE1), *damage(TABLE2), *rules.table1.output, *rules.table2.output]
+EXAMPLE_FILES = [*damage(EXAMPLES), *rules.check_examples.output]
 
 
 rule claims:
     input:
         TABLE_FILES,
         EXAMPLE_FILES,
-        CASE_FILES,
+        tables_of(THEOREM),
+        damage(CLAIMS),
     output:
         report("results/claims.json", category="Paper"),
         "results/weakly_defective.csv",
-        stamp=touch(stamp("claims", code_digest(PRINTED))),
+        stamp=touch(CLAIMS),
     log:
         "results/logs/claims.log",
     localrule: True
@@ -85,4 +95,4 @@ rule claims:
 
 
 # All that the whole report and the audit read, besides the theorem's files.
-PAPER_FILES = [*TABLE_FILES, *EXAMPLE_FILES, *rules.claims.output]
+PAPER_FILES = [*TABLE_FILES, *EXAMPLE_FILES, *damage(CLAIMS), *rules.claims.output]

@@ -1,31 +1,9 @@
-from tensorid.report.pdf import missing_tex
-
-REPORT_FILES = report_files(True, True)
-# The target `theorem` reports the theorem, and whatever else has been made here before with these settings.
-TABLES_MADE = (HOME / "results" / "table1.csv").exists()
-RANKS_MADE = (HOME / RANKS_COLLECTED).exists()
-MADE_BEFORE = [*(PAPER_FILES if TABLES_MADE else []), *(RANK_FILES if RANKS_MADE else [])]
-THEOREM_REPORTED = "results/.status/theorem_report/{}".format(
-    startup.edition(
-        HOME / "results" / ".status" / "theorem_report",
-        f"{SWEEP}-{code('report')}",
-        outdated={name for name in REPORT_FILES if (HOME / name).exists()}
-        != set(report_files(TABLES_MADE, RANKS_MADE)),
-    )
-)
-THEOREM_CHECKED = {scope: stamp("check_theorem", folder=f"checked-{scope}") for scope in ("theorem", "paper")}
-# Asked on every run, so that the PDF follows as soon as TeX is installed.
-MISSING_TEX = missing_tex()
-
-
 rule report:
     input:
-        THEOREM_FILES,
-        PAPER_FILES,
-        RANK_FILES,
+        report_inputs(WHOLE),
     output:
         REPORT_FILES,
-        stamp=touch(stamp("report", SWEEP)),
+        stamp=touch(report_stamp(WHOLE)),
     log:
         "results/logs/report.log",
     localrule: True
@@ -35,39 +13,38 @@ rule report:
     message:
         "Writing the reports"
     shell:
-        job("report", "results reports paper --ranks")
+        job("report", REPORT_ARGUMENTS)
 
 
 # A file can be the output of one rule only, so the stamp stands for the files that this one shares with
 # `report`. If one run needs both, this starts first, and the script's lock makes it end first.
-rule theorem_report:
+rule partial_report:
     input:
-        THEOREM_FILES,
-        MADE_BEFORE,
+        lambda wildcards: report_inputs(wildcards.scope),
     output:
-        stamp=touch(THEOREM_REPORTED),
+        stamp=touch("results/.status/report-{scope}/{edition}"),
     log:
-        "results/logs/theorem_report.log",
+        "results/logs/report-{scope}-{edition}.log",
     priority: 1
     localrule: True
     resources:
         mem_mb=500,
         runtime=5,
     message:
-        "Writing the theorem's reports"
+        "Writing the reports of what is made so far"
     shell:
-        job("report", f"results reports {'paper' if TABLES_MADE else 'theorem'}" + " --ranks" * RANKS_MADE)
+        job("report", REPORT_ARGUMENTS, writes=literal(*REPORT_FILES))
 
 
-# The two checks wait for the reports, so that these show what is wrong before the run fails.
-rule check_theorem:
+# The checks wait for the reports, so that these show what is wrong before the run fails.
+rule check_sweep:
     input:
-        lambda wildcards: rules.report.output if wildcards.scope == "paper" else THEOREM_REPORTED,
-        exceptions="results/exceptions.csv",
+        lambda wildcards: report_outputs(wildcards.scope),
+        lambda wildcards: tables_of(SWEEPS[wildcards.sweep]),
     output:
-        stamp=touch(stamp("check_theorem", folder="checked-{scope}")),
+        stamp=touch(stamp("check_sweep", folder="checked-{sweep}-in-{scope}")),
     log:
-        "results/logs/check_theorem-{scope}.log",
+        "results/logs/check-{sweep}-in-{scope}.log",
     localrule: True
     resources:
         mem_mb=100,
@@ -75,7 +52,7 @@ rule check_theorem:
     message:
         "Checking that every failure is explained"
     shell:
-        job("check_theorem", "results")
+        job("check_sweep", "{wildcards.sweep} results")
 
 
 rule claims_ok:
@@ -99,10 +76,11 @@ rule claims_ok:
 
 rule pdf:
     input:
+        damage(TYPESET),
         source="reports/report.tex",
     output:
         pdf="reports/report.pdf",
-        stamp=touch(stamp("pdf")),
+        stamp=touch(TYPESET),
     log:
         "results/logs/pdf.log",
     localrule: True  # TeX was looked for on this machine, not on a cluster's nodes.
@@ -136,4 +114,4 @@ rule no_pdf:
         )
 
 
-PDF_FILES = rules.no_pdf.output if MISSING_TEX else rules.pdf.output
+PDF_FILES = rules.no_pdf.output if MISSING_TEX else [*damage(TYPESET), *rules.pdf.output]

@@ -1,17 +1,25 @@
-"""Usage: prove.py SHARD OUTPUT, where SHARD is a name such as auto-seed0-000001-001000."""
+"""Usage: prove.py SWEEP SHARD OUTPUT [STORE], where SHARD is a name such as auto-seed0-000001-001000.
+
+Certificates that the published STORE has are copied from it, and not searched for.
+"""
 
 import sys
 from pathlib import Path
 
-from tensorid.runtime.atomic import write_atomically
 from tensorid.runtime.guard import run_script
+from tensorid.sweep.evidence import Evidence
+from tensorid.sweep.part import write_part
 from tensorid.sweep.prove import prove_shard
 from tensorid.sweep.shards import shard_named
+from tensorid.sweep.stores import folder_for
+from tensorid.sweep.sweeps import SWEEPS
 
 
 def main() -> None:
-    name, output = sys.argv[1:]
-    write_atomically(Path(output), prove_shard(*shard_named(name), Path("results")))
+    name, shard_name, output, *store = sys.argv[1:]
+    sweep, shard = SWEEPS[name], shard_named(shard_name)
+    evidence = Evidence(shard, Path("results"), folder_for(sweep, Path(*store)) if store else None)
+    write_part(Path(output), prove_shard(sweep, shard, evidence))
 
 
 if __name__ == "__main__":

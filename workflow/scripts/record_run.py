@@ -1,4 +1,4 @@
-"""Usage: record_run.py MAX_SIZE SEED METHOD. Writes run.json: the settings, the commit and the versions."""
+"""Usage: record_run.py CONFIG. Writes run.json: that JSON object, the commit and the versions."""
 
 import json
 import platform
@@ -14,9 +14,8 @@ _PACKAGES = ("tensorid", "snakemake", "numpy", "numba", "scipy", "pandas", "jinj
 
 
 def main() -> None:
-    max_size, seed, method = sys.argv[1:]
     run = {
-        "config": {"max_size": int(max_size), "seed": int(seed), "method": method},
+        "config": json.loads(sys.argv[1]),
         "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
         "commit": commit(),
     }

@@ -1,4 +1,4 @@
-"""Render the HTML and LaTeX reports from a directory of results."""
+"""Render the HTML and LaTeX reports: the theorem, and each other section whose stamp exists."""
 
 import argparse
 from pathlib import Path
@@ -10,13 +10,18 @@ from tensorid.runtime.locks import lock
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("results", type=Path)
-    parser.add_argument("reports", type=Path)
-    parser.add_argument("scope", choices=["theorem", "paper"])
-    parser.add_argument("--ranks", action="store_true", help="also report results/ranks.csv")
+    for name in ("results", "reports", "paper_stamp", "ranks_stamp", "symmetric_stamp"):
+        parser.add_argument(name, type=Path)
     args = parser.parse_args()
+    # Each target of a run may write the reports. The last to get the lock sees the work of all the others.
     with lock(args.results / ".status" / "reports.lock", wait=True):
-        write_reports(args.results, args.reports, whole_paper=args.scope == "paper", with_ranks=args.ranks)
+        write_reports(
+            args.results,
+            args.reports,
+            whole_paper=args.paper_stamp.exists(),
+            with_ranks=args.ranks_stamp.exists(),
+            with_symmetric=args.symmetric_stamp.exists(),
+        )
 
 
 if __name__ == "__main__":

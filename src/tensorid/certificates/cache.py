@@ -1,5 +1,6 @@
 """An append-only file of certificates that survives a kill at any moment."""
 
+import json
 import os
 import sys
 import time
@@ -10,11 +11,31 @@ from pathlib import Path
 
 from tensorid.certificates import replay, seal
 from tensorid.certificates.format import Malformed, NewerFormat, parse, replay_memory
-from tensorid.general.certificate import Certificate
+from tensorid.general.certificate import FORMAT, Certificate
 from tensorid.runtime.atomic import write_atomically
 from tensorid.runtime.locks import lock
 
 _SECONDS_BETWEEN_SEALS = 1.0
+
+Case = tuple[tuple[int, ...], tuple[int, ...], int, str]
+"""The sizes, degrees, rank and kind of a certificate. A cache holds at most one for each."""
+
+
+def case_of(certificate: Certificate) -> Case:
+    return certificate.shape, certificate.degrees, certificate.rank, certificate.kind
+
+
+def parse_trusted(line: bytes) -> Certificate:
+    """The certificate on a line whose digest shows that tensorid wrote it. It skips the checks of `parse`."""
+    try:
+        fields = json.loads(line.decode())
+        if fields.pop("format") <= FORMAT:
+            for name in ("shape", "further_kernel_dims", "degrees", "flattenings"):
+                fields[name] = tuple(fields.get(name) or ())
+            return Certificate(**fields)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        pass
+    return parse(line)  # It says what is wrong.
 
 
 class Cache:
@@ -26,7 +47,9 @@ class Cache:
 
     def __init__(self, path: Path, belongs: Callable[[Certificate], bool]) -> None:
         self._path, self._belongs = path, belongs
-        self.entries: dict[tuple[tuple[int, ...], int], Certificate] = {}
+        self.entries: dict[Case, Certificate] = {}
+        self._sealed: int | None = None
+        """The length that the seal on disk covers."""
 
     def __enter__(self) -> "Cache":
         with ExitStack() as stack:
@@ -54,15 +77,17 @@ class Cache:
             with suppress(OSError):
                 self._file.truncate(self._length)
             raise OSError(error.errno, error.strerror, str(self._path)) from None
-        self.entries[certificate.shape, certificate.rank] = certificate
+        self.entries[case_of(certificate)] = certificate
         self._length += len(line)
         self._digest.update(line)
         if time.monotonic() > self._next_seal:
             self._seal()
 
     def _seal(self) -> None:
-        os.fsync(self._file.fileno())
-        seal.write_seal(self._path, self._length, self._digest.hexdigest())
+        if self._sealed != self._length:
+            os.fsync(self._file.fileno())
+            seal.write_seal(self._path, self._length, self._digest.hexdigest())
+            self._sealed = self._length
         self._next_seal = time.monotonic() + _SECONDS_BETWEEN_SEALS
 
     def _load(self) -> bytes:
@@ -77,7 +102,7 @@ class Cache:
         for number, line in enumerate(contents.removesuffix(b"\n").split(b"\n") if contents else [], 1):
             position += len(line) + 1
             try:
-                self._admit(parse(line), sealed=position <= (trusted or 0))
+                self._admit(line, sealed=position <= (trusted or 0))
                 kept.append(line + b"\n")
             except NewerFormat as error:
                 raise NewerFormat(f"{self._path}:{number}: {error}") from None
@@ -90,14 +115,17 @@ class Cache:
         repaired = b"".join(kept)
         if repaired != contents or not exists:
             write_atomically(self._path, repaired)
+        else:
+            self._sealed = trusted or None
         return repaired
 
-    def _admit(self, certificate: Certificate, sealed: bool) -> None:
-        key = certificate.shape, certificate.rank
+    def _admit(self, line: bytes, sealed: bool) -> None:
+        certificate = parse_trusted(line) if sealed else parse(line)
+        case = case_of(certificate)
         if not sealed:
-            if key in self.entries or not self._belongs(certificate):
+            if case in self.entries or not self._belongs(certificate):
                 raise Malformed("the line does not belong in this file")
             replay_memory(certificate, certificate.method)
             if problem := replay.mismatch(certificate):
                 raise Malformed(problem)
-        self.entries[key] = certificate
+        self.entries[case] = certificate

@@ -71,6 +71,17 @@ def write_manifest(store: Path, sweep: str, ranges: Sequence[Range]) -> None:
     write_atomically(store / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
+def claim_in(path: Path) -> dict[str, int]:
+    """The bound and the counts in a file such as claim.json."""
+    try:
+        claim = json.loads(path.read_bytes())
+        if claim["max_size"] and all(type(number) is int for number in claim.values()):
+            return claim
+    except (LookupError, RecursionError, TypeError, ValueError):
+        pass
+    raise InputError(f"{path} does not hold a bound and its counts")
+
+
 def check_contiguous(ranges: Sequence[Range], place: Path) -> None:
     for earlier, later in pairwise(ranges):
         if later.first > earlier.last + 1:

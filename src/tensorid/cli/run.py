@@ -14,6 +14,7 @@ from tensorid.errors import InputError
 from tensorid.runtime import logs
 from tensorid.runtime.locations import workflow_root
 from tensorid.runtime.settings import read_config
+from tensorid.runtime.snakemake_internals import CHANGED
 
 _DEFAULT_PROFILE, _SLURM_PROFILE = Path("profiles", "default"), Path("profiles", "slurm")
 _ABOUT_OUTPUT = ("dryrun", "touch", "verbose", "logger", "printshellcmds", "debug_dag", "show_failed_logs")
@@ -24,8 +25,11 @@ usage: tensorid run [TARGET ...] [--verbose] [SNAKEMAKE OPTION ...] [--config KE
 
 Recompute the paper into results/ and reports/ in the current directory.
 
-  TARGET     all (the default), theorem, ranks, tables, examples or audit
-  --config   max_size=15000, seed=0, method=auto; it takes every word that follows it
+  TARGET     all (the default), theorem, ranks, symmetric, tables, examples or audit;
+             for the published certificates, publish, publish_symmetric or merge
+  --config   max_size=15000, symmetric_max_size=3000, seed=0, method=auto, build_on=STORE,
+             publish_to=results/published, publish_from=SIZE, merge_from=PART,PART;
+             it takes every word that follows it
   --cores N  use N cores and not all
   --verbose  show Snakemake's own output; twice, its debugging output too
 
@@ -40,29 +44,33 @@ def run(arguments: list[str]) -> int:
     # Under `python -m`, a user's random.py in the current directory would stand in for Python's.
     if sys.path[0] == os.getcwd() and not sys.flags.safe_path:
         del sys.path[0]
-    from snakemake.cli import args_to_api
-
-    from tensorid.cli import run_events
-
     if {"-h", "--help"} & set(arguments):
         print(_HELP)
     if verbose := "--verbose" in arguments:
         arguments.remove("--verbose")
-    parser, args = _parse(arguments)
-    quiet = not (verbose or args.quiet is not None or any(getattr(args, name) for name in _ABOUT_OUTPUT))
+    command = [f"--snakefile={workflow_root() / 'Snakefile'}", *_with_profiles(arguments)]
+    os.environ.pop(logs.QUIET_VARIABLE, None)
+    try:
+        from snakemake.cli import args_to_api
+
+        from tensorid.cli import run_events
+
+        parser, args = _parse(command)
+        quiet = not (verbose or args.quiet is not None or any(getattr(args, name) for name in _ABOUT_OUTPUT))
+        watcher = run_events.watch(quiet, targets=set(args.targets) or {"all"})
+        args.logger = [*args.logger, run_events.PLUGIN]
+    except CHANGED:
+        print("tensorid cannot follow this version of Snakemake, and shows its own output.", file=sys.stderr)
+        sys.stdout.flush()
+        os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *command])
     if quiet:
         os.environ[logs.QUIET_VARIABLE] = "1"
-    else:
-        os.environ.pop(logs.QUIET_VARIABLE, None)
-    watcher = run_events.watch(quiet, targets=set(args.targets) or {"all"})
-    args.logger = [*args.logger, run_events.PLUGIN]
     return watcher.finish(succeeded=_call(args_to_api, args, parser))
 
 
-def _parse(arguments: list[str]) -> tuple[Any, Any]:
+def _parse(command: list[str]) -> tuple[Any, Any]:
     from snakemake.cli import parse_args, parse_config
 
-    command = [f"--snakefile={workflow_root() / 'Snakefile'}", *_with_profiles(arguments)]
     try:
         with redirect_stderr(io.StringIO()) as said:
             parser, args = _call(parse_args, command)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
+from threading import Event, Thread
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from tensorid.runtime import logs
 from tensorid.runtime.guard import printable
 from tensorid.runtime.progress import read_count
 
-_SWEEP_RULE = "prove"
+_SWEEP_RULES = "prove", "survey"
 _WIDTH = 200
 _PLAIN_REPORTS = 5
 
@@ -60,7 +61,8 @@ def clip(line: str) -> str:
 
 class _Counting(Display):
     def __init__(self, jobs_by_rule: Mapping[str, int]) -> None:
-        self.shards, self.steps = jobs_by_rule.get(_SWEEP_RULE, 0), jobs_by_rule["total"]
+        self.shards = sum(jobs_by_rule.get(rule, 0) for rule in _SWEEP_RULES)
+        self.steps = jobs_by_rule["total"]
         self.shards_done = self.steps_done = self.shapes_done = 0
         self.running: tuple[Job, ...] = ()
 
@@ -71,12 +73,15 @@ class _Counting(Display):
     def end(self, job: Job, succeeded: bool) -> None:
         self.running = tuple(other for other in self.running if other != job)
         self.steps_done += 1
-        if job.rule == _SWEEP_RULE:
+        if job.rule in _SWEEP_RULES:
             self.shards_done += 1
             self.shapes_done += (job.progress() or (0, 0))[0]
         if job.log:
             with suppress(OSError):
                 logs.progress_file(job.log).unlink()
+
+    def is_compiling(self) -> bool:
+        return any(not job.progress() and logs.COMPILING in job.read().lines for job in self.running)
 
 
 class _Lines(_Counting):
@@ -85,18 +90,21 @@ class _Lines(_Counting):
     def __init__(self, jobs_by_rule: Mapping[str, int]) -> None:
         super().__init__(jobs_by_rule)
         self._announced: set[str] = set()
+        self._closed = Event()
+        Thread(target=self._say_if_compiling, daemon=True).start()
 
     def start(self, job: Job) -> None:
         super().start(job)
-        if job.log and job.rule not in self._announced:
-            self._announced.add(job.rule)
-            several = job.rule == _SWEEP_RULE and self.shards > 1
-            self.say(f"Proving {self.shards:,} shards" if several else job.message or job.rule)
+        rule = _SWEEP_RULES[0] if job.rule in _SWEEP_RULES else job.rule
+        if job.log and rule not in self._announced:
+            self._announced.add(rule)
+            several = rule in _SWEEP_RULES and self.shards > 1
+            self.say(f"Proving {self.shards:,} shards" if several else job.message or rule)
 
     def end(self, job: Job, succeeded: bool) -> None:
         super().end(job, succeeded)
         crossed = self.shards and self.shards_done * _PLAIN_REPORTS % self.shards < _PLAIN_REPORTS
-        if job.rule == _SWEEP_RULE and succeeded and crossed:
+        if job.rule in _SWEEP_RULES and succeeded and crossed:
             self.say(
                 f"  {self.shards_done:,} of {self.shards:,} shards, {self.shapes_done:,} balanced shapes done"
             )
@@ -104,6 +112,14 @@ class _Lines(_Counting):
     def say(self, line: str) -> None:
         with suppress(OSError):
             print(clip(line), file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        self._closed.set()
+
+    def _say_if_compiling(self) -> None:
+        while not self._closed.wait(logs.SECONDS_BETWEEN_LOOKS):
+            if self.is_compiling():
+                return self.say(logs.COMPILING)
 
 
 class _Bar(_Counting):
@@ -152,13 +168,13 @@ class _Bar(_Counting):
 
     def _activity(self) -> str:
         running = self.running
-        if any(job.read().lines[-1:] == [logs.COMPILING] and not job.progress() for job in running):
+        if self.is_compiling():
             return "Compiling the kernels, this once"
         return (running[-1].message or running[-1].rule) if running else ""
 
     def _sweep(self) -> tuple[float, str]:
         """The share of the work that is done, given that all shards take about equally long."""
-        counts = [count for job in self.running if job.rule == _SWEEP_RULE and (count := job.progress())]
+        counts = [count for job in self.running if job.rule in _SWEEP_RULES and (count := job.progress())]
         share = (self.shards_done + sum(done / total for done, total in counts)) / self.shards
         words = f"{self.shapes_done + sum(done for done, _ in counts):,} balanced shapes done"
         if share and self._first_seen is None:

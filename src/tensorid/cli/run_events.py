@@ -1,13 +1,14 @@
 """Following a run through Snakemake's log events: what to tell the user, and which exit status to give."""
 
 import logging
-import re
+import os
+import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from snakemake.logging import DefaultFormatter
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
@@ -16,14 +17,32 @@ from tensorid.cli.run_display import Display, Job, clip, display_for
 from tensorid.errors import InputError
 from tensorid.runtime import logs
 from tensorid.runtime.guard import BAD_INPUT, CRASHED, INTERRUPTED, OUT_OF_MEMORY
+from tensorid.runtime.snakemake_internals import CHANGED
 from tensorid.sweep.outcome import result_lines
 from tensorid.sweep.startup import check_writable
+from tensorid.sweep.sweeps import SWEEPS
 
 PLUGIN = "tensorid"
 _MOST_NOTES = 6
 _MOST_FAILURES = 3
-_INTERRUPTIONS = ("Terminating processes on user request", "Will exit after finishing")
 _RESULTS, _REPORT = Path("results"), Path("reports", "index.html")
+
+
+class _Signals:
+    """Learns of Ctrl-C and of SIGTERM, though it is Snakemake that handles them."""
+
+    def __init__(self) -> None:
+        self._seen = b""
+        self._numbers, written = os.pipe()
+        for end in (self._numbers, written):
+            os.set_blocking(end, False)
+        with suppress(ValueError):  # Only the main thread may ask.
+            signal.set_wakeup_fd(written, warn_on_full_buffer=False)
+
+    def asked_to_stop(self) -> bool:
+        with suppress(BlockingIOError):
+            self._seen += os.read(self._numbers, 2**16)
+        return signal.SIGINT in self._seen or signal.SIGTERM in self._seen
 
 
 class Watcher:
@@ -31,14 +50,30 @@ class Watcher:
 
     def __init__(self, quiet: bool, targets: set[str]) -> None:
         self._quiet, self._targets = quiet, targets
-        self._display = Display()
-        self._executing = self._interrupted = False
+        self._display, self._following = Display(), True
+        self._executing = self._job_interrupted = False
+        self._signals = _Signals()
         self._jobs: dict[int, Job] = {}
         self._statuses: list[int] = []
         self._notes: dict[str, None] = {}
         self._remarks: list[logging.LogRecord] = []
 
+    @property
+    def _interrupted(self) -> bool:
+        return self._job_interrupted or self._signals.asked_to_stop()
+
     def take(self, record: Any) -> None:
+        """Events that this version cannot follow end the display, and Snakemake's own words show instead."""
+        if self._following:
+            try:
+                return self._follow(record)
+            except CHANGED:
+                self._following = False
+                self._display.close()
+        if self._quiet:
+            print(record.getMessage(), file=sys.stderr)
+
+    def _follow(self, record: Any) -> None:
         match getattr(record, "event", None):
             case LogEvent.WORKFLOW_STARTED:
                 self._executing = True
@@ -54,23 +89,25 @@ class Watcher:
             case LogEvent.JOB_ERROR if record.jobid in self._jobs:
                 self._fail(self._jobs.pop(record.jobid), record.rule_msg)
             case None | LogEvent.ERROR:
-                self._interrupted |= record.getMessage().startswith(_INTERRUPTIONS)
                 if record.levelno >= logging.WARNING or not self._executing:
                     self._remarks.append(record)
 
     def finish(self, succeeded: bool) -> int:
         """Print the end of the run, and give its exit status."""
         self._display.close()
+        if not self._following:
+            return 0 if succeeded else INTERRUPTED if self._interrupted else 1
         if self._executing and not succeeded and not self._display.jobs_started:
             check_writable()  # Snakemake stumbles over its own records before it lets the workflow look.
         for record in self._remarks if self._quiet else []:
-            if unknown := re.search(r"No rule to produce (.*) \(if you", record.getMessage()):
-                raise InputError(f"unknown target {unknown[1]!r:.80} (see tensorid run --help)")
+            if getattr(record, "exception", None) == "MissingRuleException":
+                for target in sorted(self._targets & set(record.getMessage().split())):
+                    raise InputError(f"unknown target {target!r:.80} (see tensorid run --help)")
         if self._quiet and self._executing:
             self._conclude(succeeded)
         elif self._quiet:
             for record in self._remarks:
-                print(DefaultFormatter().format(record), file=sys.stderr)
+                print(record.getMessage(), file=sys.stderr)
         if succeeded:
             return 0
         if self._interrupted:
@@ -85,7 +122,7 @@ class Watcher:
         lines, status = job.read()
         lines = [line for line in lines if line.strip() and line != logs.COMPILING]
         if status == INTERRUPTED:
-            self._interrupted = True
+            self._job_interrupted = True
             return
         if status is None and logs.disk_is_full():
             lines, status = [f"tensorid: {_RESULTS.absolute()}: No space left on device"], BAD_INPUT
@@ -100,7 +137,7 @@ class Watcher:
                 self._display.say(line)
 
     def _conclude(self, succeeded: bool) -> None:
-        reported = bool(self._targets & {"all", "theorem"})
+        reported = bool(self._targets & {"all", *SWEEPS})
         result = result_lines(_RESULTS, self._targets) if succeeded else []
         notes = [line for line in self._notes if line.strip() and line not in (*result, logs.COMPILING)]
         if len(notes) > _MOST_NOTES:

@@ -1,9 +1,10 @@
-"""Usage: python -m tensorid.runtime.job CODE LOG REPLACES SCRIPT [ARGUMENT...]
+"""Usage: python -m tensorid.runtime.job CODE LOG REPLACES [FILE...] -- SCRIPT [ARGUMENT...]
 
 Runs a script as a job of the current run, in the directory that holds results/logs/LOG.
 
 CODE is the digest of the script's code. All that the script prints goes to LOG. REPLACES, unless empty, is
 an output whose name says what it is made from. Its directory holds only such editions, and is emptied first.
+If there are other FILEs, REPLACES is a stamp, and gets their digests once the script has succeeded.
 """
 
 import faulthandler
@@ -15,7 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 
-from tensorid.runtime import logs, ownership, progress
+from tensorid.runtime import digests, logs, ownership, progress
 from tensorid.runtime.guard import exit_with, guarded
 
 
@@ -24,7 +25,9 @@ def main() -> int:
     # A workflow that imports this one may put a prefix before every path.
     prefix = log_name.removesuffix(str(logs.DIRECTORY / Path(log_name).name))
     os.chdir(prefix or ".")
-    replaces, *sys.argv = (argument.removeprefix(prefix) for argument in arguments)
+    replaces, *words = (argument.removeprefix(prefix) for argument in arguments)
+    end = words.index("--")
+    files, sys.argv = [name for name in words[:end] if name != replaces], words[end + 1 :]
     log = Path(log_name.removeprefix(prefix))
 
     ownership.join()
@@ -34,24 +37,28 @@ def main() -> int:
     faulthandler.enable()
     progress.report_to(logs.progress_file(log))
 
-    status = guarded(lambda: _run(replaces))
+    echo = None if logs.QUIET_VARIABLE in os.environ else logs.Echo(log, terminal)
+    status = guarded(lambda: _run(replaces, files))
     with suppress(OSError):
         logs.end(status)
-    if logs.QUIET_VARIABLE not in os.environ:
+    if echo:
+        echo.finish()
         with suppress(OSError):
             logs.progress_file(log).unlink(missing_ok=True)
-            os.write(terminal, "".join(f"{line}\n" for line in logs.read(log).lines).encode())
     return status
 
 
-def _run(replaces: str) -> int | None:
+def _run(replaces: str, files: list[str]) -> int:
     for outdated in Path(replaces).parent.glob("*") if replaces else []:
         outdated.unlink()
     try:
         runpy.run_path(sys.argv[0], run_name="__main__")
     except SystemExit as stop:
-        return int(stop.code or 0)
-    return None
+        if stop.code:
+            return int(stop.code)
+    if files:
+        digests.record(Path(replaces), files)
+    return 0
 
 
 if __name__ == "__main__":

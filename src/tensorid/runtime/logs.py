@@ -2,14 +2,17 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
+from threading import Event, Thread
 from typing import NamedTuple
 
 DIRECTORY = Path("results", "logs")
 QUIET_VARIABLE = "TENSORID_QUIET"
-"""Set by a run that shows the logs itself. Without it, a job repeats its log on standard error as it ends."""
+"""Set by a run that shows the logs itself. Without it, a job repeats its log on standard error."""
 
 COMPILING = "Compiling the numerical kernels, which takes up to a minute. They are kept for later runs."
+SECONDS_BETWEEN_LOOKS = 0.5
 
 _OWN = "# "
 _STATUS = f"{_OWN}exit status "
@@ -49,6 +52,29 @@ def read(path: Path) -> Log:
     if lines and (status := lines[-1].removeprefix(_STATUS)) != lines[-1] and status.isdecimal():
         return Log(lines[:-1], int(status))
     return Log(lines, None)
+
+
+class Echo:
+    """Repeats a job's log on another file descriptor while the job runs, so that a wait shows its cause."""
+
+    def __init__(self, log: Path, terminal: int) -> None:
+        self._log, self._terminal, self._shown = log, terminal, 0
+        self._ended = Event()
+        self._thread = Thread(target=self._follow, daemon=True)
+        self._thread.start()
+
+    def finish(self) -> None:
+        self._ended.set()
+        self._thread.join()
+
+    def _follow(self) -> None:
+        ended = False
+        while not ended:
+            ended = self._ended.wait(SECONDS_BETWEEN_LOOKS)
+            lines = read(self._log).lines[self._shown :]
+            self._shown += len(lines)
+            with suppress(OSError):
+                os.write(self._terminal, "".join(f"{line}\n" for line in lines).encode())
 
 
 def disk_is_full() -> bool:

@@ -88,7 +88,7 @@ def _imports(file: Path) -> list[Path]:
 
 
 def _statements(file: Path) -> Iterator[ast.AST]:
-    """Every statement up to the last import, at any depth. Parsing the rest would slow each command's start."""
+    """Every statement up to the last import, at any depth. Parsing the rest would only cost time."""
     source = _contents(file)
     end = source.find(b"\n\n", max(0, source.rfind(b"import")))
     waiting: list[ast.AST] = []

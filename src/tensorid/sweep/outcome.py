@@ -1,26 +1,31 @@
-"""What a finished sweep found, in a sentence or two."""
+"""What a finished sweep found."""
 
+import csv
 import json
 from pathlib import Path
 
-
-def theorem_line(results: Path) -> str:
-    return (
-        "Up to size {max_size:,}: {shapes:,} shapes, {proved:,} proved ({proved_s7a:,} by S7a), "
-        "{exceptions:,} exceptions, {unbalanced:,} unbalanced, {unexplained:,} unexplained."
-    ).format(**json.loads((results / "summary.json").read_bytes()))
+from tensorid.sweep.sweeps import RANKS, SWEEPS, THEOREM, Sweep
 
 
-def ranks_line(results: Path) -> str:
-    return (
-        "Every rank of {complete:,} shapes is settled: {twins:,} perfect ones have twin decompositions, "
-        "{above_expected:,} balanced ones exceed the expected generic rank, {unexplained:,} unexplained."
-    ).format(**json.loads((results / "ranks.json").read_bytes()))
+def result_line(sweep: Sweep, results: Path) -> str:
+    return sweep.sentence.format(**_summary(sweep, results))
 
 
 def result_lines(results: Path, targets: set[str]) -> list[str]:
     """Only what these targets have brought up to date: other files may be left from other settings."""
-    lines = [theorem_line(results)] if targets & {"all", "theorem"} else []
-    if targets & {"all", "ranks"} and (results / "ranks.json").exists():
-        lines.append(ranks_line(results))
-    return lines
+    sweeps = [sweep for sweep in SWEEPS.values() if targets & {"all", sweep.name}]
+    return [result_line(sweep, results) for sweep in sweeps if (results / sweep.summary).exists()]
+
+
+def complaint(sweep: Sweep, results: Path) -> str | None:
+    """The shapes that are unexplained, in a sentence, or None if there are none."""
+    if not _summary(sweep, results)["unexplained"]:
+        return None
+    with (results / sweep.table).open(encoding="ascii", newline="") as lines:
+        names = ", ".join(row["shape"] for row in csv.DictReader(lines) if row["status"] == "unexplained")
+    what = "ranks" if sweep is RANKS else "failures"
+    return f"unexplained {what} in {names}; see {'the report' if sweep is THEOREM else sweep.table}"
+
+
+def _summary(sweep: Sweep, results: Path) -> dict[str, int]:
+    return json.loads((results / sweep.summary).read_bytes())

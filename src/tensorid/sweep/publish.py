@@ -1,51 +1,138 @@
-"""Packing a run's certificates, one file for each range of sizes, so that a higher bound only adds files."""
+"""Publishing one more range of sizes. The files that a store has already are neither unpacked nor changed."""
 
-import json
 import lzma
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from itertools import groupby
-from math import prod
 from pathlib import Path
 
+from tensorid.certificates import store
+from tensorid.certificates.format import parse
+from tensorid.certificates.store import File, Range
 from tensorid.errors import InputError
-from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.settings import Settings
-from tensorid.sweep.shards import cache_files, shards
+from tensorid.general.certificate import Certificate
+from tensorid.runtime.atomic import writing_atomically
+from tensorid.runtime.digests import file_digest
+from tensorid.shapes import enumerate_shapes
+from tensorid.sweep import stores
+from tensorid.sweep.collect import Collector
+from tensorid.sweep.evidence import Evidence, certify
+from tensorid.sweep.prove import prove_shard
+from tensorid.sweep.ranks import certifies, needs_flattenings
+from tensorid.sweep.shards import Shard, shards
+from tensorid.sweep.stores import Shelf
+from tensorid.sweep.sweeps import RANKS, THEOREM
 
 _SIZES_IN_A_FILE = 10000
 
 
-def publish(results: Path, destination: Path) -> None:
-    """Write the claims, and the certificates of every range that the destination does not have yet."""
-    settings = Settings(**json.loads((results / "run.json").read_bytes())["config"])
-    claims = {"claim.json": "summary.json", "ranks.json": "ranks.json"}
-    for name in claims.values():
-        claim = json.loads((results / name).read_bytes())
-        if claim["max_size"] != settings.max_size or claim["unexplained"]:
-            raise InputError(
-                f"{results / name} is not from a run up to {settings.max_size} that explains all"
-            )
+def publish(
+    shelf: Shelf, results: Path, top: Path, method: str, seed: int, max_size: int, first: int | None = None
+) -> list[Range]:
+    """Extend the store at `top` to `max_size` from the cache in `results`, and return what is new.
 
-    directory = destination / "certificates"
-    done = max((int(path.name[7:13]) for path in directory.glob("??????-??????.jsonl.xz")), default=0)
-    lines = ((size, line) for size, line in _lines(results, settings) if done < size <= settings.max_size)
-    for number, part in groupby(lines, key=lambda each: (each[0] - 1) // _SIZES_IN_A_FILE):
-        first, last = max(done, number * _SIZES_IN_A_FILE) + 1, (number + 1) * _SIZES_IN_A_FILE
-        name = f"{first:06}-{min(last, settings.max_size):06}.jsonl.xz"
-        text = b"".join(line for _, line in part)
-        write_atomically(directory / name, lzma.compress(text, preset=6 | lzma.PRESET_EXTREME))
-    for published, name in claims.items():
-        write_atomically(destination / published, (results / name).read_bytes())
+    The new range is packed as a part first, so it enters the store as one from another machine would.
+    """
+    folder = top / shelf.folder
+    if stores.predates_manifests(folder):
+        _add_manifest(shelf, folder)
+    jobs = shards(method, seed, max_size, stores.next_size(folder, first))
+    part = results / ".status" / "publishing" / shelf.name
+    shutil.rmtree(part, ignore_errors=True)
+    if jobs:
+        collectors = [Collector(sweep, jobs[0].first) for sweep in shelf.sweeps]
+        found = (each for shard in jobs for each in _certificates(shelf, shard, results, collectors))
+        files = _pack(found, part / shelf.folder, shelf.prefix, jobs[0].first, max_size)
+        counts = {sweep.claim: each.counts for sweep, each in zip(shelf.sweeps, collectors, strict=True)}
+        step = Range(jobs[0].first, max_size, seed, method, counts, files)
+        store.write_manifest(part / shelf.folder, shelf.name, [step])
+    added = stores.merge(shelf, [part], top, may_begin_late=True)
+    shutil.rmtree(part, ignore_errors=True)
+    return added
 
 
-def _lines(results: Path, settings: Settings) -> Iterator[tuple[int, bytes]]:
-    """One line for each case, with its size, by size. A line with further points replaces one without."""
-    for shard in shards(settings):
-        for sizes in shard.ranges:
-            cases = {}
-            for target in ("theorem", "ranks"):
-                passes, _ = cache_files(results, target, shard.family, *sizes)
-                for line in passes.read_bytes().splitlines(keepends=True):
-                    fields = json.loads(line)
-                    cases[prod(fields["shape"]), tuple(fields["shape"]), fields["rank"]] = line
-            yield from ((case[0], cases[case]) for case in sorted(cases))
+def _certificates(
+    shelf: Shelf, shard: Shard, results: Path, collectors: list[Collector]
+) -> list[Certificate]:
+    """What the rows of the shard rest on, by size. The rows are counted, and must all be explained."""
+    evidence = Evidence(shard, results)
+    for sweep, collector in zip(shelf.sweeps, collectors, strict=True):
+        rows = collector.add(prove_shard(sweep, shard, evidence))
+        if collector.counts["unexplained"]:
+            names = [row.partition(",")[0] for row in rows if "unexplained" in row]
+            raise InputError(f"nothing is published, because of unexplained results in {', '.join(names)}")
+    passed = [found for found in evidence.used.values() if found.passed]
+    return sorted(passed, key=lambda found: (found.full_shape.size, found.degrees, found.shape, found.rank))
+
+
+def _pack(found: Iterable[Certificate], folder: Path, prefix: str, first: int, last: int) -> tuple[File, ...]:
+    """Write one file for every 10,000 sizes. The few lines with flattenings get one file for the range."""
+    files, flattenings = [], []
+
+    def others() -> Iterator[Certificate]:
+        for each in found:
+            if each.flattenings:
+                flattenings.append(each)
+            else:
+                yield each
+
+    for number, group in groupby(others(), key=lambda each: (each.full_shape.size - 1) // _SIZES_IN_A_FILE):
+        start = number * _SIZES_IN_A_FILE
+        files.append(
+            _write(group, folder, prefix, max(first, start + 1), min(last, start + _SIZES_IN_A_FILE))
+        )
+    if flattenings:
+        files.append(_write(flattenings, folder, f"{prefix}flattenings-", first, last))
+    return tuple(files)
+
+
+def _write(found: Iterable[Certificate], folder: Path, prefix: str, first: int, last: int) -> File:
+    name, lines = f"{prefix}{first:06}-{last:06}.jsonl.xz", 0
+    with ExitStack() as stack:
+        stream = stack.enter_context(lzma.open(stack.enter_context(writing_atomically(folder / name)), "wb"))
+        for each in found:
+            stream.write(f"{each.to_json()}\n".encode())
+            lines += 1
+    return File(name, first, last, lines, file_digest(folder / name) or "")
+
+
+def _add_manifest(shelf: Shelf, folder: Path) -> None:
+    """Bring a store from a release without manifests up to date: it has no defects or confinements either."""
+    counts = {sweep.claim: store.claim_in(folder / sweep.claim) for sweep in shelf.sweeps}
+    last = min(claim.pop("max_size") for claim in counts.values())
+    files, seed, method = [], 0, "dense"
+    for name in sorted(store.stored_names(folder)):
+        if (sizes := store.FILE_NAME.fullmatch(name)) and "flattenings" not in name:
+            lines = 0
+            with lzma.open(folder / name) as stream:
+                for lines, line in enumerate(stream, 1):
+                    seed = parse(line).seed if lines == 1 else seed
+                    method = "auto" if b'"orbit"' in line else method
+            files.append(File(name, int(sizes[1]), int(sizes[2]), lines, file_digest(folder / name) or ""))
+    ends = [0, *(file.last for file in files)]
+    if [file.first - 1 for file in files] + [last] != ends:
+        raise InputError(
+            f"{folder}: the files do not cover the sizes up to {last:,} that {THEOREM.claim} claims"
+        )
+
+    found = list(_flattenings(last, seed))
+    kinds = [each.kind for each in found]
+    counts[RANKS.claim] |= {
+        "defects_certified": kinds.count("defect"),
+        "confined": kinds.count("confinement"),
+    }
+    files += _pack(found, folder, shelf.prefix, 1, last)
+    store.write_manifest(folder, shelf.name, [Range(1, last, seed, method, counts, tuple(files))])
+
+
+def _flattenings(max_size: int, seed: int) -> Iterator[Certificate]:
+    for first in range(1, max_size + 1, _SIZES_IN_A_FILE):
+        for shape in enumerate_shapes(min(max_size, first + _SIZES_IN_A_FILE - 1), first, balanced_only=True):
+            if needed := needs_flattenings(shape):
+                found = certify(shape, *needed, seed)
+                if not (found and certifies(found)):
+                    raise InputError(
+                        f"nothing is published, because {shape} has no certificate of {needed[0]}"
+                    )
+                yield found

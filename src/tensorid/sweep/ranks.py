@@ -1,27 +1,20 @@
-"""From the outcomes of the sweep to the generic rank and the identifiable ranks of every shape."""
+"""The generic rank and the identifiable ranks of every ordinary shape: the rows of ranks.csv."""
 
-from collections import Counter
-from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from tensorid.errors import InputError
-from tensorid.general.literature import PERFECT_AND_IDENTIFIABLE
-from tensorid.general.secants import expected_dimension, least_generic_rank, secant_upper_bound
-from tensorid.sweep.collect import Case, cases_by_shard
-from tensorid.sweep.columns import RANK_COLUMNS
-from tensorid.sweep.shards import Shard
-from tensorid.sweep.tested import Tested, read_tested
+from tensorid.general.literature import PERFECT_AND_IDENTIFIABLE, known_exception
+from tensorid.general.secants import expected_dimension, known_defect, least_generic_rank, secant_upper_bound
+from tensorid.shapes import Shape
+from tensorid.sweep import theorem
+from tensorid.sweep.tally import Tally
 
-_COUNTS = (
-    "shapes",
-    "complete",
-    "perfect",
-    "twins",
-    "perfect_identifiable",
-    "defective",
-    "above_expected",
-    "unexplained",
+if TYPE_CHECKING:
+    from tensorid.general.certificate import Certificate
+    from tensorid.sweep.evidence import Evidence
+
+COUNTS = (
+    *("shapes", "complete", "perfect", "twins", "perfect_identifiable", "defective", "above_expected"),
+    *("unexplained", "defects_certified", "confined"),
 )
 
 
@@ -34,57 +27,86 @@ class _Span(NamedTuple):
     """A rank whose dimension is below the expected one, and that dimension."""
 
 
-def collect_ranks(
-    shards: Sequence[Shard], proved: Sequence[Path], completed: Sequence[Path]
-) -> tuple[str, dict[str, int]]:
-    """The text of ranks.csv, and its counts."""
-    parts = [",".join(RANK_COLUMNS) + "\n"]
-    counts: Counter[str] = Counter()
-    for cases, output in zip(cases_by_shard(shards, proved), completed, strict=True):
-        later = read_tested(output)
-        parts.append("".join(_line(case, later.get(case.name, ()), counts) for case in cases))
-        counts["shapes"] += len(cases)
-    return "".join(parts), {"max_size": shards[-1].needed, **{name: counts[name] for name in _COUNTS}}
+class _Top(NamedTuple):
+    """The highest rank known to be identifiable, and why the next is not, if that is known."""
+
+    rank: int
+    next_rank: str
+    basis: str = "computed"
 
 
-def _line(case: Case, later: Sequence[Tested], counts: Counter[str]) -> str:
-    """The shape's row, which is also added to the counts."""
-    shape, expected = case.shape, case.shape.subgeneric_rank + 1
-    twins = later[-1] if later and later[-1].rank == expected else None
-    proof = later[0] if later and later[0] is not twins else case.proof
-    generic_rank, basis, defect = _span(case, proof)
-    highest, next_rank = _highest(case, twins)
-    settled = bool(generic_rank and next_rank)
+def needs_twins(shape: Shape) -> bool:
+    """Whether no count, boundary or exception says what happens at rank Π/(Σ+1)."""
+    return shape.perfect and shape.dims[0] < shape.boundary and not known_exception(shape)
 
-    counts["complete"] += bool(next_rank)
-    if not settled:
-        counts["unexplained"] += 1
-    if twins:
-        counts.update(perfect=1, twins=twins.passed, perfect_identifiable=highest == expected)
-    if defect:
-        counts.update(defective=1, above_expected=generic_rank != expected)
-    defective, dimension = defect or ("", "")
-    complete, status = "true" if next_rank else "false", "settled" if settled else "unexplained"
+
+def needs_flattenings(shape: Shape) -> tuple[str, int] | None:
+    """The kind and rank of the certificate that stands in for a citation about this balanced shape."""
+    if defect := known_defect(shape):
+        return "defect", defect.rank
+    return ("confinement", shape.subgeneric_rank + 1) if shape.dims in PERFECT_AND_IDENTIFIABLE else None
+
+
+def certifies(found: "Certificate | None") -> bool:
+    """Whether the search for that certificate has proved all that the citation says."""
+    if found is None or not found.passed:
+        return False
+    shape = found.full_shape
+    return found.conormal_dim in (None, shape.size - secant_upper_bound(shape, found.rank))
+
+
+def balanced_row(shape: Shape, name: str, evidence: "Evidence", tally: Tally) -> tuple[int, str]:
+    rank, status, proof, failure = theorem.outcome(shape, evidence)
+    if proof and not proof.further_kernel_dims:  # A cached line of format 1 has no further points.
+        proof = evidence.hessian(shape, rank, cache="ranks")
+    span = _span(shape, proof, tally) if proof and proof.passed else _Span(None)
+
+    certified = True
+    if needed := needs_flattenings(shape):
+        certified = certifies(evidence.by_flattenings(shape, *needed))
+        tally.counts["defects_certified" if needed[0] == "defect" else "confined"] += certified
+    if span.defect:
+        tally.counts.update(defective=1, above_expected=span.generic_rank != shape.subgeneric_rank + 1)
+
+    if failure:
+        top = _Top(rank, "exception" if status == "exception" else "")
+    elif shape.dims[0] == shape.boundary:
+        top = _at_the_boundary(shape, rank)
+    elif needs_twins(shape):
+        top = _perfect(shape, evidence.twins(shape), certified, tally)
+    else:
+        top = _Top(rank, "counted")
+    return rank, _row(shape, name, span, top, certified, tally)
+
+
+def unbalanced_row(shape: Shape, name: str, rank: int, tally: Tally) -> str:
+    span = _Span(least_generic_rank(shape), "cited")
+    return _row(shape, name, span, _at_the_boundary(shape, rank), True, tally)
+
+
+def _row(shape: Shape, name: str, span: _Span, top: _Top, certified: bool, tally: Tally) -> str:
+    settled = bool(span.generic_rank and top.next_rank and certified)
+    tally.counts["complete"] += bool(top.next_rank)
+    tally.counts["unexplained"] += not settled
+    defective, dimension = span.defect or ("", "")
+    defect_basis = "" if not span.defect else "computed" if certified else "cited"
     return (
-        f"{case.name},{shape.size},{generic_rank or ''},{expected},{highest},{complete},"
-        f"{basis},{next_rank},{defective},{dimension},{status}\n"
+        f"{name},{shape.size},{span.generic_rank or ''},{shape.subgeneric_rank + 1},{top.rank},"
+        f"{'true' if top.next_rank else 'false'},{span.basis},{top.next_rank},{defective},{dimension},"
+        f"{'settled' if settled else 'unexplained'},{defect_basis},{top.basis}"
     )
 
 
-def _span(case: Case, proof: Tested | None) -> _Span:
+def _span(shape: Shape, proof: "Certificate", tally: Tally) -> _Span:
     """The further points give lower bounds. The rank is settled if they all meet the upper bounds."""
-    shape, defect = case.shape, None
-    if case.status == "unbalanced":
-        return _Span(least_generic_rank(shape), "cited")
-    if proof is None or not proof.passed:
-        return _Span(None)
+    defect = None
     for rank, kernel_dim in enumerate(proof.further_kernel_dims, proof.rank + 1):
         dimension, bound = shape.size - kernel_dim, secant_upper_bound(shape, rank)
         if dimension > bound:
-            raise InputError(
+            tally.contradictions.append(
                 f"{shape} at rank {rank} spans {dimension} dimensions, past the known bound of {bound}"
             )
-        if dimension < bound:
+        if dimension != bound:
             break
         if kernel_dim == 0:
             return _Span(rank, "computed" if rank == shape.subgeneric_rank + 1 else "cited", defect)
@@ -93,20 +115,21 @@ def _span(case: Case, proof: Tested | None) -> _Span:
     return _Span(None)
 
 
-def _highest(case: Case, twins: Tested | None) -> tuple[int, str]:
-    """The highest rank known to be identifiable, and why the next is not, if that is known."""
-    shape, rank = case.shape, case.rank
-    if case.failure:
-        return rank, "exception" if case.status == "exception" else ""
-    if shape.dims[0] >= shape.boundary:
-        if rank < shape.boundary - 1:
-            return rank, ""
-        rank += shape.dims[2:] == (2,)  # the degree of the Segre variety equals b for these alone
-        return rank, "counted" if shape.kernel_dim(rank + 1) < 0 else "boundary"
-    if not shape.perfect:
-        return rank, "counted"
-    if shape.dims not in PERFECT_AND_IDENTIFIABLE:
-        return rank, "twins" if twins and twins.passed else ""
-    if twins and twins.passed:
-        raise InputError(f"{shape} has twins, but the literature proves that it is identifiable")
-    return rank + 1, "counted"
+def _at_the_boundary(shape: Shape, rank: int) -> _Top:
+    """For n₁ ≥ b, given the rank that passed at n₁ = b."""
+    if rank < shape.boundary - 1:
+        return _Top(rank, "")
+    pencil = shape.dims[2:] == (2,)  # the degree of the Segre variety equals b for these alone
+    next_rank = "counted" if shape.kernel_dim(rank + pencil + 1) < 0 else "boundary"
+    return _Top(rank + pencil, next_rank, "cited" if pencil else "computed")
+
+
+def _perfect(shape: Shape, has_twins: bool, confined: bool, tally: Tally) -> _Top:
+    """For a shape that `needs_twins`, and has passed at r̲."""
+    identifiable = shape.dims in PERFECT_AND_IDENTIFIABLE
+    tally.counts.update(perfect=1, twins=has_twins, perfect_identifiable=identifiable)
+    if not identifiable:
+        return _Top(shape.subgeneric_rank, "twins" if has_twins else "")
+    if has_twins:
+        tally.contradictions.append(f"{shape} has twins, but the literature proves that it is identifiable")
+    return _Top(shape.subgeneric_rank + 1, "counted", "computed" if confined else "cited")

@@ -1,11 +1,14 @@
 """The sweep's jobs: ranges of sizes that cost about the same, and do not depend on the bound."""
 
+from collections.abc import Iterator
+from itertools import count, groupby, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from tensorid.runtime.settings import Settings
-
 _PAPER_SIZE = 15000
+_EVEN_FROM, _EVEN_WIDTH = 200000, 500
+"""Past this size, ranges of equal cost would be tiny and countless. So each has this many sizes."""
+
 _START_MB = 600
 
 
@@ -23,66 +26,78 @@ class _CostModel(NamedTuple):
 
 
 _COST_MODELS = {
-    "auto": _CostModel(12, 1.9, 2.37, (2, 12), 60.0),
+    "auto": _CostModel(12, 1.9, 2.37, (3, 12), 60.0),
     "dense": _CostModel(400, 4.35, 4.35, (1, 1), 3000.0),
 }
 
 
 class Shard(NamedTuple):
-    """One job: consecutive ranges of sizes, each with its own cache files. A run needs those to `needed`."""
+    """One job: the sizes from `first` to `last`. They lie in `ranges`, each with its own cache files."""
 
-    family: str
+    method: str
+    seed: int
+    first: int
+    last: int
     ranges: tuple[tuple[int, int], ...]
-    needed: int
 
     @property
-    def first(self) -> int:
-        return self.ranges[0][0]
+    def start(self) -> str:
+        """The part of its name that a higher bound does not change."""
+        return f"{self.method}-seed{self.seed}-{self.first:06}"
 
     @property
     def name(self) -> str:
-        return f"{self.family}-{self.first:06}-{self.needed:06}"
+        return f"{self.start}-{self.last:06}"
 
-    def caches(self, results: Path, target: str = "theorem") -> list[Path]:
-        return [path for sizes in self.ranges for path in cache_files(results, target, self.family, *sizes)]
+    def cache_files(self, results: Path, cache: str, sizes: tuple[int, int]) -> tuple[Path, Path]:
+        """For one of its ranges, the files of the attempts that passed, and of the cases where none did."""
+        home = results / "symmetric" if cache == "symmetric" else results
+        prefix = "ranks-" if cache == "ranks" else ""
+        name = f"{prefix}{self.method}-seed{self.seed}-{sizes[0]:06}-{sizes[1]:06}.jsonl"
+        return home / "certificates" / name, home / "failures" / name
+
+    @property
+    def minutes(self) -> int:
+        """A run time to ask a scheduler for: ten times the model's, for slower processors."""
+        model = _COST_MODELS[self.method]
+        growth = max(1.0, self.last / _EVEN_FROM) ** model.power_above
+        return 5 + round(10 * growth * model.seconds_for_each / 60)
+
+    @property
+    def megabytes(self) -> int:
+        """The memory to ask a scheduler for. The literal algorithm holds 12 bytes for each entry of T."""
+        return _START_MB + (12 * self.last**2 // 10**6 if self.method == "dense" else self.last // 200)
 
 
-def cache_files(results: Path, target: str, family: str, first: int, last: int) -> tuple[Path, Path]:
-    """The files of the attempts that passed, and of the cases for which none did."""
-    name = f"{'' if target == 'theorem' else f'{target}-'}{family}-{first:06}-{last:06}.jsonl"
-    return results / "certificates" / name, results / "failures" / name
+def shards(method: str, seed: int, max_size: int, min_size: int = 1) -> list[Shard]:
+    """The jobs for the sizes from `min_size` to `max_size`."""
+    if min_size > max_size:
+        return []
+    begun = takewhile(lambda each: each[1] <= max_size, _ranges(_COST_MODELS[method]))
+    found = []
+    for _, job in groupby((each for each in begun if each[2] >= min_size), key=lambda each: each[0]):
+        ranges = tuple((first, last) for _, first, last in job)
+        found.append(Shard(method, seed, max(ranges[0][0], min_size), min(ranges[-1][1], max_size), ranges))
+    return found
 
 
-def shards(settings: Settings) -> list[Shard]:
-    model = _COST_MODELS[settings.method]
-    groups: list[list[tuple[int, int]]] = []
-    first, number = 1, 0
-    while first <= settings.max_size:
-        number += 1
+def shard_named(name: str) -> Shard:
+    """The shard with a name such as auto-seed0-000001-001000."""
+    method, seed, first, last = name.split("-")
+    (shard,) = shards(method, int(seed.removeprefix("seed")), int(last), int(first))
+    return shard
+
+
+def _ranges(model: _CostModel) -> Iterator[tuple[int, int, int]]:
+    """Without end: the number of a job, and the first and last size of one of its ranges."""
+    job, first = 0, 1
+    for number in count(1):
         power = model.power_below if number < model.ranges else model.power_above
         last = round(_PAPER_SIZE * (number / model.ranges) ** (1 / power))
+        if first > _EVEN_FROM:
+            job, last = job + 1, -(-first // _EVEN_WIDTH) * _EVEN_WIDTH
+        elif (number - 1) % model.together[number > model.ranges] == 0:
+            job += 1
         if last >= first:
-            if not groups or (number - 1) % model.together[number > model.ranges] == 0:
-                groups.append([])
-            groups[-1].append((first, last))
+            yield job, first, last
             first = last + 1
-    return [Shard(settings.family, tuple(group), min(group[-1][1], settings.max_size)) for group in groups]
-
-
-def shard_named(name: str) -> tuple[Settings, Shard]:
-    """The shard with a name such as auto-seed0-000001-001000, and the settings of a run that ends with it."""
-    method, seed, _, needed = name.split("-")
-    settings = Settings(int(needed), int(seed.removeprefix("seed")), method)
-    return settings, shards(settings)[-1]
-
-
-def minutes(settings: Settings) -> int:
-    """A run time to ask a scheduler for: ten times the model's, for slower processors."""
-    return 5 + round(10 * _COST_MODELS[settings.method].seconds_for_each / 60)
-
-
-def megabytes(settings: Settings, shard: Shard) -> int:
-    """The memory to ask a scheduler for. The literal algorithm holds 12 bytes for each entry of T."""
-    if settings.method == "dense":
-        return _START_MB + 12 * shard.needed**2 // 10**6
-    return _START_MB + shard.needed // 200

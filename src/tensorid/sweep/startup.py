@@ -4,16 +4,20 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Mapping
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
 
 from tensorid.certificates.seal import is_intact
 from tensorid.errors import InputError
-from tensorid.runtime import logs, ownership
+from tensorid.runtime import digests, logs, ownership
 from tensorid.runtime.atomic import remove_scratch_files
 from tensorid.runtime.guard import guarded
 from tensorid.runtime.settings import Settings, load_settings, read_config
+from tensorid.sweep.part import sealed_body
 from tensorid.sweep.shards import Shard
+from tensorid.sweep.stores import check_foundation
+from tensorid.sweep.sweeps import Sweep
 
 _Value = TypeVar("_Value")
 _CONFIG = Path("config", "config.yaml")
@@ -39,30 +43,50 @@ def configure(given: Mapping[str, Any], root: Path, imported: bool) -> Settings:
         given = {key: value for key, value in given.items() if key in Settings._fields}
     elif _CONFIG.is_file():
         config |= read_config(_CONFIG)
-    return load_settings({**config, **given}, root / "config" / "schema.yaml")
+    settings = load_settings({**config, **given}, root / "config" / "schema.yaml")
+    if settings.build_on:
+        check_foundation(Path(settings.build_on), settings.method, settings.seed)
+    return settings
 
 
-def edition(directory: Path, name: str, outdated: bool, suffix: str = "") -> str:
-    """The file name NAME-N that the directory has, or the next one if that is outdated.
+def settings_digest(settings: Settings) -> str:
+    """For a file's name. It changes with each key that a run records."""
+    return sha256(ascii(settings.recorded).encode()).hexdigest()[:12]
+
+
+def shard_output(sweep: Sweep, shard: Shard, code: str, home: Path, inspect: bool) -> str:
+    """The output of the shard's job. With `inspect`, it gets a new name if it or the cache has changed.
 
     Asking for a new name makes Snakemake run a job again, with nothing deleted while it plans.
     """
-    numbers = [
-        path.name.removesuffix(suffix)[len(name) + 1 :] for path in directory.glob(f"{name}-*{suffix}")
+    stem = f"results/shards/{sweep.name}-{shard.start}/{shard.last:06}-{code}-"
+    edition = _latest(home / stem, ".csv")
+    if edition is None:
+        return f"{stem}0.csv"
+    caches = [
+        path for sizes in shard.ranges for path in shard.cache_files(home / _RESULTS, sweep.name, sizes)
     ]
-    latest = max((int(number) for number in numbers if number.isdecimal()), default=None)
-    return f"{name}-{0 if latest is None else latest + outdated}{suffix}"
+    damaged = inspect and not (all(map(is_intact, caches)) and sealed_body(home / f"{stem}{edition}.csv"))
+    return f"{stem}{edition + damaged}.csv"
 
 
-def shard_output(shard: Shard, code: str, home: Path, inspect: bool, target: str = "theorem") -> str:
-    """The output of the shard's job. With `inspect`, it is outdated if the cache has changed since."""
-    directory = (
-        _RESULTS
-        / ("shards" if target == "theorem" else f"shards/{target}")
-        / f"{shard.family}-{shard.first:06}"
-    )
-    damaged = inspect and not all(map(is_intact, shard.caches(home / _RESULTS, target)))
-    return f"{directory}/{edition(home / directory, f'{shard.needed:06}-{code}', damaged, '.csv')}"
+def damage_notices(stamp: str, home: Path, inspect: bool) -> list[str]:
+    """An input for the job that writes the stamp: a new one each time that its files are found changed.
+
+    The job's own outputs keep their names, because a cluster's node must arrive at the same ones.
+    """
+    stem = f"results/.status/damage/{Path(stamp).parent.name}/notice-"
+    edition = _latest(home / stem)
+    if inspect and digests.changed(home / stamp, home):
+        edition = (edition or 0) + 1
+    return [] if edition is None else [f"{stem}{edition}"]
+
+
+def _latest(stem: Path, suffix: str = "") -> int | None:
+    """The highest number that follows the stem in the name of a file."""
+    names = [path.name for path in stem.parent.glob(f"{stem.name}*{suffix}")]
+    numbers = [name.removeprefix(stem.name).removesuffix(suffix) for name in names]
+    return max((int(number) for number in numbers if number.isdecimal()), default=None)
 
 
 def take_over(planned_at: int | None) -> None:

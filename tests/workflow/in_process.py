@@ -1,0 +1,46 @@
+"""The jobs of a sweep as plain calls, without Snakemake."""
+
+import csv
+import json
+
+from tensorid.general import search
+from tensorid.sweep.collect import collect
+from tensorid.sweep.evidence import Evidence
+from tensorid.sweep.part import write_part
+from tensorid.sweep.prove import prove_shard
+from tensorid.sweep.shards import shards
+
+
+def swept(sweep, results, max_size, build_on=None):
+    """The rows of the sweep's table, by shape, and its counts."""
+    jobs = shards("auto", 0, max_size)
+    paths = [results / f"{shard.name}.part" for shard in jobs]
+    for shard, path in zip(jobs, paths, strict=True):
+        write_part(path, prove_shard(sweep, shard, Evidence(shard, results, build_on)))
+    collect(paths, results)
+    with (results / sweep.table).open(newline="") as lines:
+        rows = {row["shape"]: row for row in csv.DictReader(lines)}
+    return rows, json.loads((results / sweep.summary).read_text())
+
+
+def falsify(monkeypatch, module, name, shape, change):
+    """Make a search return the change of what it finds, for the shape with this name."""
+    real = getattr(module, name)
+
+    def changed(asked, *rest, **options):
+        found = real(asked, *rest, **options)
+        return change(found) if str(asked) == shape else found
+
+    monkeypatch.setattr(module, name, changed)
+
+
+def searches(monkeypatch):
+    """A list that gets the shape and rank of each search from now on."""
+    seen, prove = [], search.prove
+
+    def spy(shape, rank, *rest, **options):
+        seen.append((shape, rank))
+        return prove(shape, rank, *rest, **options)
+
+    monkeypatch.setattr(search, "prove", spy)
+    return seen

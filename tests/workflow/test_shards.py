@@ -1,0 +1,33 @@
+from itertools import pairwise
+
+import pytest
+
+from tensorid.runtime.settings import MAX_SIZE
+from tensorid.sweep.shards import shard_named, shards
+
+
+@pytest.mark.parametrize(
+    ("method", "first", "last"), [("auto", 1, MAX_SIZE), ("auto", 100001, 100900), ("dense", 1, 17000)]
+)
+def test_the_shards_cover_each_size_once(method, first, last):
+    jobs = shards(method, 3, last, first)
+    assert (jobs[0].first, jobs[-1].last) == (first, last)
+    assert all(earlier.last + 1 == later.first for earlier, later in pairwise(jobs))
+    assert all(a[1] + 1 == b[0] for a, b in pairwise(sizes for job in jobs for sizes in job.ranges))
+    assert all(shard_named(job.name) == job for job in [*jobs[::100], jobs[-1]])
+
+
+def test_the_cuts_that_name_stored_caches_stay():
+    ranges = [sizes for job in shards("auto", 0, 200000) for sizes in job.ranges]
+    assert (ranges[0], ranges[12], ranges[-1], len(ranges)) == (
+        (1, 4056),
+        (15001, 15515),
+        (199990, 200004),
+        5563,
+    )
+
+
+def test_neither_the_jobs_nor_one_of_them_grow_out_of_hand():
+    jobs = shards("auto", 0, MAX_SIZE)
+    assert len(jobs) < 2500
+    assert max(job.last - job.first for job in jobs if job.first > 100000) < 500
