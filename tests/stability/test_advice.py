@@ -12,7 +12,8 @@ from tensorly.decomposition import parafac
 
 from tensorid import check
 from tensorid.formats import read_decomposition
-from tensorid.stability import assessment, margins
+from tensorid.stability import margins
+from tensorid.stability.covariance import strategy
 
 CASES = Path(__file__).parent / "cases"
 
@@ -207,18 +208,18 @@ def test_past_each_budget_the_answer_says_what_it_left_out(monkeypatch):
     data = noisy(factors, 0.01)
     data[np.random.default_rng(0).random(data.shape) < 0.3] = np.nan
     whole = check(factors, data)
-    monkeypatch.setattr(assessment, "MAX_MASKED_WORK", 0)
+    monkeypatch.setattr(strategy, "MAX_MASKED_WORK", 0)
     averaged = check(factors, data)
     assert (whole.left_out, "spread evenly" in averaged.left_out[0]) == ([], True)
     assert averaged.terms[0].error_degrees == pytest.approx(whole.terms[0].error_degrees, rel=0.15)
 
-    monkeypatch.setattr(assessment, "MAX_ORDER", 0)
+    monkeypatch.setattr(strategy, "MAX_ORDER", 0)
     isolated = check(case("noisy-shared-profile/fit0.npz"), noise=0.01)
     assert (isolated.terms[0].noise_limit, isolated.terms[0].error_degrees) == (None, None)
     assert (statuses(isolated), partners(isolated)) == (["unknown", "entangled", "entangled"], [[], [3], [2]])
     assert isolated.left_out[0] in isolated.warnings
 
-    monkeypatch.setattr(assessment, "MAX_ISOLATED_WORK", 0)
+    monkeypatch.setattr(strategy, "MAX_ISOLATED_WORK", 0)
     monkeypatch.setattr(margins, "BUDGET", 0)
     bare = check(case("rounded-twins/a.npz"))
     assert ["shared profiles and convergence" in bare.left_out[0], "rounding" in bare.left_out[1]] == [

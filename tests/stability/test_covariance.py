@@ -10,6 +10,7 @@ from tensorid.decomposition import as_decomposition
 from tensorid.stability.covariance.complete import complete_spread
 from tensorid.stability.covariance.isolated import isolated_spread
 from tensorid.stability.covariance.masked import masked_spread
+from tensorid.stability.covariance.normal import Normal
 from tensorid.stability.model import unit_model
 
 SHAPES = [
@@ -74,7 +75,7 @@ def test_whole_arrays(dims, rank, imaginary):
     observed = np.ones(model.shape, bool)
     expected = list(by_definition(model, observed.ravel(), residual))
     gradient = [parts[3] for parts in expected]
-    for spread in complete_spread(model, gradient), masked_spread(model, observed, gradient):
+    for spread in complete_spread(model, gradient), masked_spread(Normal(model, observed), gradient):
         compare(model, spread, expected)
         for found, parts in zip(spread.wald, expected, strict=True):
             assert found == pytest.approx(parts[1], rel=1e-5)
@@ -86,7 +87,7 @@ def test_missing_values(dims, rank, imaginary):
     model, residual, generator = made(dims, rank, imaginary)
     observed = generator.random(model.shape) > 0.1
     expected = list(by_definition(model, observed.ravel(), residual))
-    spread = masked_spread(model, observed, [parts[3] for parts in expected])
+    spread = masked_spread(Normal(model, observed), [parts[3] for parts in expected])
     compare(model, spread, expected)
     for found, (_, wald, _, _) in zip(spread.wald, expected, strict=True):
         assert np.all((0.6 * wald <= found) & (found <= 1.1 * wald))

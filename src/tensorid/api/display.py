@@ -6,17 +6,17 @@ from html import escape
 from unicodedata import combining, east_asian_width
 
 from tensorid.api.record import CheckRecord
-from tensorid.api.wording import Names, figure, numbered, percent
+from tensorid.api.wording import Names, angle, figure, numbered, percent
 from tensorid.decomposition.stored import shortened
 from tensorid.runtime.guard import printable
 from tensorid.specific.attempt import spell, spell_shape
 from tensorid.stability.term import Term
 
-_LIMITS = (
-    "Errors and noise limits are first-order estimates, for unconstrained least squares and white noise.",
-    "They cannot see another local minimum: refit from other starts, and validate by split halves.",
-)
 _SCOPE = "The verdict is about the tensor that the factors define, not about the data they were fitted to."
+_CLASS_SCOPE = (
+    "The verdict is about the probabilities as given. It does not say that the sample is large enough."
+)
+_WHITE = "On real data, errors are often four times those for white noise, and the limits a quarter."
 _FOR_ERRORS = "Give the data or the noise level for error bars."
 _MOST_ERROR_COLUMNS = 6
 _LEFT = ' style="text-align:left"'
@@ -24,41 +24,65 @@ _LEFT = ' style="text-align:left"'
 
 def table(result: CheckRecord) -> list[list[str]]:
     """The headings, then one row for each term. The first and last columns are text, and the rest figures."""
-    modes = len(result.shape) if any(term.error_degrees for term in result.terms) else 0
-    labels = result.mode_names or [f"mode {mode + 1}" for mode in range(modes)]
-    errors = [f"± {shortened(label, 16)}" for label in labels[:modes]]
-    if modes > _MOST_ERROR_COLUMNS:
-        errors = ["± worst mode"]
-    names = [term.name for term in result.terms]
-    rows = [["term", "size", *errors, "noise limit", "status"]]
-    for place, term in enumerate(result.terms):
-        angles = [float("inf") if angle is None else angle for angle in term.error_degrees or []]
-        cells = list(map(_angle, [max(angles)] if len(angles) > len(errors) else angles)) or ["-"] * len(
-            errors
-        )
-        limit = "-" if term.noise_limit is None else percent(term.noise_limit) if term.noise_limit else "0"
-        rows.append([numbered(place, names), figure(term.size), *cells, limit, status(term)])
-    return [list(map(printable, row)) for row in rows]
+    names, terms = _names(result), result.terms
+    columns = [[names.term, *(numbered(place, names.of_terms) for place in range(len(terms)))]]
+    if any(term.share is not None for term in terms):
+        columns.append(["share", *(percent(term.share or 0) for term in terms)])
+    else:
+        columns.append(["size", *(figure(term.size) for term in terms)])
+    columns += _error_columns(result)
+    limits = [
+        "-" if t.noise_limit is None else percent(t.noise_limit) if t.noise_limit else "0" for t in terms
+    ]
+    columns.append(["noise limit", *limits])
+    if any(term.split_half_degrees is not None for term in terms):
+        columns.append(["halves", *(angle(term.split_half_degrees or 0) for term in terms)])
+    columns.append(["status", *(status(term, result) for term in terms)])
+    return [list(map(printable, row)) for row in zip(*columns, strict=True)]
 
 
 def status(term: Term, result: CheckRecord | None = None) -> str:
-    """A term's status in words."""
+    """A term's status in words. At a noise level that is only assumed, no term is called determined."""
     if term.status == "entangled":
         count = len(term.entangled_with)
         return f"entangled with {spell(term.entangled_with) if count <= 5 else f'{count} others'}"
+    if result and result.assumed_noise is not None and term.status.endswith("determined"):
+        return f"holds {'locally ' * (term.status != 'determined')}below its limit"
     return term.status.replace("_", " ")
 
 
 def noise_line(result: CheckRecord) -> str:
-    """The level behind the table."""
+    """The level behind the table, what its errors assume, and what refits were made."""
+    names = _names(result)
     if result.noise is not None:
-        errors = (
-            " ± is the error of a term's direction." if any(t.error_degrees for t in result.terms) else ""
+        source = ", as the file states" * (result.noise_source == "file")
+        said = [f"Noise: {percent(result.noise)} of the model's norm{source}."]
+        if any(term.error_degrees for term in result.terms):
+            basis = "for white noise"
+            if result.samples:
+                basis = f"from the {result.shape[result.samples - 1]} samples of {names.modes([result.samples - 1])}"
+            said.append(f"± is the error of a {names.term}'s direction, {basis}.")
+    elif result.assumed_noise is not None:
+        said = [
+            f"Noise: not known, so {percent(result.assumed_noise)} is assumed in looking for faults.",
+            _FOR_ERRORS,
+        ]
+    else:
+        said = ["Noise: none, as the entries are exact.", _FOR_ERRORS]
+    if result.nonnegative and not result.latent_classes:
+        modes = [mode - 1 for mode in result.nonnegative]
+        said.append(
+            f"Taken as non-negative: {'every mode' if len(modes) == len(result.shape) else names.modes(modes)}."
         )
-        return f"Noise: {percent(result.noise)} of the model's norm.{errors}"
-    if result.assumed_noise is not None:
-        return f"Noise: {percent(result.assumed_noise)} assumed. {_FOR_ERRORS}"
-    return f"Noise: none, as the entries are exact. {_FOR_ERRORS}"
+    if refits := result.refits:
+        said.append(
+            f"Refits: {refits['agreeing_starts']} of {refits['starts']} other starts found every {names.term}."
+        )
+        if refits["splits"]:
+            said.append(
+                f'"halves" is the median angle between two halves of the samples, in {refits["splits"]} splits.'
+            )
+    return " ".join(said)
 
 
 def headline(result: CheckRecord) -> str:
@@ -68,10 +92,10 @@ def headline(result: CheckRecord) -> str:
 
 def proof_lines(result: CheckRecord, verbose: bool) -> list[str]:
     """What is proved, what is open, and what holds for general tensors."""
-    brief = f"Proved in exact arithmetic: no other decomposition has {result.rank} or fewer terms."
+    names = _names(result)
+    brief = f"Proved in exact arithmetic: no other decomposition has {result.rank} or fewer {names.plural}."
     lines = [brief if result.verdict == "unique" and not verbose else result.reason]
     if result.verdict != "unique":
-        names = Names([term.name for term in result.terms])
         kept, lost, rest = (
             [place for place, term in enumerate(result.terms) if term.unique is value]
             for value in (True, False, None)
@@ -103,18 +127,29 @@ def details(result: CheckRecord) -> list[str]:
 
 
 def closing(result: CheckRecord) -> list[str]:
-    """What was left out, what was read, and the limits of the method."""
-    noisy = result.noise is not None or result.assumed_noise is not None
+    """What was left out, what was read, the limits of the method, and what was not tested."""
     lines = [f"Left out: {note}" for note in result.left_out if note not in result.warnings]
-    return [*lines, *(f"Read: {note}" for note in result.read), _SCOPE, *(_LIMITS if noisy else ())]
+    lines += [*(f"Read: {note}" for note in result.read), _CLASS_SCOPE if result.latent_classes else _SCOPE]
+    if result.covariance is None or result.latent_classes:
+        return lines
+    lines.append("Errors and noise limits are first-order estimates for a least-squares fit.")
+    if result.covariance == "white":
+        lines[-1] += f" {_WHITE}"
+    if not result.refits:
+        flags = "--refit" if result.noise_source == "data" else "--data and --refit"
+        lines.append(
+            f"Not tested: whether other starts, and halves of the samples, find the same terms. Use {flags}."
+        )
+    return lines
 
 
 def as_text(result: CheckRecord, verbose: bool = False) -> str:
-    """The summary, a row for each term, the exact verdict and the warnings, in paragraphs."""
+    """Doubts about the input, the summary, a row for each term, the verdict and the warnings, in paragraphs."""
     paragraphs = [
-        [result.summary, "", *_aligned(table(result)), noise_line(result)] if result.terms else [],
+        [f"Warning: {doubt}" for doubt in result.doubts],
+        [result.summary, "", *aligned(table(result)), noise_line(result)] if result.terms else [],
         [headline(result), *proof_lines(result, verbose), *(details(result) if verbose else [])],
-        [f"Warning: {warning}" for warning in result.warnings],
+        [f"Warning: {warning}" for warning in result.warnings if warning not in result.doubts],
         closing(result),
     ]
     return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
@@ -122,15 +157,19 @@ def as_text(result: CheckRecord, verbose: bool = False) -> str:
 
 def html_table(result: CheckRecord) -> str:
     """The table as an HTML element, with the user's text escaped."""
+    return html_rows(table(result))
+
+
+def html_rows(rows: list[list[str]]) -> str:
+    """An HTML table of headings and rows. The first and last columns are text, and the rest figures."""
 
     def row(tag: str, cells: list[str]) -> str:
         styles = [_LEFT, *[' style="text-align:right"'] * (len(cells) - 2), _LEFT]
         pairs = zip(styles, cells, strict=True)
         return "<tr>" + "".join(f"<{tag}{style}>{escape(cell)}</{tag}>" for style, cell in pairs) + "</tr>"
 
-    head, *body = table(result)
-    rows = "".join(row("td", cells) for cells in body)
-    return f"<table><thead>{row('th', head)}</thead><tbody>{rows}</tbody></table>"
+    body = "".join(row("td", cells) for cells in rows[1:])
+    return f"<table><thead>{row('th', rows[0])}</thead><tbody>{body}</tbody></table>"
 
 
 def as_html(result: CheckRecord) -> str:
@@ -139,21 +178,41 @@ def as_html(result: CheckRecord) -> str:
     def paragraph(lines: list[str]) -> str:
         return f"<p>{'<br>'.join(escape(printable(line)) for line in lines)}</p>"
 
-    parts = [f"<p><strong>{escape(printable(result.summary))}</strong></p>", html_table(result)]
+    parts = [paragraph([f"Warning: {doubt}"]) for doubt in result.doubts]
+    parts += [f"<p><strong>{escape(printable(result.summary))}</strong></p>", html_table(result)]
     parts += [paragraph([noise_line(result)]), paragraph([headline(result), *proof_lines(result, False)])]
-    parts += [paragraph([f"Warning: {warning}"]) for warning in result.warnings]
+    parts += [paragraph([f"Warning: {text}"]) for text in result.warnings if text not in result.doubts]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}{paragraph(closing(result))}</div>'
 
 
-def _angle(degrees: float) -> str:
-    return "free" if degrees == float("inf") else ">90°" if degrees > 90 else f"{figure(degrees)}°"
+def _names(result: CheckRecord) -> Names:
+    return Names([term.name for term in result.terms], result.mode_names, result.latent_classes)
+
+
+def _error_columns(result: CheckRecord) -> list[list[str]]:
+    """One column for each mode, or for the worst if there are many."""
+    if not any(term.error_degrees for term in result.terms):
+        return []
+    word, modes = _names(result).mode, len(result.shape)
+    labels = result.mode_names or [f"{word} {mode + 1}" for mode in range(modes)]
+    rows = [
+        [f"± {shortened(label, 16)}" for label in labels]
+        if modes <= _MOST_ERROR_COLUMNS
+        else [f"± worst {word}"]
+    ]
+    for term in result.terms:
+        errors = [float("inf") if error is None else error for error in term.error_degrees or []]
+        shown = [max(errors)] if len(errors) > len(rows[0]) else errors
+        rows.append(list(map(angle, shown)) or ["-"] * len(rows[0]))
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def _width(text: str) -> int:
     return sum(0 if combining(char) else 1 + (east_asian_width(char) in "WF") for char in text)
 
 
-def _aligned(rows: list[list[str]]) -> list[str]:
+def aligned(rows: list[list[str]]) -> list[str]:
+    """Rows as lines of text. The first and last columns are flush left, and the rest flush right."""
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     lines = []
     for row in rows:

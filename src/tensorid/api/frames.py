@@ -31,7 +31,7 @@ def terms_frame(result: CheckRecord) -> pd.DataFrame:
         for mode, error in enumerate(errors, 1):
             row[f"error_degrees_{mode}"] = np.inf if error is None else error
         rows.append(row)
-    return pd.DataFrame(rows).astype({"noise_limit": float})
+    return pd.DataFrame(rows).astype(dict.fromkeys(("noise_limit", "split_half_degrees", "share"), float))
 
 
 def loadings_frame(found: Findings) -> pd.DataFrame:
@@ -42,7 +42,7 @@ def loadings_frame(found: Findings) -> pd.DataFrame:
     for mode, labels in enumerate(found.decomposition.labels.axes):
         size, rank = found.decomposition.shape[mode], found.decomposition.rank
         values, errors = zip(*(found.profile(term, mode) for term in range(rank)), strict=True)
-        known = [np.full(size, np.nan) if error is None or found.noise is None else error for error in errors]
+        known = [np.full(size, np.nan) if error is None else error for error in errors]
         columns = {
             "mode": mode + 1,
             "label": list(labels or range(1, size + 1)) * rank,

@@ -15,8 +15,8 @@ class CheckRecord:
 
     `criterion` is None if nothing settled the verdict, and `generic` then says what holds for general tensors
     of the same shape and rank. `condition_number` is None if it is infinite. `noise` is the level that was
-    given or measured; without one, inexact entries are judged at `assumed_noise`. `left_out` says what was
-    over budget. docs/stability.md describes every field.
+    measured, given or stated in the file; without one, inexact entries are judged at `assumed_noise`.
+    `left_out` says what was over budget. docs/stability.md describes every field.
     """
 
     shape: tuple[int, ...]
@@ -41,6 +41,10 @@ class CheckRecord:
     noise_source: str | None = None
     influential_samples: list[int] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    influential_labels: list[str] | None = None
+    covariance: str | None = None
+    refits: dict[str, float] | None = None
+    latent_classes: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values."""

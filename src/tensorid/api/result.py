@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import InitVar, dataclass
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,7 @@ from tensorid.stability.findings import Findings
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ class CheckResult(CheckRecord):
         The columns are `mode`, `label`, `term`, `loading` and `standard_error`.
         """
         return frames.loadings_frame(self._found())
+
+    def plot(self, terms: Sequence[int] | None = None) -> Figure:
+        """A Matplotlib figure of the loadings with their error bands: of all terms, or of these, from 1."""
+        from tensorid.api.figure import loadings_figure
+
+        return loadings_figure(self._found(), terms, self)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write an HTML page of the terms, and of their loadings with error bands."""

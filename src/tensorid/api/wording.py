@@ -12,18 +12,34 @@ from tensorid.stability.findings import Findings
 
 @dataclass(frozen=True)
 class Names:
-    """What the user calls the terms and the modes, if anything."""
+    """What the user calls the terms and the modes. In a latent class model they are classes and items."""
 
     of_terms: Sequence[str | None] | None = None
     of_modes: Sequence[str | None] | None = None
+    latent_classes: bool = False
+
+    @property
+    def term(self) -> str:
+        """The word for one term."""
+        return "class" if self.latent_classes else "term"
+
+    @property
+    def plural(self) -> str:
+        """The word for several."""
+        return "classes" if self.latent_classes else "terms"
+
+    @property
+    def mode(self) -> str:
+        """The word for one mode."""
+        return "item" if self.latent_classes else "mode"
 
     def terms(self, terms: Iterable[int]) -> str:
         """term 2, or terms 1 (tyrosine) and 3 (DOPA)."""
-        return _listed("term", list(terms), self.of_terms)
+        return listed(self.term, list(terms), self.of_terms)
 
     def modes(self, modes: Iterable[int]) -> str:
         """mode 2, or modes 1 (samples) and 3 (time)."""
-        return _listed("mode", list(modes), self.of_modes)
+        return listed(self.mode, list(modes), self.of_modes)
 
     def are(self, terms: Sequence[int]) -> str:
         """The opening of a sentence: Term 2 is, or Terms 1 and 3 are."""
@@ -32,7 +48,8 @@ class Names:
 
 def names_of(found: Findings) -> Names:
     """The user's names for the terms and modes of this model."""
-    return Names(found.decomposition.labels.terms, found.decomposition.labels.modes)
+    labels = found.decomposition.labels
+    return Names(labels.terms, labels.modes, found.decomposition.stated.latent_classes)
 
 
 def numbered(place: int, names: Sequence[str | None] | None) -> str:
@@ -60,7 +77,14 @@ def percent(share: float) -> str:
     return f"{figure(100 * share)}%"
 
 
-def _listed(noun: str, places: Sequence[int], names: Sequence[str | None] | None) -> str:
+def listed(noun: str, places: Sequence[int], names: Sequence[str | None] | None) -> str:
+    """The noun, in the plural if need be, and the places with their names."""
+    noun += ("es" if noun.endswith("s") else "s") * (len(places) > 1)
     if len(places) > 6 and list(places) == list(range(places[0], places[-1] + 1)):
-        return f"{noun}s {numbered(places[0], names)} to {numbered(places[-1], names)}"
-    return f"{noun}{'s' * (len(places) > 1)} {spell(numbered(place, names) for place in places)}"
+        return f"{noun} {numbered(places[0], names)} to {numbered(places[-1], names)}"
+    return f"{noun} {spell(numbered(place, names) for place in places)}"
+
+
+def angle(degrees: float) -> str:
+    """An error in degrees. One that is infinite leaves the direction free."""
+    return "free" if degrees == float("inf") else ">90°" if degrees > 90 else f"{figure(degrees)}°"

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 
 from tensorid.cli import reading
 from tensorid.cli.outputs import output_file, refuse_overwriting, refuse_replacing
 from tensorid.runtime.atomic import write_atomically
+from tensorid.runtime.guard import printable
 
 _STATUS = {"unique": 0, "not_unique": 1, "inconclusive": 3}
 
@@ -16,10 +18,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The arguments of `tensorid check`."""
     reading.add_model_arguments(parser)
     level = parser.add_mutually_exclusive_group()
-    level.add_argument("--data", metavar="FILE", help="the array that was fitted, to measure the noise")
+    level.add_argument(
+        "--data", metavar="FILE", help="the array that was fitted, for the noise and the error bars"
+    )
     level.add_argument("--noise", metavar="LEVEL", help="the norm of the noise over the model's: 0.01 or 1%%")
-    parser.add_argument("--data-key", metavar="NAME", help="the array to take from the file of --data")
+    reading.add_data_arguments(parser)
     add_fit_arguments(parser)
+    parser.add_argument(
+        "--refit", action="store_true", help="also fit again, from other starts and on halves of the samples"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="chooses those starts and halves")
     parser.add_argument(
         "--report",
         type=output_file(".html", ".htm"),
@@ -31,6 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=output_file(".csv"),
         metavar="FILE.csv",
         help="write a table of the loadings with their standard errors",
+    )
+    parser.add_argument(
+        "--figure",
+        type=output_file(".pdf", ".svg", ".png"),
+        metavar="FILE",
+        help="save a figure of the loadings with their error bands, as PDF, SVG or PNG",
     )
     parser.add_argument("--verbose", action="store_true", help="show every attempt, with its numbers")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -58,11 +72,17 @@ def run(args: argparse.Namespace) -> int:
     from tensorid.api.check import check
     from tensorid.api.read import read
 
-    refuse_overwriting([args.report, args.loadings], [*args.files, args.data])
+    refuse_overwriting([args.report, args.loadings, args.figure], [*args.files, args.data])
     if args.loadings:
         refuse_replacing(args.loadings, frames.CSV_HEADER, "a table of loadings that tensorid wrote")
     model = read(*args.files, **reading.model_options(args))
-    result = check(model, args.data, args.noise, args.samples, args.nonnegative, data_key=args.data_key)
+    options = args.data, args.noise, args.samples, args.nonnegative, args.refit
+    result = check(model, *options, data_key=args.data_key, absent=args.absent, seed=args.seed)
+    if args.figure:
+        from tensorid.api.figure import save_figure
+
+        for note in save_figure(result.plot(), args.figure):
+            print(printable(note), file=sys.stderr)
     if args.report:
         result.report(args.report)
     if args.loadings:

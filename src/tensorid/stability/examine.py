@@ -2,52 +2,66 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from tensorid.decomposition import Decomposition, as_decomposition
+from tensorid.decomposition import Data, Decomposition, Labels
 from tensorid.errors import InputError
+from tensorid.specific.attempt import spell_modes
 from tensorid.specific.decide import Decision, decide
-from tensorid.stability import conditioning
+from tensorid.stability import conditioning, constraints
 from tensorid.stability.assessment import assess
 from tensorid.stability.condition.number import Condition, condition_number
-from tensorid.stability.findings import Findings
-from tensorid.stability.model import unit_model
-from tensorid.stability.noise import data_array
-from tensorid.stability.options import noise_level, nonnegative_modes, sample_mode
-from tensorid.stability.residual import measure
+from tensorid.stability.findings import Findings, NoiseSource
+from tensorid.stability.measurements import measurements
+from tensorid.stability.model import UnitModel, rescaled, unit_model
+from tensorid.stability.options import nonnegative_modes, sample_mode
+from tensorid.stability.residual import Residual, measure, refuse_empty
 from tensorid.stability.rounding import RoundingSigns, rounding_signs
+from tensorid.stability.scales import recovered_scales
 from tensorid.stability.unit_factors import unit_factors
+from tensorid.stability.zeros import suspicious_zeros
 
 ASSUMED_NOISE = 0.01
 
 
 def examine(
-    source: object,
-    data: object = None,
-    noise: float | str | None = None,
+    decomposition: Decomposition,
+    data: Data | None = None,
+    level: float | None = None,
     samples: object = None,
     nonnegative: object = None,
 ) -> Findings:
-    """Validate everything first, then prove and estimate."""
-    if data is not None and noise is not None:
-        raise InputError("give the data or the noise level, not both: the data measure the noise")
-    given = None if noise is None else noise_level(noise)
-    decomposition = as_decomposition(source)
-    shape, names = decomposition.shape, decomposition.labels.modes
-    mode, constrained = sample_mode(samples, shape, names), nonnegative_modes(nonnegative, shape, names)
-    array = None if data is None else data_array(data, decomposition.shape)
-    model = unit_model(decomposition, as_complex=array is not None and np.iscomplexobj(array))
-    residual = None if array is None else measure(model, array)
-    level = given = residual.level if residual else given
-    precision = decomposition.precision
-    if level is None and (precision.kind != "exact" or array is not None):
-        level = max(ASSUMED_NOISE, precision.rounding)
+    """Validate everything first, then prove and estimate.
+
+    The data have the model's shape. `samples` and `nonnegative` are as the user gives them to `check`.
+    """
+    if data:
+        decomposition = replace(decomposition, labels=_joined(decomposition.labels, data.labels))
+    shape, names, stated = decomposition.shape, decomposition.labels.modes, decomposition.stated
+    mode = (
+        stated.samples
+        if samples is None and stated.samples is not None
+        else sample_mode(samples, shape, names)
+    )
+    asked = None if nonnegative is None else nonnegative_modes(nonnegative, shape, names)
+    values = data and (data.values if isinstance(data.values, np.ndarray) else data.values.values)
+    model = unit_model(decomposition, as_complex=values is not None and np.iscomplexobj(values))
+    if signed := sorted(set(asked or ()).intersection(constraints.signed_modes(model) if asked else ())):
+        raise InputError(
+            f"the fit cannot have been non-negative in {spell_modes([k + 1 for k in signed])}, which "
+            f"{'have' if signed[1:] else 'has'} negative loadings: name only the modes that were constrained"
+        )
+    model, scales, residual = _compared(model, data, stated.weights_lost) if data else (model, None, None)
+    level, source = _noise(decomposition, data is not None, residual, level)
+    constrained = _constrained(decomposition, model, residual) if asked is None else asked
     decision = decide(decomposition)
     condition, rounding = _conditioning(decomposition, decision)
     assessment = None
     if model.rank:
-        assessment = assess(residual.model if residual else model, level or 0.0, residual, precision.rounding)
-    unmeasured = array is not None and residual is None
+        judged, digits = residual.model if residual else model, decomposition.precision.rounding
+        assessment = assess(judged, level or 0.0, residual, digits, mode, constrained)
     return Findings(
         decomposition,
         decision,
@@ -56,12 +70,61 @@ def examine(
         model,
         residual,
         assessment,
-        given,
         level,
-        unmeasured,
-        mode if residual else None,
-        constrained,
+        source,
+        unmeasured=data is not None and residual is None,
+        sample_mode=mode,
+        nonnegative=constrained,
+        scales=scales,
+        filled_zeros=suspicious_zeros(residual, mode or 0) if residual else 0,
     )
+
+
+def _joined(own: Labels, other: Labels) -> Labels:
+    """The model's names, and the data's where the model has none."""
+    axes = zip(own.axes, other.axes or (None,) * len(own.axes), strict=True)
+    return Labels(own.terms, own.modes or other.modes, tuple(first or second for first, second in axes))
+
+
+def _compared(
+    model: UnitModel, data: Data, is_lost: bool
+) -> tuple[UnitModel, np.ndarray | None, Residual | None]:
+    """The model with the scales that the data give it, those scales if it needed any, and its residual."""
+    values = measurements(data.values).transposed(model.modes)
+    refuse_empty(model, values)
+    sums = values.sums(model)
+    if (scales := recovered_scales(model, values, sums, is_lost)) is not None:
+        model = rescaled(model, scales)
+        sums = values.sums(model)
+    return model, scales, measure(model, values, sums)
+
+
+def _noise(
+    decomposition: Decomposition, has_data: bool, residual: Residual | None, given: float | None
+) -> tuple[float | None, NoiseSource | None]:
+    """The level at which to judge the terms, and where it comes from."""
+    precision, stated = decomposition.precision, decomposition.stated
+    if residual:
+        return residual.level, "data"
+    if given is not None:
+        return given, "given"
+    if stated.noise is not None and not has_data:
+        return stated.noise, "file"
+    return max(ASSUMED_NOISE, precision.rounding) if precision.kind != "exact" or has_data else None, None
+
+
+def _constrained(
+    decomposition: Decomposition, model: UnitModel, residual: Residual | None
+) -> tuple[int, ...]:
+    """The non-negative modes that the file states, or else those that the factors show.
+
+    Zeros among exact entries are no sign of a constraint, since no fit gives such entries.
+    """
+    if (stated := decomposition.stated.nonnegative) is not None:
+        return tuple(sorted(set(stated).difference(constraints.signed_modes(model))))
+    if decomposition.precision.kind == "exact" or not model.rank:
+        return ()
+    return constraints.inferred_modes(model, residual)
 
 
 def _conditioning(decomposition: Decomposition, decision: Decision) -> tuple[Condition | None, RoundingSigns]:

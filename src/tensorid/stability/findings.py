@@ -5,60 +5,113 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from math import acos, degrees, inf, radians
+from math import acos, degrees, inf
+from typing import Literal
 
 import numpy as np
 
 from tensorid.decomposition import Decomposition
 from tensorid.specific.decide import Decision
-from tensorid.stability.assessment import MAX_ERROR_DEGREES, Assessment
+from tensorid.stability.assessment import Assessment
 from tensorid.stability.cancellation import cancelling_pairs
 from tensorid.stability.condition.number import Condition
+from tensorid.stability.entanglement import MAX_ERROR, MAX_ERROR_DEGREES
 from tensorid.stability.model import UnitModel
 from tensorid.stability.refits import Refits
 from tensorid.stability.residual import Residual
 from tensorid.stability.rounding import RoundingSigns
 from tensorid.stability.term import Status, Term
 
+NoiseSource = Literal["data", "given", "file"]
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Everything that `check` found out about one model.
-
-    `noise` was given or measured, and `level` is the one at which the terms were judged: None for exact
-    entries without noise. `assessment` is None if every term is zero. `unmeasured` data were too few to
-    measure the noise. `condition` is None after a witness, unless the model is locally unique.
-    """
+    """Everything that `check` found out about one model."""
 
     decomposition: Decomposition
     decision: Decision
     condition: Condition | None
+    """None after a witness, unless the model is locally unique."""
     rounding: RoundingSigns
     model: UnitModel
     residual: Residual | None
     assessment: Assessment | None
-    noise: float | None
+    """None if every term is zero."""
     level: float | None
+    """The noise at which the terms were judged: None for exact entries, and assumed if it has no source."""
+    noise_source: NoiseSource | None
     unmeasured: bool
-    samples: int | None = None
-    nonnegative: tuple[int, ...] = ()
+    """There were data, but too few to measure the noise."""
+    sample_mode: int | None
+    """The mode that was asked for as that of the samples, whether or not it could be used."""
+    nonnegative: tuple[int, ...]
+    scales: np.ndarray | None
+    """What the terms of `model` were multiplied by to fit the data, if they had lost their weights."""
+    filled_zeros: int
+    """How many zeros of the data look like missing values."""
     refits: Refits | None = None
 
     @property
-    def influence(self) -> np.ndarray | None:
-        """For each sample, how far leaving it out would turn the loadings, in degrees."""
-        return None
+    def noise(self) -> float | None:
+        """The level, unless it is only assumed."""
+        return self.level if self.noise_source else None
 
     @property
+    def samples(self) -> int | None:
+        """The mode that the error bars come from, or None for white noise."""
+        return self.sample_mode if self.assessment and self.assessment.samples is not None else None
+
+    @cached_property
+    def influence(self) -> np.ndarray | None:
+        """For each sample, the largest angle by which leaving it out would turn a profile, in degrees."""
+        if not (self.residual and self.assessment and self.assessment.influence and self.samples is not None):
+            return None
+        rows = self.residual.rows[self.model.modes.index(self.samples)]
+        angles = np.zeros(len(rows))
+        angles[rows] = np.degrees(self.assessment.influence.angles)
+        return angles
+
+    @property
+    def influence_limit(self) -> float | None:
+        """The influence above which a sample stands out."""
+        return (
+            degrees(self.assessment.influence.limit)
+            if self.assessment and self.assessment.influence
+            else None
+        )
+
+    @cached_property
     def influential(self) -> list[int]:
-        """The samples whose influence stands out, the worst first."""
-        return []
+        """The samples that stand out, the worst first."""
+        if self.influence is None:
+            return []
+        order = np.argsort(-self.influence, kind="stable")
+        return [int(sample) for sample in order[self.influence[order] > self.influence_limit]]
+
+    @cached_property
+    def factors(self) -> list[np.ndarray]:
+        """The model that was judged, in floats, with the weights in the first mode."""
+        model, factors = self.model, []
+        for mode, size in enumerate(self.decomposition.shape):
+            factors.append(np.zeros((size, self.decomposition.rank), model.weights.dtype))
+            factors[mode][:, model.terms] = model.factors[model.modes.index(mode)]
+        factors[0][:, model.terms] *= model.weights * 2.0**model.log_norm
+        return factors
 
     @cached_property
     def places(self) -> dict[int, int]:
         """Where each term that is not zero stands in the assessment."""
         kept = self.assessment.model.terms.tolist() if self.assessment else []
         return {term: place for place, term in enumerate(kept)}
+
+    @cached_property
+    def confirmed(self) -> set[int]:
+        """The terms on which the halves agree so closely that this outweighs the first-order estimates."""
+        if not self.refits or not self.refits.split_half_degrees:
+            return set()
+        angles = enumerate(self.refits.split_half_degrees)
+        return {term for term, angle in angles if angle <= MAX_ERROR_DEGREES and self.refits.in_starts(term)}
 
     @cached_property
     def shared(self) -> dict[tuple[int, int], list[int]]:
@@ -69,8 +122,16 @@ class Findings:
         return {
             (terms[i], terms[j]): sorted(modes[k] for k in alike if shape[modes[k]] > 1)
             for (i, j), alike in self.assessment.shared.items()
-            if self.level is not None or terms[j] + 1 in self.decision.entangled[terms[i]]
+            if terms[j] + 1 in self.decision.entangled[terms[i]]
+            or (self.level is not None and self.confirmed.isdisjoint((terms[i], terms[j])))
         }
+
+    @cached_property
+    def pinned(self) -> list[tuple[int, int]]:
+        """The pairs that only non-negativity keeps apart."""
+        terms = list(self.places)
+        pairs = self.assessment.pinned if self.assessment and self.level is not None else ()
+        return sorted((terms[i], terms[j]) for i, j in pairs)
 
     @cached_property
     def cancelling(self) -> dict[tuple[int, int], float]:
@@ -93,7 +154,7 @@ class Findings:
         rank, names = self.decomposition.rank, self.decomposition.labels.terms
         sizes = np.zeros(rank)
         sizes[self.model.terms] = abs(self.model.weights)
-        partners = [set(others) for others in self.decision.entangled]
+        partners = [set(self._mixed(term)) for term in range(rank)]
         for i, j in self.shared:
             partners[i].add(j + 1)
             partners[j].add(i + 1)
@@ -110,6 +171,7 @@ class Findings:
                 self._status(term, bool(partners[term]), term in diverging),
                 halves[term] if halves else None,
                 self.refits.reproduced(term) if self.refits else None,
+                self._share(term),
             )
             for term in range(rank)
         ]
@@ -126,16 +188,16 @@ class Findings:
         return list(map(degrees, errors))
 
     def profile(self, term: int, mode: int) -> tuple[np.ndarray, np.ndarray | None]:
-        """A term's vector in a mode, at length 1, and the standard errors of its entries at `level`.
+        """A term's vector in a mode, at length 1, and the standard errors of its entries.
 
-        A zero term gives zeros. The errors are None if they were not computed, and infinite at a position
-        with too few data.
+        A zero term gives zeros. The errors are None if they were not computed or the noise is not known, and
+        infinite at a position with too few data.
         """
         model, place = self.model, self.model.modes.index(mode)
         if term not in model.terms:
             return np.zeros(self.decomposition.shape[mode]), None
         values = model.factors[place][:, np.searchsorted(model.terms, term)]
-        if self.level is None or not self.assessment or not self.assessment.bands or term not in self.places:
+        if self.noise is None or not self.assessment or not self.assessment.bands or term not in self.places:
             return values, None
         # The assessment scales a vector to length 1 on the positions that have enough data.
         rows = self.residual.rows[place] if self.residual else np.ones(len(values), bool)
@@ -152,9 +214,23 @@ class Findings:
         angles = [] if self.noise is None else self.angles(term)
         return [angle if angle < inf else None for angle in angles] or None
 
-    def _limit(self, term: int) -> float | None:
+    def _share(self, term: int) -> float | None:
+        weights = self.decomposition.weights
+        return float((weights[term] / weights.sum()).real) if self.decomposition.stated.has_shares else None
+
+    def _mixed(self, term: int) -> list[int]:
+        """The terms, from 1, with which a witness mixes this one, unless non-negativity forbids that."""
+        others = self.decision.entangled[term]
+        return [other for other in others if (min(term, other - 1), max(term, other - 1)) not in self.pinned]
+
+    def _unique(self, term: int) -> bool | None:
+        """What is proved, except that a witness says nothing about a fit whose constraints rule it out."""
         unique = self.decision.unique_terms[term]
-        if term not in self.places or unique is False or (self.decision.entangled[term] and not unique):
+        return None if not unique and self.decision.entangled[term] and not self._mixed(term) else unique
+
+    def _limit(self, term: int) -> float | None:
+        unique = self._unique(term)
+        if term not in self.places or unique is False or (self._mixed(term) and not unique):
             return 0.0
         if not self.assessment or self.assessment.limits is None:
             return None
@@ -163,8 +239,16 @@ class Findings:
         unresolved = not limit and self.level is None and self.decision.locally_unique
         return None if unresolved else limit
 
+    def _is_loose(self, term: int) -> bool:
+        """Whether a term is past its limit. Likeness to a term that the halves confirm does not count."""
+        limit, place = self._limit(term), self.places[term]
+        if limit is None or self.level is None or limit > self.level or not self.assessment:
+            return False
+        is_alike = any(place in pair for pair in self.assessment.shared)
+        return not is_alike or max(self.angles(term)) >= MAX_ERROR_DEGREES
+
     def _status(self, term: int, entangled: bool, diverging: bool) -> Status:
-        unique, limit = self.decision.unique_terms[term], self._limit(term)
+        unique, limit = self._unique(term), self._limit(term)
         if self.level is None and unique:
             return "determined"
         if not self.assessment or term not in self.places or self.assessment.negligible[self.places[term]]:
@@ -175,9 +259,9 @@ class Findings:
             return "not_unique"
         if self.level is None:
             return "locally_determined" if self.decision.locally_unique else "unknown"
-        if self.unmeasured or (limit is not None and limit <= self.level):
+        if self.unmeasured or (self._is_loose(term) and term not in self.confirmed):
             return "uncertain"
-        if self.steps.get(term, 0) > radians(MAX_ERROR_DEGREES):
+        if self.steps.get(term, 0) > MAX_ERROR:
             return "unconverged"
         if self.refits and not self.refits.reproduced(term):
             return "irreproducible"

@@ -79,6 +79,12 @@ def restricted(model: UnitModel, rows: Sequence[np.ndarray]) -> UnitModel:
     return _normalised(factors, model.weights, np.full(model.rank, model.log_norm), model.modes, model.terms)
 
 
+def rescaled(model: UnitModel, scales: np.ndarray) -> UnitModel:
+    """The model with each term multiplied by its scale."""
+    logs = np.full(model.rank, model.log_norm)
+    return _normalised(list(model.factors), model.weights * scales, logs, model.modes, model.terms)
+
+
 def _normalised(
     factors: list[np.ndarray],
     weights: np.ndarray,
@@ -106,7 +112,8 @@ def _norm(factors: Sequence[np.ndarray], weights: np.ndarray) -> float:
     squared = float(products.sum().real)
     if squared > 1e-8 or len(weights) > _MAX_QR_RANK:
         return max(squared, 1e-16) ** 0.5
-    # The terms cancel, and their inner products have lost half the digits. Triangles keep them all.
+    # The terms cancel, so the sum above has lost half its digits. QR factorisations, one mode at a time,
+    # shrink the terms to r entries each without squaring anything, and the norm of their sum is accurate.
     triangle = weights[None]
     for factor in factors:
         product = khatri_rao([triangle, *unit_factors([factor])], len(weights))

@@ -24,13 +24,18 @@ def contract(array: np.ndarray, factors: Sequence[np.ndarray], kept: Sequence[in
     return (unfolded @ khatri_rao(others, columns)).reshape(*sizes, columns)
 
 
-def gram_without(grams: Sequence[np.ndarray], mode: int) -> np.ndarray:
+def gram_without(grams: Sequence[np.ndarray], *modes: int) -> np.ndarray:
     """Γₖ: the elementwise product of the Gram matrices of all the other modes."""
-    product = np.ones_like(grams[mode])
+    product = np.ones_like(grams[0])
     for other, gram in enumerate(grams):
-        if other != mode:
+        if other not in modes:
             product = product * gram
     return product
+
+
+def pairs(factor: np.ndarray) -> np.ndarray:
+    """n × r²: each row's products ūᵢuⱼ, whose sum over the rows is the Gram matrix."""
+    return (factor.conj()[:, :, None] * factor[:, None]).reshape(len(factor), -1)
 
 
 def slabs(length: int, entries_each: int) -> Iterator[slice]:

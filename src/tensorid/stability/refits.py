@@ -20,7 +20,7 @@ class Refits:
     None if the samples were not split.
     """
     start_degrees: tuple[float, ...]
-    """For each term, the largest angle to its match in any start that fits as well as the model, or better."""
+    """For each term, the largest angle to its match in any start that fits at least as well."""
     starts: int
     agreeing_starts: int
     """The starts that found every term of the model."""
@@ -31,6 +31,11 @@ class Refits:
     """Sentences on what could not be done."""
     same_minimum: bool = False
     """The improvement came from iterating the model itself further."""
+
+    @property
+    def is_beaten(self) -> bool:
+        """Whether a refit is clearly better than the model."""
+        return self.improvement >= CLEARLY_BETTER
 
     def in_halves(self, term: int) -> bool:
         """Whether the halves agree on a term, if there were any."""

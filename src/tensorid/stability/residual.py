@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, combinations, islice, permutations, product
-from math import floor, inf, sqrt
+from math import inf, prod, sqrt
 
 import numpy as np
 
 from tensorid.errors import InputError
+from tensorid.stability.measurements import DenseValues, Measurements, Sums
 from tensorid.stability.model import UnitModel, restricted
-from tensorid.stability.noise import reordering
-from tensorid.stability.products import contract, khatri_rao, slabs
 
 _MAX_ORDERS = 24
 # Another order of the modes is the right one if it leaves at most this share of the squared residual.
@@ -28,106 +27,64 @@ class Residual:
     """Data minus model, in the units and the order of modes of `model`.
 
     A position with fewer observed values than there are terms does not determine its loadings. `rows` marks
-    the others in each mode, and `model` is cut down to them. `observed` is None if nothing there is missing.
-    `level` is ‖data − model‖/‖model‖ on the observed entries, and `sigma` the estimated deviation of one
-    entry. `gradient` has an nₖ × r matrix for each mode: the residual times each term's other vectors.
+    the others in each mode, and `model` and `data` are cut down to them. `level` is ‖data − model‖/‖model‖ on
+    the observed entries, and `sigma` the estimated deviation of one entry. `gradient` has an nₖ × r matrix for
+    each mode: the residual times each term's other vectors.
     """
 
     model: UnitModel
+    data: Measurements
     rows: list[np.ndarray]
-    observed: np.ndarray | None
     level: float
     sigma: float
     gradient: list[np.ndarray]
 
-
-@dataclass(frozen=True)
-class _Sums:
-    """Over the observed entries: |data − model|², |model|², Re(data·model̄), and |data − their mean|²."""
-
-    residual: float
-    model: float
-    inner: float
-    centred: float
+    @property
+    def share(self) -> float:
+        """The share of the entries that are observed."""
+        return self.data.count / prod(self.model.shape)
 
 
-def measure(model: UnitModel, data: np.ndarray) -> Residual | None:
+def measure(model: UnitModel, data: Measurements, sums: Sums) -> Residual | None:
     """None if too few values are observed to measure the noise. Raises `InputError` if there is no fit."""
-    if not model.rank:
-        raise InputError(f"{_MISFIT}: every term is zero")
-    data = data.transpose(model.modes)
-    observed = ~np.isnan(data)
-    if not observed.any():
-        raise InputError("every value of the data is missing")
-    gradient = [np.zeros_like(factor) for factor in model.factors]
-    sums = _compare(model, data, gradient)
     _refuse_misfit(model, data, sums)
-    rows, complete = [np.ones(size, bool) for size in model.shape], bool(observed.all())
-    if not complete:
-        rows = _informative_rows(observed, model.rank)
-    if not all(kept.all() for kept in rows):
-        model = restricted(model, rows)
-        if not model.rank:
-            return None
-        data, observed = data[np.ix_(*rows)], observed[np.ix_(*rows)]
-        gradient = [np.zeros_like(factor) for factor in model.factors]
-        sums, complete = _compare(model, data, gradient), bool(observed.all())
-    spare = np.count_nonzero(observed) - model.rank * (sum(model.shape) - len(model.shape) + 1)
-    if spare <= 0 or not sums.model:
+    rows = [np.ones(size, bool) for size in model.shape]
+    if isinstance(data, DenseValues) and data.observed is not None:
+        rows = _informative_rows(data.observed, model.rank)
+        if not all(kept.all() for kept in rows):
+            model, data = restricted(model, rows), DenseValues(data.array[np.ix_(*rows)])
+            if not model.rank:
+                return None
+            sums = data.sums(model)
+    if (spare := spare_entries(model, data.count)) <= 0 or not sums.model:
         return None
     level, sigma = sqrt(sums.residual / sums.model), sqrt(sums.residual / spare)
-    return Residual(model, rows, None if complete else observed, level, sigma, gradient)
+    return Residual(model, data, rows, level, sigma, data.gradient(model))
 
 
-def _compare(model: UnitModel, data: np.ndarray, gradient: list[np.ndarray] | None = None) -> _Sums:
-    """One pass over the data, which also adds to `gradient` if that is given."""
-    first, *others = model.factors
-    rest, conjugates = khatri_rao(others, model.rank).T, [factor.conj() for factor in others]
-    totals, total, count, origin = np.zeros(4), 0.0, 0, None
-    for rows in slabs(len(first), 4 * rest.shape[1]):
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = _in_units(data[rows], model)
-            fitted = (first[rows] * model.weights @ rest).reshape(values.shape)
-            missing = np.isnan(data[rows])
-            present = values[~missing] if missing.any() else values.ravel()
-            if origin is None and present.size:
-                origin = present[0]
-            # Sums about one of the values keep their digits if all the values are alike.
-            moved = present - (origin or 0)
-            total, count = total + moved.sum(), count + moved.size
-            values[missing] = fitted[missing] = 0
-            left = values - fitted
-            totals += [
-                np.vdot(*pair).real for pair in ((left,) * 2, (fitted,) * 2, (fitted, values), (moved,) * 2)
-            ]
-            if gradient is not None:
-                factors = [first[rows].conj(), *conjugates]
-                for mode, part in enumerate(gradient):
-                    part[slice(None) if mode else rows] += contract(left, factors, [mode])
-    if not np.isfinite(totals).all():
-        return _Sums(inf, 1, inf, 0)
-    return _Sums(totals[0], totals[1], totals[2], totals[3] - abs(total) ** 2 / count)
+def spare_entries(model: UnitModel, observed: int) -> int:
+    """The degrees of freedom of the residual: the observed entries less the parameters."""
+    return observed - model.rank * (sum(model.shape) - len(model.shape) + 1)
 
 
-def _in_units(values: np.ndarray, model: UnitModel) -> np.ndarray:
-    values, power = values.astype(model.weights.dtype, order="C"), floor(model.log_norm)
-    parts = values.view(np.float64)
-    if abs(power) < 1000:
-        parts *= 2.0**-model.log_norm
-    else:
-        np.ldexp(parts / 2.0 ** (model.log_norm - power), -power, out=parts)
-    return values
+def refuse_empty(model: UnitModel, data: Measurements) -> None:
+    """Raise if there is nothing to compare."""
+    if not model.rank:
+        raise InputError(f"{_MISFIT}: every term is zero")
+    if not data.count:
+        raise InputError("every value of the data is missing")
 
 
-def _refuse_misfit(model: UnitModel, data: np.ndarray, sums: _Sums) -> None:
+def _refuse_misfit(model: UnitModel, data: Measurements, sums: Sums) -> None:
     """A least-squares fit beats the data's mean, cannot gain by scaling, and has its modes in order."""
     if _ROUNDING * sums.model < sums.residual < inf:
-        trials = [(_compare(model, data.transpose(axes)).residual, axes) for axes in _orders(model.shape)]
+        trials = [(data.transposed(axes).sums(model).residual, axes) for axes in _orders(model.shape)]
         best, axes = min(trials, default=(inf, ()))
         if best < _BETTER * sums.residual and best < sums.centred:
-            given = [model.modes[axes[place]] for place in np.argsort(model.modes)]
+            given = tuple(model.modes[axes[place]] for place in np.argsort(model.modes))
             raise InputError(
-                f"the model fits the data better with their modes in another order: {reordering(given)}"
+                "the model fits the data better with their modes in another order: put the data's modes in "
+                f"the order {', '.join(str(axis + 1) for axis in given)}, as numpy.transpose(data, {given}) does"
             )
     beats_mean = sums.residual <= sums.centred + _CLOSE**2 * sums.model
     if beats_mean and sums.inner <= 2 * sums.model:

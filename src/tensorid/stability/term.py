@@ -19,19 +19,23 @@ Status = Literal[
 
 @dataclass(frozen=True)
 class Term:
-    """One term of the model. `unique` is proved, and the figures are first-order estimates.
-
-    `size` is the term's norm over the tensor's. `unique` says whether it is in every shortest decomposition.
-    `noise_limit` is the noise level up to which it is determined. `error_degrees` has, for each mode, the
-    root mean square error of its direction, or None if infinite. `entangled_with` counts terms from 1.
-    """
+    """One term of the model. `unique` is proved, and the figures are estimates."""
 
     name: str | None
     size: float
+    """Its norm over the tensor's."""
     unique: bool | None
+    """Whether it is in every shortest decomposition, if that is proved either way."""
     noise_limit: float | None
+    """The noise level up to which it is determined."""
     error_degrees: list[float | None] | None
+    """For each mode, the root mean square error of its direction, or None if that is infinite."""
     entangled_with: list[int]
+    """The terms, from 1, from which it cannot be separated."""
     status: Status
     split_half_degrees: float | None = None
+    """The median, over the splits, of the largest angle between its profiles in two halves of the samples."""
     reproduced: bool | None = None
+    """Whether the halves, and the starts that fit as well, all find it. None without refits."""
+    share: float | None = None
+    """Its share of the population, if it is a latent class."""

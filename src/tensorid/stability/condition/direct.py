@@ -31,16 +31,24 @@ class Factorisation:
     def __init__(self, factors: Sequence[np.ndarray], shift: float) -> None:
         self.first, self.shift, rank = factors[0], shift, factors[0].shape[1]
         self.terms = np.concatenate([np.repeat(np.arange(rank), len(factor) - 1) for factor in factors[1:]])
+        self.places = np.argsort(self.terms, kind="stable").reshape(rank, len(self.terms) // rank)
         self.lower, self.coupling, self.schur = _factorise(factors, shift)
 
-    def solve(self, vector: np.ndarray) -> np.ndarray:
-        """The inverse times a vector."""
-        lower, coupling, spread, size = self.lower, self.coupling, self.first.T[self.terms], self.first.size
-        head = solve_triangular(lower, vector[:size].reshape(len(lower), -1), lower=True)
-        tail = vector[size:] - (coupling.conj().T @ head * spread.conj()).sum(axis=1)
-        tail = cho_solve(self.schur, tail, check_finite=False)
-        head = solve_triangular(lower, head - coupling * tail @ spread, lower=True, trans="C")
-        return np.concatenate([head.ravel(), tail])
+    def solve(self, vectors: np.ndarray) -> np.ndarray:
+        """The inverse times each row of a matrix."""
+        (height, rank), count = self.first.shape, len(vectors)
+        root = solve_triangular(self.lower, np.eye(rank), lower=True)
+        # by_term[t] is the coupling to the coordinates of term t, which acts along t's vector in the first mode.
+        by_term = self.coupling[:, self.places].swapaxes(0, 1)
+        head = root @ vectors[:, : height * rank].reshape(count, rank, height)
+        tail = vectors[:, height * rank :].astype(head.dtype)
+        tail[:, self.places] -= ((head @ self.first.conj()).transpose(2, 0, 1) @ by_term.conj()).swapaxes(
+            0, 1
+        )
+        if tail.size:
+            tail = cho_solve(self.schur, tail.T.astype(self.schur[0].dtype), check_finite=False).T
+        head -= (tail[:, self.places].swapaxes(0, 1) @ by_term.mT).transpose(1, 2, 0) @ self.first.T
+        return np.concatenate([(root.conj().T @ head).reshape(count, -1), tail], axis=1)
 
 
 def least_eigenvalue(factors: Sequence[np.ndarray], shift: float) -> tuple[float, np.ndarray] | None:
@@ -53,7 +61,9 @@ def least_eigenvalue(factors: Sequence[np.ndarray], shift: float) -> tuple[float
         return None
     size, rank = factors[0].shape
     owners = np.concatenate([np.repeat(np.arange(rank), size), gram.terms])
-    inverse = LinearOperator((len(owners),) * 2, gram.solve, dtype=np.result_type(*factors))
+    inverse = LinearOperator(
+        (len(owners),) * 2, lambda vector: gram.solve(vector.reshape(1, -1)), dtype=np.result_type(*factors)
+    )
     try:
         values, vectors = eigsh(
             inverse, 1, v0=np.random.default_rng(0).normal(size=len(owners)), tol=1e-4, maxiter=30

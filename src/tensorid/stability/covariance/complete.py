@@ -26,14 +26,49 @@ def order(model: UnitModel) -> int:
     return model.rank * sum(min(size, model.rank) - 1 for size in model.shape[1:])
 
 
+class CompleteSolver:
+    """Solves with JᴴJ, after `ridge` is added to its diagonal. Raises `LinAlgError` if that is too small."""
+
+    def __init__(self, model: UnitModel, ridge: float) -> None:
+        self.bases, self.cores = zip(*map(np.linalg.qr, model.factors), strict=True)
+        self.factorisation = Factorisation(self.cores, ridge)
+        shift, modes = ridge * np.eye(model.rank), range(len(self.cores))
+        self.outside = [np.linalg.inv(gram_without(model.grams, mode) + shift) for mode in modes]
+        self.tangents = [complements(core) for core in self.cores[1:]]
+
+    def solve(self, gradients: Sequence[np.ndarray], without: int | None = None) -> list[np.ndarray]:
+        """The moves for a stack of gradients, count × nₖ × r in each mode.
+
+        Both leave out the mode `without`, whose gradient is zero.
+        """
+        modes, count = [mode for mode in range(len(self.cores)) if mode != without], len(gradients[0])
+        inside = [np.zeros((count, *core.shape), core.dtype) for core in self.cores]
+        for mode, part in zip(modes, gradients, strict=True):
+            inside[mode] = self.bases[mode].conj().T @ part
+        pieces = [inside[0].mT] + [
+            (part.transpose(2, 0, 1) @ tangent.conj()).swapaxes(0, 1)
+            for tangent, part in zip(self.tangents, inside[1:], strict=True)
+        ]
+        solved = self.factorisation.solve(
+            np.concatenate([piece.reshape(count, -1) for piece in pieces], axis=1)
+        )
+        head, *tail = np.split(solved, np.cumsum([piece[0].size for piece in pieces[:-1]]), axis=1)
+        moves = [head.reshape(pieces[0].shape).mT] + [
+            (part.reshape(piece.shape).swapaxes(0, 1) @ tangent.mT).transpose(1, 2, 0)
+            for tangent, part, piece in zip(self.tangents, tail, pieces[1:], strict=True)
+        ]
+        return [
+            part @ self.outside[k].T + self.bases[k] @ (moves[k] - inside[k] @ self.outside[k].T)
+            for k, part in zip(modes, gradients, strict=True)
+        ]
+
+
 def complete_spread(model: UnitModel, gradient: Sequence[np.ndarray] | None) -> Spread:
     """The spread of a fit to a whole array."""
-    bases, cores = zip(*map(np.linalg.qr, model.factors), strict=True)
-    solver = with_ridge(partial(Factorisation, cores), model.rank)
-    identity, modes = solver.shift * np.eye(model.rank), range(len(cores))
-    outside = [np.linalg.inv(gram_without(model.grams, mode) + identity) for mode in modes]
-    tangents = [complements(core) for core in cores[1:]]
-    step = None if gradient is None else _step(solver, bases, tangents, outside, gradient)
+    whole = with_ridge(partial(CompleteSolver, model), model.rank)
+    bases, cores, solver = whole.bases, whole.cores, whole.factorisation
+    outside, tangents = whole.outside, whole.tangents
+    step = None if gradient is None else [move[0] for move in whole.solve([part[None] for part in gradient])]
     inverse = inverse_from_cholesky(solver.schur[0])
     ends = np.cumsum([0, *(model.rank * (len(core) - 1) for core in cores[1:])])
     blocks = [_first_mode(solver, inverse, outside[0], cores[0])] + [
@@ -59,8 +94,7 @@ def _first_mode(
     from scipy.linalg import solve_triangular
 
     coupling = solve_triangular(solver.lower, solver.coupling, lower=True, trans="C")
-    rank = len(free)
-    places = np.argsort(solver.terms, kind="stable").reshape(rank, len(inverse) // rank)
+    rank, places = len(free), solver.places
     # pulled[s, p, j, t] sums S⁻¹[p, q]·V̄[j, q] over the coordinates q of term t, for coordinate p of term s.
     pulled = np.empty((*places.shape, rank, rank), inverse.dtype)
     for term, place in enumerate(places):
@@ -89,27 +123,3 @@ def _later_mode(inverse: np.ndarray, tangents: np.ndarray) -> Callable[[int], np
         return tangents[i] @ np.ascontiguousarray(row.transpose(1, 0, 2)) @ tangents[: i + 1].conj().mT
 
     return blocks
-
-
-def _step(
-    solver: Factorisation,
-    bases: Sequence[np.ndarray],
-    tangents: Sequence[np.ndarray],
-    outside: Sequence[np.ndarray],
-    gradient: Sequence[np.ndarray],
-) -> list[np.ndarray]:
-    inside = [basis.conj().T @ part for basis, part in zip(bases, gradient, strict=True)]
-    pieces = [inside[0].T] + [
-        np.einsum("jab,aj->jb", tangent.conj(), part)
-        for tangent, part in zip(tangents, inside[1:], strict=True)
-    ]
-    solved = solver.solve(np.concatenate([piece.ravel() for piece in pieces]))
-    head, *tail = np.split(solved, np.cumsum([piece.size for piece in pieces[:-1]]))
-    moves = [head.reshape(pieces[0].shape).T] + [
-        np.einsum("jab,jb->aj", tangent, part.reshape(piece.shape))
-        for tangent, part, piece in zip(tangents, tail, pieces[1:], strict=True)
-    ]
-    return [
-        basis @ move + (part - basis @ within) @ free.T
-        for basis, move, part, within, free in zip(bases, moves, gradient, inside, outside, strict=True)
-    ]

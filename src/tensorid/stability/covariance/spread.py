@@ -26,9 +26,9 @@ class Spread:
     ridge: float
 
 
-def with_ridge(solve: Callable[[float], Solved], rank: int) -> Solved:
+def with_ridge(solve: Callable[[float], Solved], rank: int, least: float = 0.0) -> Solved:
     """Call with the least ridge that outweighs rounding in a Cholesky factorisation."""
-    ridge = 2e-14 * rank
+    ridge = max(2e-14 * rank, least)
     while True:
         try:
             return solve(ridge)
@@ -36,6 +36,11 @@ def with_ridge(solve: Callable[[float], Solved], rank: int) -> Solved:
             if ridge > 1:
                 raise
             ridge *= 30
+
+
+def inverse_roots(blocks: np.ndarray, ridge: float) -> np.ndarray:
+    """For a stack of matrices Γ, the lower triangles R with (Γ + ridge)⁻¹ = RᴴR."""
+    return np.linalg.inv(np.linalg.cholesky(blocks + ridge * np.eye(blocks.shape[-1])))
 
 
 def across(blocks: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
