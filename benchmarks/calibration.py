@@ -6,7 +6,7 @@ For each design and noise level there are two seeded experiments.
 
 - One model is refitted under fresh noise. Each error bar, as `check` gives it for a fit and its data, is
   compared with the root mean square angle between the refits and the truth. Refits start from the truth, so
-  that they all belong to one minimum.
+  that they all belong to one minimum. The bars from the samples are judged outside the sample mode.
 - Fresh models, in which terms 1 and 2 share their profiles in all modes but two, are fitted from random
   starts. A start is repeated only if it ends with a larger residual than the truth has.
 
@@ -99,17 +99,20 @@ def cosines(first: list[np.ndarray], second: list[np.ndarray]) -> np.ndarray:
 
 
 def error_bars(design: Design, level: float, refits: int) -> tuple[np.ndarray, int]:
-    """Predicted over observed error for each mode and term, and the number of fits that got a warning."""
+    """Predicted over observed error, and the number of fits that got a warning.
+
+    The ratios are 2 × modes × terms: first for white noise, and then from the samples of mode 1.
+    """
     generator = np.random.default_rng([DESIGNS.index(design), round(1000 * level)])
     truth, present = loadings(design, generator), observed(design, generator)
     predicted, found, warned = [], [], 0
     for _ in range(refits):
         data = noisy(cp_to_tensor((None, truth)), present, level, generator)
         model = fit(design, data, truth)
-        result = tensorid.check(model, data)
-        predicted.append(np.transpose([term.error_degrees for term in result.terms]))
+        results = [tensorid.check(model, data, samples=samples) for samples in ("none", 1)]
+        predicted.append([np.transpose([term.error_degrees for term in each.terms]) for each in results])
         found.append(np.degrees(np.arccos(cosines(truth, model.factors).diagonal(axis1=1, axis2=2))))
-        warned += bool(result.warnings)
+        warned += any(each.warnings for each in results)
     return np.median(predicted, axis=0) / np.sqrt(np.mean(np.square(found), axis=0)), warned
 
 
@@ -150,21 +153,23 @@ def main() -> int:
     parser.add_argument("--models", type=int, default=40)
     args = parser.parse_args()
     refits, models = len(LEVELS) * args.refits, len(LEVELS) * args.models
-    print("| design | shape | rank | error bar ÷ spread | sound fits warned | pair named | innocent named |")
-    print("| --- " * 7 + "|")
+    ratio = "white-noise bar ÷ spread | samples' bar ÷ spread, median"
+    print(f"| design | shape | rank | {ratio} | sound fits warned | pair named | innocent named |")
+    print("| --- " * 8 + "|")
     passed, totals = True, np.zeros(3, int)
     for design in DESIGNS:
         ratios, warned = zip(*(error_bars(design, level, args.refits) for level in LEVELS), strict=True)
         named, accused = np.sum([shared_profiles(design, level, args.models) for level in LEVELS], axis=0)
         cells = [design.name, "×".join(map(str, design.shape)), design.rank]
-        cells += [f"{np.min(ratios):.2f} to {np.max(ratios):.2f}", f"{sum(warned)} of {refits}"]
+        white, median = np.array(ratios)[:, 0], np.median(np.array(ratios)[:, 1, 1:])
+        cells += [f"{white.min():.2f} to {white.max():.2f}", f"{median:.2f}", f"{sum(warned)} of {refits}"]
         print(
             "|",
             " | ".join(map(str, [*cells, f"{named} of {models}", f"{accused} of {models}"])),
             "|",
             flush=True,
         )
-        passed &= abs(np.array(ratios) - 1).max() <= 0.2
+        passed &= abs(white - 1).max() <= 0.2 and 0.9 <= median <= 1.3
         totals += [sum(warned), named, accused]
     named, accused = totals[1:] / (len(DESIGNS) * models)
     exact = integer_models(args.refits)

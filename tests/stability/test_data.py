@@ -37,7 +37,7 @@ def test_the_noise_is_measured_on_the_observed_entries():
 
 def test_data_and_their_level_give_the_same_error_bars(fit):
     model, data = fit
-    measured = check(model, data)
+    measured = check(model, data, samples="none")
     stated = check(model, noise=f"{100 * measured.noise} %")
     assert measured.terms[0].error_degrees == pytest.approx(stated.terms[0].error_degrees, rel=0.05)
     for form in pyttb.tensor(data), pyttb.tensor(data).to_sptensor(), data.astype(complex):
@@ -55,7 +55,7 @@ def test_units_do_not_matter(fit, scale):
 def test_the_order_of_the_modes_does_not_matter():
     (weights, factors), data = fitted((7, 12, 9), missing=0.2)
     first = check((weights, factors), data).terms[0].error_degrees
-    second = check((weights, factors[1:] + factors[:1]), data.transpose(1, 2, 0)).terms[0].error_degrees
+    second = check((weights, factors[1:] + factors[:1]), data.transpose(1, 2, 0), samples=3).terms[0].error_degrees
     assert second == pytest.approx(first[1:] + first[:1])
 
 

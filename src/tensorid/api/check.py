@@ -99,7 +99,7 @@ def answer(found: Findings, given: Model, data: Data | None, ignored: Sequence[s
         found.condition,
         found.refits,
     )
-    left_out, unsure = list(advice.left_out(found)), [*given.warnings, *doubts(found, data)]
+    left_out, unsure = list(advice.left_out(found)), [*given.warnings, *doubts(found, bool(given.files), data)]
     warnings = [*unsure, *advice.better_fit(found)]
     if found.level is not None:
         warnings += conditioning.condition_warnings(condition, found) if condition else []

@@ -13,7 +13,7 @@ from tensorid.stability.findings import Findings
 OWN_TENSOR = 1e-6
 
 
-def doubts(found: Findings, data: Data | None) -> Iterator[str]:
+def doubts(found: Findings, is_from_file: bool, data: Data | None) -> Iterator[str]:
     """What the readers were unsure of in the data, and what comparing the data with the model showed."""
     names = names_of(found)
     yield from data.warnings if data else ()
@@ -23,7 +23,7 @@ def doubts(found: Findings, data: Data | None) -> Iterator[str]:
             "The model's weights were dropped or rescaled, so one scale for each term was recovered from the data: "
             f"{spell(f'{scale:.3g}' for scale in scales)}. Sizes and error bars are those of the rescaled terms."
         )
-    elif found.decomposition.stated.weights_lost and not data:
+    elif found.decomposition.stated.weights_lost and is_from_file and not data:
         yield (
             "The model has no weights, and all its vectors are normalised. So the sizes of the terms are unknown, "
             "and the noise limits take them to be as shown. Give the weights, or the data to recover them from."

@@ -40,11 +40,9 @@ def examine(
     if data:
         decomposition = replace(decomposition, labels=_joined(decomposition.labels, data.labels))
     shape, names, stated = decomposition.shape, decomposition.labels.modes, decomposition.stated
-    mode = (
-        stated.samples
-        if samples is None and stated.samples is not None
-        else sample_mode(samples, shape, names)
-    )
+    mode = sample_mode(samples, shape, names)
+    if samples is None and (stated.samples is not None or stated.latent_classes):
+        mode = stated.samples
     asked = None if nonnegative is None else nonnegative_modes(nonnegative, shape, names)
     values = data and (data.values if isinstance(data.values, np.ndarray) else data.values.values)
     model = unit_model(decomposition, as_complex=values is not None and np.iscomplexobj(values))

@@ -62,7 +62,7 @@ def covariance(
     if residual is None or samples is None or white.method in ("isolated", "none"):
         return white
     if model.shape[samples] < samples_needed(model.rank):
-        return replace(white, obstacle="few")
+        return replace(white, obstacle=None if residual.level < _NO_NOISE else "few")
     if _samples_work(model, samples, blocks is not None) > MAX_SAMPLES_WORK:
         return replace(white, obstacle="budget")
     if residual.level < _NO_NOISE:
