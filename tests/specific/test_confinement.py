@@ -82,9 +82,9 @@ def test_the_span_of_the_terms_proves_nothing_if_it_holds_other_tensors_of_rank_
     factors = random_factors((5, 3, 3), 5)
     for modes in [1, 2], [1, 2, 1], [1, 2, 1, 2]:
         space = space_of(factors, ["a/bc"], modes)
-        assert not criterion._proves(space)
+        assert not criterion.proves(space)
     assert space_of(factors, ["a/bc"], [1, 2]).dimension == 5
-    assert criterion._proves(space_of(random_factors((4, 3, 3), 4), ["a/bc"], [1, 2, 1]))
+    assert criterion.proves(space_of(random_factors((4, 3, 3), 4), ["a/bc"], [1, 2, 1]))
 
 
 def test_terms_must_differ_in_a_mode_that_separates_them():
@@ -92,15 +92,16 @@ def test_terms_must_differ_in_a_mode_that_separates_them():
     factors = shared(random_factors((3, 3, 3), 3), 2, 0, 1)
     space = space_of(factors, ["a/bc"], [1, 2])
     assert space.dimension == 3
-    assert not criterion._proves(space)
+    assert not criterion.proves(space)
 
 
 def test_the_modes_so_far_must_keep_the_terms_independent():
     """Three points of a line are pinned down by their cubes, but do not fix the terms' other modes."""
     factors = [np.array([[1, 1, 1], [0, 1, 2]]), *random_factors((3, 3), 3)]
-    equations = Equations(factors, (), PRIME)
+    equations = space_of(factors, ["b/ac"], []).equations
     space = Space(equations, (3, 0, 0), np.eye(3, dtype=int))
-    assert not criterion._proves(space)
+    assert equations.used
+    assert not criterion.proves(space)
 
 
 def test_the_outcome_does_not_depend_on_the_order_of_terms_or_modes():

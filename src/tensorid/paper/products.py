@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from tensorid.paper import table1, table2, weakly_defective
+from tensorid.paper import confinement, table1, table2, weakly_defective
 from tensorid.paper.evidence import Ask, Recorder, Sampling
 from tensorid.paper.journal import Journal
 from tensorid.runtime.atomic import write_atomically
@@ -35,4 +35,5 @@ class Product(NamedTuple):
 
 TABLE1 = Product("table1", ("table1.csv",), table1.build)
 TABLE2 = Product("table2", ("table2.csv", "flattenings.csv"), table2.build)
+CONFINEMENT = Product("confinement", ("confinement.csv",), confinement.build)
 WEAKLY_DEFECTIVE = Product("weakly_defective", ("weakly_defective.json",), weakly_defective.build)

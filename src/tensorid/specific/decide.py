@@ -10,6 +10,7 @@ import numpy as np
 
 from tensorid.decomposition import Decomposition
 from tensorid.errors import InputError
+from tensorid.specific import same_factor
 from tensorid.specific.attempt import Attempt, Verdict, spell, spell_shape
 from tensorid.specific.order import TITLES, WITNESSES, try_criteria, until_passed
 from tensorid.specific.projection import Core, UnluckyPrimeError
@@ -48,6 +49,7 @@ def decide(decomposition: Decomposition) -> Decision:
     last, core, apart = tried[-1], search.core if search else None, ((),) * rank
     if last.outcome == "passed" and last.criterion in WITNESSES:
         reason = f"This is not the unique shortest decomposition of {_TENSOR}: {last.detail}."
+        reason += same_factor.remark(decomposition, last)
         if search is None:
             return Decision(
                 "not_unique", last.criterion, reason, tried, None, None, *_zero_terms(decomposition)

@@ -1,6 +1,6 @@
 """Confinement: full flattenings leave the terms of any other decomposition no room but the given terms' span.
 
-docs/flattenings.md has the proof. `flattenings.confinement` builds the spaces Λ_D, and `_proves` says when
+docs/flattenings.md has the proof. `flattenings.confinement` builds the spaces Λ_D, and `proves` says when
 one of them settles the question. Everything else here decides only what is tried.
 """
 
@@ -39,12 +39,12 @@ def confinement(core: Core, budget: Budget) -> Attempt:
         return Attempt(CRITERION, "failed", detail)
     if queue[0].work > budget.left:
         return Attempt(CRITERION, "skipped", "the flattenings that could confine the terms are over budget")
-    attempt = _run(core, queue[0], budget)
+    attempt = follow(core, queue[0], budget)
     # The first plan nearly always passes if any does, so the others get only a small share.
     retries = Budget(min(budget.left, _RETRY_BUDGET))
     for plan in queue[1:]:
         if attempt.outcome != "passed" and plan.work <= retries.left:
-            retry = _run(core, plan, retries)
+            retry = follow(core, plan, retries)
             attempt = retry if retry.outcome == "passed" else attempt
     return attempt
 
@@ -56,10 +56,10 @@ def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:
     return gauge.confinement(shape.dims, [parse(name, shape) for name in numbers["flattenings"]], steps)
 
 
-def _proves(space: Space) -> bool:
-    """Whether it follows from this space that the decomposition is unique. Some flattening must be full."""
+def proves(space: Space) -> bool:
+    """Whether it follows from this space that the decomposition is unique."""
     equations, modes = space.equations, tuple(min(power, 1) for power in space.degree)
-    if space.dimension != equations.terms or not independent(equations, modes):
+    if not equations.used or space.dimension != equations.terms or not independent(equations, modes):
         return False
     # A tensor of rank one in the span of the terms combines only terms that agree in these modes.
     labels = [
@@ -69,7 +69,8 @@ def _proves(space: Space) -> bool:
     return len(set(zip(*labels, strict=True))) == equations.terms
 
 
-def _run(core: Core, plan: Plan, budget: Budget) -> Attempt:
+def follow(core: Core, plan: Plan, budget: Budget) -> Attempt:
+    """One attempt, with the modes grouped and projected as the plan says."""
     view, rank, prime = View(core, plan.grouping), core.rank, core.prime
     dims = tuple(map(min, plan.dims, view.core.dims))
     equations = Equations(project(view.core.factors, dims, prime), (), prime)
@@ -157,7 +158,7 @@ class _Search:
         return self.spaces[-1] if self.spaces else Space.start(self.equations)
 
     def _done(self) -> bool:
-        self._passed = _proves(self._last)
+        self._passed = proves(self._last)
         return self._passed
 
     def _work(self, mode: int) -> float:
