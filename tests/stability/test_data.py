@@ -55,7 +55,9 @@ def test_units_do_not_matter(fit, scale):
 def test_the_order_of_the_modes_does_not_matter():
     (weights, factors), data = fitted((7, 12, 9), missing=0.2)
     first = check((weights, factors), data).terms[0].error_degrees
-    second = check((weights, factors[1:] + factors[:1]), data.transpose(1, 2, 0), samples=3).terms[0].error_degrees
+    second = (
+        check((weights, factors[1:] + factors[:1]), data.transpose(1, 2, 0), samples=3).terms[0].error_degrees
+    )
     assert second == pytest.approx(first[1:] + first[:1])
 
 

@@ -19,9 +19,9 @@ def better_fit(found: Findings) -> Iterator[str]:
     """The warning that comes before all others about the fit: it is not the best of its rank."""
     if found.refits and found.refits.is_beaten and not found.refits.same_minimum:
         yield (
-            f"Another start fits better: it removes {percent(found.refits.improvement)} of the squared residual. "
-            "Fit again from several starts and keep the best, as `tensorid fit` does, before you act on anything "
-            "else here."
+            f"Another start fits better: it removes {percent(found.refits.improvement)} of the squared "
+            "residual. Fit again from several starts and keep the best, as `tensorid fit` does, before you "
+            "act on anything else here."
         )
 
 
@@ -43,7 +43,10 @@ def left_out(found: Findings) -> Iterator[str]:
             "are too small where they cluster."
         )
     if method == "averaged" and found.nonnegative:
-        yield "Holding loadings at zero is over budget. The error bars are those of a free fit, and so too large."
+        yield (
+            "Holding loadings at zero is over budget. The error bars are those of a free fit, and so too "
+            "large."
+        )
     if method == "isolated":
         yield (
             "Error bars and noise limits are over budget, and left out. Only the clearest shared profiles "
@@ -55,7 +58,9 @@ def left_out(found: Findings) -> Iterator[str]:
             "left out; refit from other starts to see which terms hold."
         )
     if found.assessment and found.assessment.obstacle == "budget":
-        yield "Error bars from the samples are over budget. These assume white noise, and may be far too small."
+        yield (
+            "Error bars from the samples are over budget. These assume white noise, and may be far too small."
+        )
 
 
 def _remedies(found: Findings, last: str) -> str:
@@ -90,7 +95,9 @@ def _about_terms(found: Findings) -> Iterator[str]:
         cause = f"the error passes {MAX_ERROR_DEGREES}° in {names.modes(sorted(loose))}"
         cause = cause if loose else "the noise limit is passed"
         more = "cleaner data" if found.samples is None else "more samples"
-        yield f"{names.are(terms)} poorly determined at {noise}: {cause}. Try fewer {names.plural}, or {more}."
+        yield (
+            f"{names.are(terms)} poorly determined at {noise}: {cause}. Try fewer {names.plural}, or {more}."
+        )
     if terms := found.having("negligible"):
         size = max(found.terms[term].size for term in terms)
         yield (
@@ -117,7 +124,10 @@ def _about_refits(found: Findings) -> Iterator[str]:
             if refits.is_beaten
             else f" The data do not choose between these fits: try fewer {names.plural}."
         )
-        yield f"{names.are(terms)} missing from a start that fits at least as well, by up to {angle(worst)}.{advice}"
+        yield (
+            f"{names.are(terms)} missing from a start that fits at least as well, by up to "
+            f"{angle(worst)}.{advice}"
+        )
     yield from refits.notes
 
 
@@ -136,7 +146,10 @@ def _about_convergence(found: Findings) -> Iterator[str]:
         )
     elif found.refits and found.refits.is_beaten and found.refits.same_minimum:
         gain = percent(found.refits.improvement)
-        yield f"The fit has not converged: iterating it further removes {gain} of the squared residual. {advice}"
+        yield (
+            f"The fit has not converged: iterating it further removes {gain} of the squared residual. "
+            f"{advice}"
+        )
 
 
 def _about_samples(found: Findings) -> Iterator[str]:
@@ -147,16 +160,16 @@ def _about_samples(found: Findings) -> Iterator[str]:
         count = model.shape[model.modes.index(found.sample_mode)]
         yield (
             f"{capital(names_of(found).modes([found.sample_mode]))} has too few samples to give error bars: "
-            f"{count}, where rank {model.rank} needs {samples_needed(model.rank)}. So they assume white noise, and "
-            "may be far too small. If the samples are another mode, name it with --samples."
+            f"{count}, where rank {model.rank} needs {samples_needed(model.rank)}. So they assume white "
+            "noise, and may be far too small. If the samples are another mode, name it with --samples."
         )
     if found.influence is not None and (samples := found.influential):
         labels, many = found.decomposition.labels.axes[found.sample_mode], len(samples) > 1
         yield (
-            f"{capital(listed('sample', samples, labels))} {'move' if many else 'moves'} the loadings far more "
-            f"than the others: leaving {'the first' if many else 'it'} out would turn a profile by about "
-            f"{angle(found.influence[samples[0]])}. Look at {'them' if many else 'it'}, and compare a fit "
-            f"without {'them' if many else 'it'}."
+            f"{capital(listed('sample', samples, labels))} {'move' if many else 'moves'} the loadings far "
+            f"more than the others: leaving {'the first' if many else 'it'} out would turn a profile by "
+            f"about {angle(found.influence[samples[0]])}. Look at {'them' if many else 'it'}, and compare a "
+            f"fit without {'them' if many else 'it'}."
         )
 
 

@@ -38,17 +38,17 @@ def check(
 ) -> CheckResult:
     """Prove that a CP model is unique or that it is not, and estimate which of its terms the data determine.
 
-    The verdict is exact. It is about the tensor that the model defines, and depends on no other argument. Modes
-    count from 1, and may be called by name. Bad input raises `InputError`.
+    The verdict is exact. It is about the tensor that the model defines, and depends on no other argument.
+    Modes count from 1, and may be called by name. Bad input raises `InputError`.
 
     - `model`: a list of matrices with one column for each term, a `(weights, factors)` pair, a TensorLy
       `CPTensor`, a pyttb `ktensor`, a path or a list of paths, or what `read` returns. `factors` is another
       name for it.
-    - `data`: the array that was fitted, with NaN for missing values, or its path. `data_key` chooses an array in
-      the file, and `absent` says whether an entry that is not listed is "zero" or "missing".
+    - `data`: the array that was fitted, with NaN for missing values, or its path. `data_key` chooses an array
+      in the file, and `absent` says whether an entry that is not listed is "zero" or "missing".
     - `noise`: without data, the level ‖data − model‖/‖model‖ of white noise, as 0.01 or "1%".
-    - `samples`: the mode whose slices are independent, from which the error bars come. By default a mode named
-      like "sample" or "subject", else mode 1. "none" asks for white noise.
+    - `samples`: the mode whose slices are independent, from which the error bars come. By default a mode
+      named like "sample" or "subject", else mode 1. "none" asks for white noise.
     - `nonnegative`: True, False, or the modes that the fit kept non-negative. By default it is inferred.
     - `refit`: also fit again, from other starts and on halves of the samples, which `seed` chooses.
 
@@ -99,7 +99,10 @@ def answer(found: Findings, given: Model, data: Data | None, ignored: Sequence[s
         found.condition,
         found.refits,
     )
-    left_out, unsure = list(advice.left_out(found)), [*given.warnings, *doubts(found, bool(given.files), data)]
+    left_out, unsure = (
+        list(advice.left_out(found)),
+        [*given.warnings, *doubts(found, bool(given.files), data)],
+    )
     warnings = [*unsure, *advice.better_fit(found)]
     if found.level is not None:
         warnings += conditioning.condition_warnings(condition, found) if condition else []

@@ -60,7 +60,8 @@ def noise_line(result: CheckRecord) -> str:
         if any(term.error_degrees for term in result.terms):
             basis = "for white noise"
             if result.samples:
-                basis = f"from the {result.shape[result.samples - 1]} samples of {names.modes([result.samples - 1])}"
+                mode = result.samples - 1
+                basis = f"from the {result.shape[mode]} samples of {names.modes([mode])}"
             said.append(f"± is the error of a {names.term}'s direction, {basis}.")
     elif result.assumed_noise is not None:
         said = [
@@ -72,15 +73,17 @@ def noise_line(result: CheckRecord) -> str:
     if result.nonnegative and not result.latent_classes:
         modes = [mode - 1 for mode in result.nonnegative]
         said.append(
-            f"Taken as non-negative: {'every mode' if len(modes) == len(result.shape) else names.modes(modes)}."
+            "Taken as non-negative: "
+            f"{'every mode' if len(modes) == len(result.shape) else names.modes(modes)}."
         )
     if refits := result.refits:
         said.append(
-            f"Refits: {refits['agreeing_starts']} of {refits['starts']} other starts found every {names.term}."
+            f"Refits: {refits['agreeing_starts']} of {refits['starts']} other starts found every "
+            f"{names.term}."
         )
         if refits["splits"]:
             said.append(
-                f'"halves" is the median angle between two halves of the samples, in {refits["splits"]} splits.'
+                f"The angle between halves of the samples is the median of {refits['splits']} splits."
             )
     return " ".join(said)
 
@@ -144,7 +147,7 @@ def closing(result: CheckRecord) -> list[str]:
 
 
 def as_text(result: CheckRecord, verbose: bool = False) -> str:
-    """Doubts about the input, the summary, a row for each term, the verdict and the warnings, in paragraphs."""
+    """Doubts about the input, the summary, the table, the verdict and the warnings, in paragraphs."""
     paragraphs = [
         [f"Warning: {doubt}" for doubt in result.doubts],
         [result.summary, "", *aligned(table(result)), noise_line(result)] if result.terms else [],

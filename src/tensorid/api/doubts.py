@@ -20,25 +20,27 @@ def doubts(found: Findings, is_from_file: bool, data: Data | None) -> Iterator[s
     if found.scales is not None:
         scales = found.scales if found.scales.imag.any() else found.scales.real
         yield (
-            "The model's weights were dropped or rescaled, so one scale for each term was recovered from the data: "
-            f"{spell(f'{scale:.3g}' for scale in scales)}. Sizes and error bars are those of the rescaled terms."
+            "The model's weights were dropped or rescaled, so one scale for each term was recovered from "
+            f"the data: {spell(f'{scale:.3g}' for scale in scales)}. Sizes and error bars are those of the "
+            "rescaled terms."
         )
     elif found.decomposition.stated.weights_lost and is_from_file and not data:
         yield (
-            "The model has no weights, and all its vectors are normalised. So the sizes of the terms are unknown, "
-            "and the noise limits take them to be as shown. Give the weights, or the data to recover them from."
+            "The model has no weights, and all its vectors are normalised. So the sizes of the terms are "
+            "unknown, and the noise limits take them to be as shown. Give the weights, or the data to "
+            "recover them from."
         )
     elif names.latent_classes and not found.decomposition.stated.has_shares:
         yield "The shares of the classes were not found, and are taken to be equal."
     if data and data.files and found.residual and found.residual.level < OWN_TENSOR:
         yield (
-            "The data equal the model, up to rounding. If they are its own reconstruction, they say nothing about "
-            "the noise, and no term is known to hold: give the array that was fitted."
+            "The data equal the model, up to rounding. If they are its own reconstruction, they say nothing "
+            "about the noise, and no term is known to hold: give the array that was fitted."
         )
     if found.filled_zeros and found.residual:
         share = percent(found.filled_zeros / found.residual.data.count)
         yield (
-            f"The data are exactly zero in {found.filled_zeros:,} entries ({share}) where the model is large, and "
-            "other values are not near zero there. If those zeros stand for missing values, they have bent the "
-            "terms: mark them with NaN, and fit again."
+            f"The data are exactly zero in {found.filled_zeros:,} entries ({share}) where the model is "
+            "large, and other values are not near zero there. If those zeros stand for missing values, they "
+            "have bent the terms: mark them with NaN, and fit again."
         )

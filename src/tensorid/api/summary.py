@@ -14,10 +14,13 @@ _MOST_LIMITS = 5
 
 
 def summary(found: Findings) -> str:
-    """A better fit comes first, if there is one. Then the good news, and a sentence for each kind of fault."""
+    """First a better fit, if there is one. Then the good news, and a sentence for each kind of fault."""
     names = names_of(found)
     if found.unmeasured:
-        return f"No {names.term} is known to be determined: the data have too few observed values for this model."
+        return (
+            f"No {names.term} is known to be determined: the data have too few observed values for this "
+            "model."
+        )
     said = list(_identification(found)) if names.latent_classes else []
     if found.refits and found.refits.is_beaten and not found.refits.same_minimum:
         said.insert(0, "This is not the best fit of its rank: another start fits better.")
@@ -41,8 +44,8 @@ def _identification(found: Findings) -> Iterator[str]:
         )
     elif decision.verdict == "not_unique":
         yield (
-            f"{capital(items)} may not identify the {classes}: other shares and probabilities, though perhaps "
-            "not all between 0 and 1, give the same table of response patterns."
+            f"{capital(items)} may not identify the {classes}: other shares and probabilities, though "
+            "perhaps not all between 0 and 1, give the same table of response patterns."
             if decision.locally_unique is not False or found.nonnegative
             else f"{capital(items)} do not identify the {classes}: other shares and probabilities, close to "
             "these, give the same table of response patterns."
@@ -56,7 +59,9 @@ def _determined(found: Findings) -> Iterator[str]:
         how = "exactly determined" if found.level is None else "well determined"
         yield f"{_are(found, good)} {how}{', if the noise is white' * (found.noise_source == 'file')}."
     if local := found.having("locally_determined"):
-        yield f"{_are(found, local)} determined locally, but a quite different decomposition is not ruled out."
+        yield (
+            f"{_are(found, local)} determined locally, but a quite different decomposition is not ruled out."
+        )
 
 
 def _limits(found: Findings) -> Iterator[str]:

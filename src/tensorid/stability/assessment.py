@@ -44,7 +44,7 @@ class Assessment:
     negligible: np.ndarray
     """Which terms are no larger than noise alone would make one."""
     steps: np.ndarray
-    """How far one more Gauss–Newton step would move each term, over its norm; 0 if that is within its error."""
+    """How far one more Gauss–Newton step would move each term, over its norm; 0 if within its error."""
     growth: np.ndarray
     """By what share that step would enlarge each term."""
     looseness: np.ndarray

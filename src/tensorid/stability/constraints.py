@@ -16,7 +16,7 @@ _ZERO, _VANISHING, _SLACK = 1e-9, 1e-4, 1e-4
 
 
 def signed_modes(model: UnitModel) -> list[int]:
-    """The user's modes that cannot have been kept non-negative. A whole column may have had its sign changed."""
+    """The user's modes that cannot have been kept non-negative, even if whole columns were negated."""
     return sorted(
         mode
         for mode, factor in zip(model.modes, model.factors, strict=True)
@@ -66,10 +66,10 @@ def room_to_rotate(
     """The largest angle, in radians, by which two terms can rotate before a loading turns negative.
 
     The terms share their profiles in all modes but two, where they have the vectors aᵢ, aⱼ and bᵢ, bⱼ. Adding
-    t·aⱼ to aᵢ and taking t·bᵢ from bⱼ then leaves their sum as it is. One sign of t is stopped by a zero of aᵢ
-    where aⱼ has none, and the other by such a zero of bⱼ. A single zero is not enough, since a fit that drifts
-    along the rotation ends on one. `bounded` are the model's non-negative modes, and `errors`, d × r, say how
-    far noise may have moved a loading.
+    t·aⱼ to aᵢ and taking t·bᵢ from bⱼ then leaves their sum as it is. One sign of t is stopped by a zero of
+    aᵢ where aⱼ has none, and the other by such a zero of bⱼ. A single zero is not enough, since a fit that
+    drifts along the rotation ends on one. `bounded` are the model's non-negative modes, and `errors`, d × r,
+    say how far noise may have moved a loading.
     """
     cosines = np.array([gram[pair].real for gram in model.grams])
     here, there, *shared = np.argsort(abs(cosines))

@@ -1,4 +1,4 @@
-"""Pairs of terms that can be rotated into each other, because they share their profiles in all modes but two."""
+"""Pairs of terms that rotate into each other, because they share their profiles in all modes but two."""
 
 from __future__ import annotations
 

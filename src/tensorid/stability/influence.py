@@ -23,7 +23,7 @@ class Influence:
 
 
 def influence(squares: np.ndarray, white: np.ndarray, counted: np.ndarray) -> Influence:
-    """From squared steps, samples × modes × terms, and white-noise errors. Only the `counted` terms matter."""
+    """From squared steps, samples × modes × terms, and white-noise errors, for the `counted` terms."""
     squares, white = squares[..., counted], white[:, counted]
     steps = np.sqrt(squares.max(axis=(1, 2), initial=0))
     errors = white[squares.any(axis=0)].max(initial=0)

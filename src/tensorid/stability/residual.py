@@ -28,8 +28,8 @@ class Residual:
 
     A position with fewer observed values than there are terms does not determine its loadings. `rows` marks
     the others in each mode, and `model` and `data` are cut down to them. `level` is ‖data − model‖/‖model‖ on
-    the observed entries, and `sigma` the estimated deviation of one entry. `gradient` has an nₖ × r matrix for
-    each mode: the residual times each term's other vectors.
+    the observed entries, and `sigma` the estimated deviation of one entry. `gradient` has an nₖ × r matrix
+    for each mode: the residual times each term's other vectors.
     """
 
     model: UnitModel
@@ -84,7 +84,8 @@ def _refuse_misfit(model: UnitModel, data: Measurements, sums: Sums) -> None:
             given = tuple(model.modes[axes[place]] for place in np.argsort(model.modes))
             raise InputError(
                 "the model fits the data better with their modes in another order: put the data's modes in "
-                f"the order {', '.join(str(axis + 1) for axis in given)}, as numpy.transpose(data, {given}) does"
+                f"the order {', '.join(str(axis + 1) for axis in given)}, as numpy.transpose(data, {given}) "
+                "does"
             )
     beats_mean = sums.residual <= sums.centred + _CLOSE**2 * sums.model
     if beats_mean and sums.inner <= 2 * sums.model:

@@ -26,7 +26,7 @@ _SURPLUS_IN_BANDS = 0.5
 
 
 def suspicious_zeros(residual: Residual, samples: int) -> int:
-    """How many zeros lie where the model is large, if they look filled in; else 0. `samples` is a user's mode."""
+    """How many zeros lie where the model is large, if they look filled in. `samples` is the user's mode."""
     data, model = residual.data, residual.model
     if not isinstance(data, DenseValues) or np.count_nonzero(data.array == 0) < _SURPLUS:
         return 0

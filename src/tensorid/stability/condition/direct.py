@@ -38,7 +38,7 @@ class Factorisation:
         """The inverse times each row of a matrix."""
         (height, rank), count = self.first.shape, len(vectors)
         root = solve_triangular(self.lower, np.eye(rank), lower=True)
-        # by_term[t] is the coupling to the coordinates of term t, which acts along t's vector in the first mode.
+        # by_term[t] couples term t's coordinates to the first mode, along t's vector there.
         by_term = self.coupling[:, self.places].swapaxes(0, 1)
         head = root @ vectors[:, : height * rank].reshape(count, rank, height)
         tail = vectors[:, height * rank :].astype(head.dtype)

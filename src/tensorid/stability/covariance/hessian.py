@@ -21,7 +21,7 @@ _MOST_KEPT = 2**26
 
 
 class Hessian:
-    """JᴴJ, or the exact Hessian if a residual is given, with the first mode eliminated and the rest factorised."""
+    """JᴴJ, or with a residual the exact Hessian. The first mode is eliminated, and the rest factorised."""
 
     def __init__(self, normal: Normal, ridge: float, samples: int, residual: Residual | None = None) -> None:
         self._normal, self._residual, self._samples = normal, residual, samples
@@ -83,7 +83,7 @@ class Hessian:
             yield rows, coupling.reshape(-1, coupling.shape[2])
 
     def _second_order(self, mode: int, rows: slice) -> np.ndarray:
-        """Between these rows and all later modes: rows × r × coordinates. It joins only a term's own vectors."""
+        """Between these rows and all later modes: rows × r × coordinates. It joins no two terms."""
         assert self._residual
         model = self._normal.model
         pulls = self._residual.data.pulls(model, mode, rows, range(mode + 1, len(model.shape)))

@@ -1,8 +1,8 @@
 """The covariance from the samples: the slices of one mode are independent, and nothing is assumed within one.
 
-With its own scores eliminated, slice s has a gradient gₛ and a curvature Hₛ for the other modes' loadings. Its
-step estimates how far it moves them, and the covariance is the sum of the steps' outer products. There are two
-steps, and each profile takes the larger variance:
+With its own scores eliminated, slice s has a gradient gₛ and a curvature Hₛ for the other modes' loadings.
+Its step estimates how far it moves them, and the covariance is the sum of the steps' outer products. There
+are two steps, and each profile takes the larger variance:
 
 - (H − Hₛ)⁻¹gₛ with H = JᴴJ, one step towards the fit without the slice. It sees a slice that carries a term.
 - That step times K⁻¹H, where K is the exact Hessian. It also sees a residual that makes the minimum flatter
@@ -34,7 +34,7 @@ _LEAST_LEFT = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """Sums over the samples, for moves across their own vectors. There is one array for each of the model's modes.
+    """Sums over the samples, for moves across their own vectors. The lists have an array for each mode.
 
     `variances` are nₖ × r. `products`, r × r, has the inner products between two terms' moves. `lengths`,
     samples × modes × r, has the squared length of each sample's step, and is zero in the sample mode.
@@ -56,8 +56,9 @@ def sample_scatter(
 ) -> Scatter:
     """The scatter of the slices of `mode`.
 
-    The first solver inverts JᴴJ, and the second, if there is one, the exact Hessian. `masked` says whether they
-    follow each missing value. `held` marks the scores at zero, and `step` is what the fit has yet to move.
+    The first solver inverts JᴴJ, and the second, if there is one, the exact Hessian. `masked` says whether
+    they follow each missing value. `held` marks the scores at zero, and `step` is what the fit has yet to
+    move.
     """
     model = residual.model
     others = [other for other in range(len(model.shape)) if other != mode]

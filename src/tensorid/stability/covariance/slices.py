@@ -67,7 +67,7 @@ class Slices:
         return self._eliminated(self._normal([move * self.scores[:, None] for move in moves]))
 
     def _eliminated(self, pulls: Stack) -> Stack:
-        """Let each slice's scores absorb what they can. A change in them is a move along the first vectors."""
+        """Let each slice's scores absorb what they can. Changing them is a move along the first vectors."""
         first = self.factors[0]
         change = self.inverses @ (first.conj() * pulls[0]).sum(axis=1)[..., None]
         absorbed = self._normal([first * change.mT])
