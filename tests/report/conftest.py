@@ -2,7 +2,8 @@ import os
 import shutil
 
 import pytest
-from report.made_up import AWKWARD, claim, example, write_paper, write_ranks, write_theorem
+from report.browsers import BROWSERS
+from report.made_up import AWKWARD, claim, example, write_paper, write_ranks, write_symmetric, write_theorem
 
 from tensorid.report.pdf import missing_tex
 from tensorid.report.render import write_reports
@@ -20,18 +21,38 @@ def tex():
         lacking(reason)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        lacking("chromium is not on PATH")
-    from playwright.sync_api import sync_playwright
+@pytest.fixture(scope="module", params=BROWSERS)
+def browser(request, tmp_path_factory):
+    start, names = BROWSERS[request.param]
+    if (program := next(filter(None, map(shutil.which, names)), None)) is None:
+        lacking(f"{names[0]} is not on PATH")
+    with start(program, tmp_path_factory.mktemp("profile")) as tab:
+        yield tab
 
-    offline = ["background-networking", "component-update", "sync", "quic", "gpu"]
-    with sync_playwright() as playwright:
-        arguments = ["--no-first-run", *(f"--disable-{feature}" for feature in offline)]
-        with playwright.chromium.launch(executable_path=chromium, args=arguments) as instance:
-            yield instance
+
+@pytest.fixture
+def tab(browser):
+    """The browser's tab. The test fails if a page raises an error, opens a dialog or asks for a file."""
+    browser.faults.clear()
+    yield browser
+    assert not browser.faults
+
+
+@pytest.fixture
+def printer():
+    if not shutil.which("pdftotext"):
+        lacking("pdftotext is not on PATH")
+
+
+@pytest.fixture
+def show(tab, tmp_path):
+    """Opens a page from its HTML, by default on a phone."""
+
+    def load(html, width=360):
+        (tmp_path / "page.html").write_text(html, "utf-8")
+        return tab.open(tmp_path / "page.html", width=width)
+
+    return load
 
 
 @pytest.fixture(scope="session")
@@ -43,5 +64,6 @@ def troubled(tmp_path_factory):
         claims=[claim("unexpected", "A surprising count"), claim("outside", AWKWARD, "[why] " + AWKWARD)],
         examples=[example(AWKWARD, smooth=False, description=f"{AWKWARD} \x00\x1b\ud800 {'W' * 300}")],
     )
-    write_reports(run / "results", run / "reports", whole_paper=True, with_ranks=True)
+    write_symmetric(run / "results", 300, unexplained=["S2(5)x4"])
+    write_reports(run / "results", run / "reports", whole_paper=True, with_ranks=True, with_symmetric=True)
     return run

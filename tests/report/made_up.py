@@ -9,9 +9,11 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from tensorid.general.families import Family
+from tensorid.general.families import family_of as symmetric_family
 from tensorid.general.literature import CITATIONS, PERFECT_AND_IDENTIFIABLE
-from tensorid.general.secants import known_defect, least_generic_rank
-from tensorid.shapes import enumerate_shapes
+from tensorid.general.secants import expected_dimension, known_defect, least_generic_rank
+from tensorid.shapes import enumerate_shapes, enumerate_symmetric_shapes
 
 CASE_COLUMNS = (
     "shape,size,rank,status,step,subgeneric_rank,dimension,perfect,implied_by,"
@@ -23,7 +25,11 @@ EXCEPTION_COLUMNS = (
 )
 RANK_COLUMNS = (
     "shape,size,generic_rank,expected,highest_identifiable_rank,complete,basis,next_rank,"
-    "defective_rank,secant_dimension,status"
+    "defective_rank,secant_dimension,status,defect_basis,identifiable_basis"
+)
+SYMMETRIC_COLUMNS = (
+    "shape,size,highest_identifiable_rank,generic_rank,status,expected,subgeneric_rank,dimension,perfect,"
+    "implied_by,complete,next_rank,basis,family,defective_ranks,secant_dimensions,low_hessian_ranks"
 )
 COMMIT = "0123456789abcdef" * 2 + "01234567-dirty"
 SEED = 2**63 - 1  # more digits than a JavaScript number holds
@@ -102,7 +108,7 @@ def write_theorem(directory, max_size, unexplained=()):
 
 
 def write_ranks(directory, max_size, unexplained=()):
-    counts = Counter()
+    counts, lines = Counter(), []
 
     def row(shape):
         name, top, inner = str(shape), shape.subgeneric_rank, shape.dims[0] < shape.boundary
@@ -132,7 +138,17 @@ def write_ranks(directory, max_size, unexplained=()):
         )
         basis = "cited" if shape.unbalanced or above else "computed"
         numbers = [shape.size, generic, top + 1, highest, str(bool(reason)).lower()]
-        return [name, *numbers, basis, reason, *(defect[1:3] if defect else ["", ""]), status]
+        bases = [
+            "computed" if defect else "",
+            "cited" if not inner and shape.dims[2:] == (2,) else "computed",
+        ]
+        if shape.size <= 200:
+            lines.extend(
+                [line(shape, highest + 1, twins="halves 4 4 2 2")] * (reason == "twins")
+                + [line(shape, highest, flattenings=["1|2|3"], confined_dim=highest)] * lucky
+                + [line(shape, defect and defect.rank, flattenings=["1|2|3"], conormal_dim=1)] * bool(defect)
+            )
+        return [name, *numbers, basis, reason, *(defect[1:3] if defect else ["", ""]), status, *bases]
 
     write_csv(directory / "ranks.csv", RANK_COLUMNS, map(row, shapes_up_to(max_size)))
     keys = [
@@ -147,7 +163,82 @@ def write_ranks(directory, max_size, unexplained=()):
     ]
     summary = {"max_size": max_size} | {key: int(counts[key]) for key in keys}
     (directory / "ranks.json").write_text(json.dumps(summary))
+    write_lines(directory / f"certificates/ranks-auto-seed{SEED}-000001-000200.jsonl", lines)
     return directory
+
+
+def write_symmetric(directory, max_size, unexplained=()):
+    counts, lines = Counter(), []
+
+    def row(shape):
+        name, top, family = str(shape), shape.subgeneric_rank, symmetric_family(shape) or Family("")
+        inner, single = shape.slices < shape.boundary, len(shape.dims) == 1
+        status = "unbalanced" if shape.unbalanced else "exception" if family.name else "proved"
+        highest = min(
+            top,
+            shape.boundary - 1 if not inner else top,
+            *(r - 1 for r in family.defective + family.low_hessian),
+        )
+        generic = max(least_generic_rank(shape), 0, *(rank + 1 for rank in family.defective))
+        if name in unexplained:
+            status, highest, generic, reason = "unexplained", highest - 1, "", "open"
+        elif family.low_hessian:
+            reason = "exception" if single else "open"
+        elif shape.kernel_dim(highest + 1) < 0:
+            reason = "counted"
+        else:
+            reason = (
+                "defective" if family.name else "boundary" if not inner else "twins" if top % 2 else "open"
+            )
+        counts.update(["shapes", status, "cited" if reason == "exception" else reason])
+        if not shape.unbalanced and shape.size <= 200:
+            lines.append(line(shape, highest, hessian_rank=shape.dimension))
+            lines.extend(line(shape, rank, flattenings=["1|2"], conormal_dim=1) for rank in family.defective)
+        spans = [expected_dimension(shape, rank) - 1 for rank in family.defective]
+        lists = [" ".join(map(str, each)) for each in (family.defective, spans, family.low_hessian)]
+        geometry = [top + 1, top, shape.dimension, str(shape.perfect).lower()]
+        implied_by, basis = (shape.boundary_shape, "cited") if shape.unbalanced else ("", "computed")
+        complete = str(reason != "open").lower()
+        return [
+            name,
+            shape.size,
+            highest,
+            generic,
+            status,
+            *geometry,
+            implied_by,
+            complete,
+            reason,
+            basis,
+            family.name,
+            *lists,
+        ]
+
+    write_csv(directory / "symmetric.csv", SYMMETRIC_COLUMNS, map(row, enumerate_symmetric_shapes(max_size)))
+    keys = ["shapes", "proved", "unbalanced", "unexplained", "twins", "open"]
+    summary = {"max_size": max_size, "exceptions": counts["exception"]} | {key: counts[key] for key in keys}
+    (directory / "symmetric.json").write_text(json.dumps(summary))
+    write_lines(directory / f"symmetric/certificates/auto-seed{SEED}-000001-000200.jsonl", lines)
+    return directory
+
+
+def line(shape, rank, **fields):
+    """A certificate, with those of its fields that the explorer reads."""
+    usual = {
+        "format": 3,
+        "shape": shape.dims,
+        "rank": rank,
+        "prime": 127,
+        "base_points": rank,
+        "orbit_length": 1,
+    }
+    usual |= {"twins": None, "degrees": shape.degrees or None, "flattenings": [], "conormal_dim": None}
+    return json.dumps(usual | fields, separators=(",", ":")) + "\n"
+
+
+def write_lines(path, lines):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(lines))
 
 
 def claim(status, statement, why=""):
@@ -237,4 +328,5 @@ def write_paper(directory, *, claims=(), examples=()):
 
 
 if __name__ == "__main__":
-    write_ranks(write_theorem(Path(sys.argv[1]), int(sys.argv[2])), int(sys.argv[2]))
+    folder, bound = Path(sys.argv[1]), int(sys.argv[2])
+    write_symmetric(write_ranks(write_theorem(folder, bound), bound), min(bound, 15000))

@@ -1,26 +1,27 @@
 """What the reports say, whatever their format."""
 
-import base64
 import json
 import subprocess
 import sys
-import zlib
 
 import pytest
-from report.made_up import AWKWARD, write_paper, write_ranks, write_theorem
+from report.made_up import AWKWARD, write_paper, write_ranks, write_symmetric, write_theorem
 
 from tensorid.errors import InputError
 from tensorid.report import charts
-from tensorid.report.cases import read_cases
 from tensorid.report.content import build_tree
+from tensorid.report.explorer import data
+from tensorid.report.explorer.usual import count_shapes
 from tensorid.report.families import families
 from tensorid.report.files import fragment_names
 from tensorid.report.render import write_reports
 from tensorid.report.results import read_results
+from tensorid.report.symmetric import exception_rows
+from tensorid.shapes import enumerate_shapes
 
 
-def tree(results, whole_paper=False, with_ranks=False):
-    return build_tree(read_results(results, whole_paper=whole_paper, with_ranks=with_ranks))
+def tree(results, whole_paper=False, **parts):
+    return build_tree(read_results(results, whole_paper=whole_paper, **parts))
 
 
 def words(element):
@@ -38,7 +39,8 @@ def files(directory):
 def test_the_verdict_and_the_counts_are_those_of_the_run(tmp_path):
     report = tree(write_theorem(tmp_path, 1000))
     verdict = words(report[0])
-    assert verdict.startswith(r"Theorem 1.1 is proved for every shape of size \Pi \le \mbox{1,000}")
+    assert verdict.startswith("Theorem 1.1 is proved for every shape with at most 1,000 entries.")
+    assert verdict.partition("Pi")[2].startswith(" is its number of entries")
     for phrase in ("3,764 shapes", "In 1,583 of them", "21 of these by", "18 known", "the theorem alone"):
         assert phrase in verdict
     assert rows(report, "counts")[-1] == ["All", "3,764", "1,562", "21", "18", "2,163", "0"]
@@ -91,7 +93,7 @@ def test_the_two_further_theorems_are_those_of_the_run_and_leave_the_papers_alon
         [r"(n,n,3), 3 \le n \le 17, odd", "8", r"\underline{r}+1", "1", r"\underline{r}+2"],
         ["(4,4,3)", "1", r"\underline{r}", "1", r"\underline{r}+1"],
     ]
-    assert words(report[1]) == words(plain[1])
+    assert rows(report, "theorem") == rows(plain, "theorem")
     assert "Beyond the paper" not in words(plain)
 
 
@@ -178,30 +180,111 @@ def test_a_report_of_the_theorem_leaves_nothing_stale_and_keeps_other_files(tmp_
         ("ranks.csv", ",settled", ",unexplained", "gives unexplained as 0, but ranks.csv has 1"),
         ("cases.csv", "status", "state", "the column status is missing"),
         ("exceptions.csv", ",exception,", ",unexplained,", "gives exceptions as 7, but exceptions.csv has 6"),
+        ("cases.csv", "3x2x2,12,", "2x3x2,12,", "not written as its modes"),
+        ("cases.csv", "3x2x2,12,", "3x2x2,13,", "not written as its modes"),
+        ("cases.csv", "3x2x2,12,", "4x3,12,", "not written as its modes"),
+        ("cases.csv", "3x2x2,12,", "3xx2x2,12,", "not written as its modes"),
+        ("cases.csv", "3x2x2,12,", "3y2x2,12,", "not written as its modes"),
+        ("cases.csv", "3x2x2,12,", "2x2x2,8,", "repeated, or out of order"),
+        ("summary.json", '"max_size": 100', '"max_size": 104', "has 112 shapes, but its range holds 116"),
+        ("symmetric.csv", ",exception,", ",proved,", "gives exceptions as"),
+        ("symmetric.csv", ",counted,", ",guessed,", "a word that is not known"),
         ("summary.json", "}", "", "not valid JSON"),
     ],
 )
 def test_results_that_are_damaged_or_contradict_each_other_are_refused(tmp_path, file, old, new, message):
-    path = write_ranks(write_theorem(tmp_path, 100), 100) / file
+    path = write_symmetric(write_ranks(write_theorem(tmp_path, 100), 100), 100) / file
     path.write_text(path.read_text().replace(old, new, 1))
     with pytest.raises(InputError, match=message):
-        tree(tmp_path, with_ranks=True)
+        tree(tmp_path, with_ranks=True, with_symmetric=True)
 
 
-def test_the_packed_columns_hold_every_cell_across_blocks(tmp_path, monkeypatch):
-    monkeypatch.setattr("tensorid.report.columns.BLOCK_ROWS", 100)
-    path = write_theorem(tmp_path, 500) / "cases.csv"
-    blocks = read_cases(path, 500).packed
-    lines = [",".join(blocks[0])]
-    for block in blocks:
-        columns = [zlib.decompress(base64.b64decode(cells)).decode().splitlines() for cells in block.values()]
-        lines += map(",".join, zip(*columns, strict=True))
-    assert (len(blocks) > 10, lines) == (True, path.read_text().splitlines())
+def test_defects_and_confinement_are_called_certified_only_if_the_run_says_so(tmp_path):
+    results = write_ranks(write_theorem(tmp_path, 200), 200)
+    report = tree(results, with_ranks=True)
+    assert "No defect rests on a citation" in words(report)
+    assert "certificate of confinement proves" in words(report)
+    assert "only 2×2×2×2×2, 4×4×4 and 6×6×3 rest on the sources" in words(report)
+    assert [row[1:] for row in rows(report, "next-rank")[2:4]] == [["7", "computed"], ["3", "cited"]]
+
+    # An earlier release wrote neither of the last two columns.
+    lines = (results / "ranks.csv").read_text().splitlines()
+    (results / "ranks.csv").write_text("".join(line.rsplit(",", 2)[0] + "\n" for line in lines))
+    report = tree(results, with_ranks=True)
+    assert "For 10 of them the matching upper bound is cited" in words(report)
+    assert "confinement" not in words(report)
+    assert [row[1:] for row in rows(report, "next-rank")[2:4]] == [["0", "computed"], ["10", "cited"]]
+
+
+def test_the_symmetric_theorem_is_that_of_the_run(tmp_path):
+    report = tree(write_symmetric(write_theorem(tmp_path, 20), 300), with_symmetric=True)
+    table = [
+        [cell.replace(r"\mathrm", "").replace(r"{\times}", "x") for cell in row]
+        for row in rows(report, "symmetric-exceptions")
+    ]
+    for row in (
+        [r"{S}2(n)x3, 4 \le n \le 12, even", "5", "3n/2-1", "1", "", "", "3n/2"],
+        [r"{S}2(n)x3, 7 \le n \le 13, odd", "4", "", "", "(3n-3)/2", "open", "(3n-1)/2"],
+        [r"{S}2(n)x{S}2(3), 3 \le n \le 9", "7", "3n-2, 3n-1", "1, 1", "3n-3", "open", "3n"],
+        ["{S}2(3)x2x2", "1", "5", "1", "", "", "6"],
+        ["{S}4(4)", "1", "9", "1", "8", "no, cited", "10"],
+    ):
+        assert row in table
+    summary = json.loads((tmp_path / "symmetric.json").read_text())
+    assert sum(int(row[1]) for row in table) == summary["exceptions"]
+    *reasons, total = rows(report, "symmetric-next-rank")
+    assert sum(int(row[1]) for row in reasons) == int(total[1]) == summary["shapes"]
+    assert sum(int(row[1]) for row in reasons if row[0].startswith("Open")) == summary["open"]
+
+
+@pytest.mark.parametrize("found", [{4: 7, 5: 9, 6: 10}, {4: 7, 5: 9, 7: 13}, {4: 7, 5: 9}])
+def test_a_symmetric_family_gets_no_formula_that_its_members_do_not_bear_out(found):
+    members = [
+        {"shape": f"S2({n})x2x2", "family": "S2(n)x2x2", "highest_identifiable_rank": 1, "next_rank": "open"}
+        | {
+            "defective_ranks": "",
+            "secant_dimensions": "",
+            "low_hessian_ranks": str(rank),
+            "generic_rank": 2 * n,
+        }
+        for n, rank in found.items()
+    ]
+    assert [row.low_hessian for row in exception_rows(members)] == [[str(rank)] for rank in found.values()]
+
+
+def test_an_unexplained_symmetric_shape_is_flagged(troubled):
+    report = tree(troubled / "results", with_symmetric=True)
+    assert words(report[0][1]).startswith("The symmetric theorem is not established: 1 shape is unexplained")
+    assert "not among the unexplained" in words(report.find("section[@id='symmetric-shapes']/div"))
+
+
+@pytest.mark.parametrize("with_ranks", [False, True])
+@pytest.mark.parametrize("max_size", [1, 60])
+def test_the_symmetric_report_needs_no_other_part(tmp_path, max_size, with_ranks):
+    results = write_symmetric(write_ranks(write_theorem(tmp_path / "results", 20), 20), max_size)
+    write_reports(
+        results, tmp_path / "reports", whole_paper=False, with_ranks=with_ranks, with_symmetric=True
+    )
+    assert files(tmp_path / "reports") == {
+        "index.html",
+        "report.tex",
+        *fragment_names(False, with_ranks, True),
+    }
+
+
+def test_the_shapes_are_counted_as_they_are_listed():
+    assert [count_shapes(size) for size in range(1, 300, 7)] == [
+        len(enumerate_shapes(size)) for size in range(1, 300, 7)
+    ]
+
+
+def test_the_budgets_leave_room_for_the_text(troubled):
+    assert sum(data.BUDGETS.values()) + 2 * (troubled / "reports/index.html").stat().st_size < 10**7
 
 
 def test_the_bars_add_up_to_the_shapes(tmp_path):
-    cases = read_cases(write_theorem(tmp_path, 100) / "cases.csv", 100)
-    for panel in (charts.coverage_by_size(cases, 100), charts.coverage_by_modes(cases)):
+    cases = read_results(write_theorem(tmp_path, 100), whole_paper=False).cases
+    for panel in (charts.coverage_by_size(cases, []), charts.coverage_by_modes(cases)):
         unit = (panel.y(0) - panel.y(100)) / 100
         assert sum(height for *_, height in panel.bars) / unit == pytest.approx(112, abs=0.1)
 

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from tensorid.report.cases import OUTCOMES, Cases
-from tensorid.report.results import Row
+
+Row = dict[str, Any]
 
 _MAX_BARS = 30
 _THINNEST_BAR = 0.25  # A PDF viewer would widen anything thinner to a full pixel.
@@ -39,11 +41,16 @@ class Panel:
             self.bars.append((style, left, top, round(self.x(end) - left, 2), height))
 
 
-def coverage_by_size(cases: Cases, max_size: int) -> Panel:
+def size_step(max_size: int) -> int:
+    """How many sizes one bar of the coverage stands for."""
+    return _round_step(max_size / _MAX_BARS)
+
+
+def coverage_by_size(cases: Cases, failures: list[Row]) -> Panel:
     """Stacked bars over equal ranges of Π, with a dot above them at each shape that fails."""
-    step = _round_step(max_size / _MAX_BARS)
+    max_size, step = cases.max_size, cases.step
     bins = {
-        start: cases.by_size[start + 1 : start + step + 1].sum(axis=0).tolist()
+        start: [cases.by_size[start // step, outcome] for outcome in OUTCOMES]
         for start in range(0, max_size, step)
     }
     tallest = max(1, *map(sum, bins.values()))
@@ -57,8 +64,8 @@ def coverage_by_size(cases: Cases, max_size: int) -> Panel:
                 panel.add_bar(outcome, start + 0.12 * (end - start), end, low, low + shapes)
                 low += shapes
     for outcome in ("exception", "unexplained"):
-        sizes = cases.by_size[:, OUTCOMES.index(outcome)].nonzero()[0].tolist()
-        panel.dots += [(outcome, panel.x(size), panel.y(0.97 * top)) for size in sizes]
+        places = {round(panel.x(row["size"]), 1) for row in failures if row["status"] == outcome}
+        panel.dots += [(outcome, x, panel.y(0.97 * top)) for x in sorted(places)]
     return panel
 
 

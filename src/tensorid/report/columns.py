@@ -1,6 +1,6 @@
 """A huge CSV file as blocks of rows, each cut into columns without a Python object for each cell.
 
-No cell of cases.csv or ranks.csv is quoted, so every comma and newline ends one.
+No cell of cases.csv, ranks.csv or symmetric.csv is quoted, so every comma and newline ends one.
 """
 
 import base64
@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,6 @@ from numpy.typing import NDArray
 from tensorid.errors import InputError
 
 BLOCK_ROWS = 1 << 14
-"""The explorer unpacks only the blocks whose rows it shows."""
 
 _WIDEST_CELL = 255
 _COMPRESSION_LEVEL = 1  # Rendering is on the workflow's serial path, and higher levels gain little.
@@ -35,22 +35,33 @@ class Block:
         lengths = breaks[1:] - breaks[:-1]
         if lengths.max() > _WIDEST_CELL:
             raise InputError(f"{path}: a cell has more than {_WIDEST_CELL - 1} characters")
+        self._answers: dict[tuple[str, str | None], Any] = {}
         self._breaks = breaks[:-1].reshape(self.rows, -1)
         self._lengths = lengths.astype(np.uint8).reshape(self.rows, -1)
 
-    def column(self, name: str) -> bytes:
-        """The cells of a column, each ended by a newline."""
-        cells, lengths = self._padded(name)
+    def column(self, name: str, rows: NDArray[np.bool_] | None = None) -> bytes:
+        """The cells of a column in these rows (default: all), each ended by a newline."""
+        cells, lengths = self._padded(name, rows)
         inside = np.tri(cells.shape[1] + 1, cells.shape[1], -1, dtype=bool).take(lengths, axis=0)
         return cells[inside].tobytes()
 
     def equals(self, name: str, word: str) -> NDArray[np.bool_]:
-        starts, _ = self._bounds(name)
-        wanted = f"{word}\n".encode()
-        return self._windows(len(wanted))[starts] == np.void(wanted)
+        """Whether each cell is this word. Several readers ask the same, so the answer is kept."""
+        if (name, word) not in self._answers:
+            (starts, lengths), wanted = self._bounds(name), word.encode()
+            found = lengths == len(wanted) + 1
+            if wanted and found.any():
+                found[found] = self._windows(len(wanted))[starts[found]] == np.void(wanted)
+            self._answers[name, word] = found
+        return self._answers[name, word]
 
     def numbers(self, name: str) -> NDArray[np.int64]:
         """The cells as whole numbers. An empty one is 0."""
+        if (name, None) not in self._answers:
+            self._answers[name, None] = self._parsed(name)
+        return self._answers[name, None]
+
+    def _parsed(self, name: str) -> NDArray[np.int64]:
         cells, lengths = self._padded(name)
         values = np.zeros(self.rows, dtype=np.int64)
         for place in range(cells.shape[1] - 1):
@@ -78,10 +89,14 @@ class Block:
         place = self.names.index(name)
         return self._breaks[:, place].astype(np.intp) + 1, self._lengths[:, place].copy()
 
-    def _padded(self, name: str) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    def _padded(
+        self, name: str, rows: NDArray[np.bool_] | None = None
+    ) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
         """A matrix whose rows begin with the cells and go on with whatever follows them, and the lengths."""
         starts, lengths = self._bounds(name)
-        return self._windows(int(lengths.max()))[starts].view(np.uint8).reshape(self.rows, -1), lengths
+        if rows is not None:
+            starts, lengths = starts[rows], lengths[rows]
+        return self._windows(int(lengths.max()))[starts].view(np.uint8).reshape(len(starts), -1), lengths
 
     def _windows(self, width: int) -> NDArray[np.void]:
         """The `width` bytes at each position of the text, as a view."""

@@ -17,6 +17,7 @@ from tensorid.report.defects import defect_rows
 from tensorid.report.families import families
 from tensorid.report.references import References
 from tensorid.report.results import Results
+from tensorid.report.symmetric import exception_rows
 
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
@@ -54,6 +55,7 @@ def build_tree(results: Results) -> Element:
             **vars(results),
             families=families(results.exceptions),
             defects=defect_rows(results.ranks.defective) if results.ranks else [],
+            symmetric_rows=exception_rows(results.symmetric.exceptions) if results.symmetric else [],
             unexplained=[row for row in results.exceptions if row["status"] == "unexplained"],
             unexpected=[claim for claim in claims if claim["status"] == "unexpected"],
             references=References(),

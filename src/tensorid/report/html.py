@@ -8,13 +8,15 @@ from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from tensorid.report.columns import BLOCK_ROWS
 from tensorid.report.content import environment
+from tensorid.report.references import References
+from tensorid.report.results import Results
 
 _ALIGNMENTS = {"l": "left", "c": "centre", "r": "right"}
+_MOST_FAILURES = 2000
 
 
-def document(report: Element, **page: object) -> str:
+def document(report: Element, results: Results) -> str:
     report = deepcopy(report)
     for figure in report.iter("figure"):
         _prefix(figure[-1], figure.attrib.pop("data-name"))
@@ -30,10 +32,26 @@ def document(report: Element, **page: object) -> str:
             sections={section.get("id"): _markup(section) for section in report},
             titles={s.get("id"): s.get("data-short") for s in report if "data-short" in s.attrib},
             static=lambda name: Markup((files(__package__) / "static" / name).read_text(encoding="utf-8")),
-            block_rows=BLOCK_ROWS,
-            **page,
+            facts=_facts(results),
+            **vars(results),
         )
     )
+
+
+def _facts(results: Results) -> dict[str, object]:
+    """What the explorer's scripts know of the run. The stored rows and certificates are among it."""
+    shown = ("shape", "rank", "stopped_at", "label")
+    failures = sorted(results.exceptions, key=lambda row: row["status"] != "exception")[:_MOST_FAILURES]
+    return {
+        "maxSize": results.summary["max_size"],
+        "symmetricMaxSize": results.symmetric.summary["max_size"] if results.symmetric else 0,
+        "withRanks": bool(results.ranks),
+        "failures": [[*(row[name] for name in shown), References.name(row["citation"])] for row in failures],
+        "parts": {
+            name: {"chunks": part.chunks, "fullFrom": part.full_from}
+            for name, part in results.explorer.parts.items()
+        },
+    }
 
 
 def _markup(element: Element) -> Markup:

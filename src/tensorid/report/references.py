@@ -30,6 +30,13 @@ class References:
         self.cited: dict[str, Citation] = {}
 
     def cite(self, key: str) -> Markup:
-        work = self.cited[key] = _WORKS[key]
-        authors = work.authors.replace(" and ", ", ") if "," in work.authors else work.authors
-        return Markup('<a href="#ref-{}">{} ({})</a>').format(key, authors, work.year)
+        self.cited[key] = _WORKS[key]
+        return Markup('<a href="#ref-{}">{}</a>').format(key, self.name(key))
+
+    @staticmethod
+    def name(key: str | None) -> str:
+        """The authors and the year, or nothing for no key."""
+        if not key:
+            return ""
+        work = _WORKS[key]
+        return f"{work.authors.replace(' and ', ', ') if ',' in work.authors else work.authors} ({work.year})"

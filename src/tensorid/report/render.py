@@ -19,17 +19,20 @@ def write_reports(
 ) -> None:
     """Write index.html, report.tex and tables/*.tex, and remove what an earlier report left besides.
 
-    The tables and examples are read only with `whole_paper`, and ranks.csv only with `with_ranks`.
+    The tables and examples are read only with `whole_paper`, ranks.csv only with `with_ranks`, and
+    symmetric.csv only with `with_symmetric`.
     """
-    results = read_results(results_directory, whole_paper=whole_paper, with_ranks=with_ranks)
+    results = read_results(
+        results_directory, whole_paper=whole_paper, with_ranks=with_ranks, with_symmetric=with_symmetric
+    )
     tree = build_tree(results)
     files = {f"tables/{name}.tex": text for name, text in latex.fragments(tree).items()}
     files["report.tex"] = latex.document(tree, **vars(results))
-    files["index.html"] = html.document(tree, **vars(results))
+    files["index.html"] = html.document(tree, results)
     for name in {
         "report.pdf",
         "no-pdf.txt",
-        *fragment_names(whole_paper=True, with_ranks=True),
+        *fragment_names(whole_paper=True, with_ranks=True, with_symmetric=True),
     } - files.keys():
         (reports / name).unlink(missing_ok=True)
     for name, text in files.items():

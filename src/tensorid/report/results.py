@@ -7,8 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from tensorid.errors import InputError
-from tensorid.report.cases import Cases, read_cases
-from tensorid.report.ranks import Ranks, read_ranks
+from tensorid.report import cases, ranks, symmetric
+from tensorid.report.cases import Cases
+from tensorid.report.charts import size_step
+from tensorid.report.columns import read_blocks
+from tensorid.report.explorer.data import ExplorerData
+from tensorid.report.explorer.usual import count_shapes
+from tensorid.report.ranks import Ranks
+from tensorid.report.symmetric import Symmetric
 
 Row = dict[str, Any]
 
@@ -34,35 +40,73 @@ class Results:
     exceptions: list[Row]
     paper: Paper | None
     ranks: Ranks | None
+    symmetric: Symmetric | None
+    explorer: ExplorerData
 
 
-def read_results(directory: Path, *, whole_paper: bool, with_ranks: bool = False) -> Results:
+def read_results(
+    directory: Path, *, whole_paper: bool, with_ranks: bool = False, with_symmetric: bool = False
+) -> Results:
     summary = _read_json(directory / "summary.json")
-    cases = read_cases(directory / "cases.csv", summary["max_size"])
     results = Results(
         summary=summary,
         run=_read_json(directory / "run.json"),
-        cases=cases,
+        cases=Cases(summary["max_size"], size_step(summary["max_size"])),
         exceptions=_read_csv(directory / "exceptions.csv"),
         paper=_read_paper(directory) if whole_paper else None,
-        ranks=_read_ranks(directory, cases) if with_ranks else None,
+        ranks=Ranks(_read_json(directory / "ranks.json")) if with_ranks else None,
+        symmetric=Symmetric(_read_json(directory / "symmetric.json")) if with_symmetric else None,
+        explorer=ExplorerData(),
     )
+    _read_ordinary(results, directory)
     _check_counts(results, directory)
+    config, explorer = results.run["config"], results.explorer
+    caches = f"{config.get('method', 'auto')}-seed{config.get('seed', 0)}-*.jsonl"
+    if results.ranks:
+        _check_ranks(results.ranks, results.cases, directory)
+        explorer.add_lines("rankLines", directory.glob(f"certificates/ranks-{caches}"), summary["max_size"])
+    if results.symmetric:
+        _read_symmetric(results.symmetric, explorer, directory)
+        files = directory.glob(f"symmetric/certificates/*{caches}")
+        explorer.add_lines("symmetricLines", files, results.symmetric.summary["max_size"])
     return results
 
 
-def _read_ranks(directory: Path, cases: Cases) -> Ranks:
-    ranks = read_ranks(directory / "ranks.csv", _read_json(directory / "ranks.json"), cases)
-    for key, found in (
-        ("shapes", cases.count()),
-        ("complete", cases.count() - ranks.by_next_rank[""]),
-        ("twins", ranks.by_next_rank["twins"]),
-        ("perfect_identifiable", len(ranks.perfect_identifiable)),
-        ("unexplained", len(ranks.unexplained)),
-    ):
-        if (stated := ranks.summary.get(key)) != found:
-            raise InputError(f"{directory / 'ranks.json'} gives {key} as {stated}, but ranks.csv has {found}")
-    return ranks
+def _read_ordinary(results: Results, directory: Path) -> None:
+    """One pass over cases.csv and ranks.csv together, with only a block of each in memory."""
+    path = directory / "ranks.csv"
+    mismatch = InputError(f"{path} does not list the shapes of cases.csv: run the target ranks again")
+    beside = read_blocks(path, ranks.COLUMNS) if results.ranks else iter(())
+    for block in read_blocks(directory / "cases.csv", cases.COLUMNS):
+        shapes, other = results.cases.add(block), next(beside, None)
+        if results.ranks:
+            if other is None or other.column("shape") != shapes.text:
+                raise mismatch
+            results.ranks.add(other, shapes)
+        results.explorer.add_ordinary(shapes, block, other)
+    if next(beside, None):
+        raise mismatch
+
+
+def _check_ranks(found: Ranks, listed: Cases, directory: Path) -> None:
+    counts = {
+        "shapes": listed.count(),
+        "complete": listed.count() - found.by_next_rank[""],
+        "twins": found.by_next_rank["twins"],
+        "perfect_identifiable": len(found.perfect_identifiable),
+        "unexplained": len(found.unexplained),
+    }
+    _compare(found.summary, directory / "ranks.json", "ranks.csv", counts)
+
+
+def _read_symmetric(found: Symmetric, explorer: ExplorerData, directory: Path) -> None:
+    for block in read_blocks(directory / "symmetric.csv", symmetric.COLUMNS):
+        found.add(block)
+        explorer.add_symmetric(block)
+    counts = {"shapes": found.count(), "exceptions": found.count("exception")}
+    counts |= {status: found.count(status) for status in ("proved", "unbalanced", "unexplained")}
+    counts |= {reason: found.count(next_rank=reason) for reason in ("twins", "open")}
+    _compare(found.summary, directory / "symmetric.json", "symmetric.csv", counts)
 
 
 def _read_paper(directory: Path) -> Paper:
@@ -79,20 +123,22 @@ def _read_paper(directory: Path) -> Paper:
 
 
 def _check_counts(results: Results, directory: Path) -> None:
-    """The verdict is worded from the summary, so the summary must describe the rows beside it."""
-    count = results.cases.count
+    count, path = results.cases.count, directory / "summary.json"
+    counts = {"shapes": count(), "proved": count("s7a", "s7b"), "proved_s7a": count("s7a")}
+    counts |= {"unbalanced": count("unbalanced"), "exceptions": count("exception")}
+    _compare(results.summary, path, "cases.csv", counts | {"unexplained": count("unexplained")})
     statuses = [row["status"] for row in results.exceptions]
-    for key, file, found in (
-        ("shapes", "cases.csv", count()),
-        ("proved", "cases.csv", count("s7a", "s7b")),
-        ("proved_s7a", "cases.csv", count("s7a")),
-        ("unbalanced", "cases.csv", count("unbalanced")),
-        ("exceptions", "cases.csv", count("exception")),
-        ("unexplained", "cases.csv", count("unexplained")),
-        ("exceptions", "exceptions.csv", statuses.count("exception")),
-    ):
-        if (stated := results.summary.get(key)) != found:
-            raise InputError(f"{directory / 'summary.json'} gives {key} as {stated}, but {file} has {found}")
+    _compare(results.summary, path, "exceptions.csv", {"exceptions": statuses.count("exception")})
+    # The explorer lists the shapes itself, so the file must hold them all. None is repeated.
+    if count() != (existing := count_shapes(results.summary["max_size"])):
+        raise InputError(f"{directory / 'cases.csv'} has {count()} shapes, but its range holds {existing}")
+
+
+def _compare(summary: Row, path: Path, file: str, counts: dict[str, int]) -> None:
+    """The text is worded from a summary, so the summary must describe the rows beside it."""
+    for key, found in counts.items():
+        if (stated := summary.get(key)) != found:
+            raise InputError(f"{path} gives {key} as {stated}, but {file} has {found}")
 
 
 def _read_json(path: Path) -> Row:

@@ -29,7 +29,7 @@ def shape(dims: str | Sequence[int]) -> str:
 
 def crosses(sentence: str) -> str:
     """The sentence with its shapes written with ×."""
-    return re.sub(r"(?<=[0-9])x(?=[0-9])", "×", sentence)
+    return re.sub(r"(?<=[0-9)])x(?=[0-9]|S[0-9])", "×", sentence)
 
 
 def series(items: Iterable[object]) -> str:

@@ -1,135 +1,194 @@
-// The explorer's controls. Its state is the text typed, the status chosen, the page, and the shape in the URL.
+// The explorer's controls. Each one changes the state and the address, and `show` then draws everything from the state.
 
 const PAGE_ROWS = 12;
-const [search, query, status, detail, matches, table, previous, next, download] = [
-  "search", "query", "status", "detail", "matches", "cases", "previous", "next", "download",
+const FILTERS = ["status", "symmetry", "modes", "min", "max"];
+const [explorer, search, query, detail, matches, hidden, table, previous, next, download] = [
+  "explorer", "search", "query", "detail", "matches", "hidden-shape", "cases", "previous", "next", "download",
 ].map((id) => document.getElementById(id));
+const controls = [query, ...FILTERS.map((id) => document.getElementById(id))].filter(Boolean);
+const headings = [...table.querySelectorAll("th")];
 
-// A run of up to this many blocks is unpacked at once, so that nothing has to wait later.
-const EAGER_BLOCKS = 12;
-let selected = [];
-let first = 0;
-let shown = "";
+let listing = null;
+let listingOf = "";
+let calls = 0;
+/** The control that made the last change. Typing on in it adds no step to the history. */
+let typing = null;
 
-/** Wraps a job so that only its latest call counts. The job gets a function that says if it is still that one. */
-function latest(job) {
-  let calls = 0;
-  return (...values) => {
-    const call = ++calls;
-    return job(() => call === calls, ...values).catch((error) => {
-      matches.textContent = "This browser cannot unpack the shapes. The same rows are in results/cases.csv.";
-      throw error;
-    });
-  };
-}
+const newListing = (groups) => new Listing(groups, { ...state, descending: state.order === "descending" });
+const rankCell = (row, rank) => (rank ? number(rank) : row.everyRank ? "open" : "–");
+const statusOf = (row) => (row.unsettled ? "unexplained" : row.status);
+const CELLS = {
+  shape: (row) => [shapeLink(row.name)],
+  modes: (row) => [row.modes],
+  size: (row) => [number(row.size)],
+  unique: (row) => [number(row.highest)],
+  "not-unique": (row) => [rankCell(row, row.notFrom)],
+  generic: (row) => [rankCell(row, row.generic)],
+  status: (row) => [row.status],
+  evidence: (row) => (row.impliedBy ? ["from ", shapeLink(row.impliedBy)] : [EVIDENCE[evidenceOf(row)]]),
+};
 
-function listRow(row) {
-  const cell = (className, ...contents) => element("td", { className }, ...contents);
-  const basis = row.implied_by ? ["from ", shapeLink(row.implied_by)] : [row.prime ? `certificate, ${row.step}` : "none"];
-  const { ranks } = row;
-  const numbers = ranks
-    ? [
-      cell("right wide", number(row.size)),
-      cell("right", number(ranks.highest_identifiable_rank)),
-      cell("right wide", ranks.next_rank ? number(Number(ranks.highest_identifiable_rank) + 1) : "open"),
-      cell("right", ranks.generic_rank ? number(ranks.generic_rank) : "open"),
-    ]
-    : [cell("right", number(row.size)), cell("right", number(row.rank))];
-  const line = element("tr", {}, cell("left", shapeLink(row.shape)), ...numbers, cell("left", row.status), cell("left wide", ...basis));
+function listRow(row, chosen) {
+  const cells = headings.map(({ className, dataset }) => element("td", { className }, ...CELLS[dataset.sort](row)));
+  const line = element("tr", {}, ...cells);
   line.dataset.status = statusOf(row);
-  if (row.shape === shown) line.setAttribute("aria-current", "true");
+  if (row.name === chosen) line.setAttribute("aria-current", "true");
   return line;
 }
 
-const statusOf = (row) => (row.ranks?.status === "unexplained" ? "unexplained" : row.status);
-
-const showPage = latest(async (current) => {
-  const total = selected.length;
-  const [start, last] = [first, Math.min(first + PAGE_ROWS, total)];
-  const rows = await Promise.all(Array.from(selected.slice(start, last), readRow));
-  if (!current()) return;
-  table.tBodies[0].replaceChildren(...rows.map(listRow));
-  if (total) matches.textContent = `${number(start + 1)}–${number(last)} of ${number(total)} ${total > 1 ? "shapes" : "shape"}`;
-  else if (parseModes(query.value)) matches.textContent = "No shape of this run matches.";
-  else matches.textContent = "That is not a shape. Type its modes, such as 8x3x3x2 or 2^10.";
-  // aria-disabled, because a disabled button would drop the keyboard's focus on the last page.
-  previous.setAttribute("aria-disabled", start === 0);
-  next.setAttribute("aria-disabled", last === total);
-  download.setAttribute("aria-disabled", total === 0);
-  download.textContent = total === facts.shapes ? "Download all as CSV" : `Download ${number(total)} as CSV`;
-});
-
-const filter = latest(async (current, detailShown) => {
-  matches.textContent = "Searching…";
-  await detailShown; // The one shape asked for should not queue behind a search of all blocks.
-  if (!current()) return;
-  const modes = parseModes(query.value);
-  const found = modes ? await select(modes, status.value) : [];
-  if (!current()) return;
-  [selected, first] = [found, 0];
-  await showPage();
-});
-
-function turn(rows) {
-  if (first + rows < 0 || first + rows >= selected.length) return;
-  first += rows;
-  showPage();
+function showControls() {
+  for (const control of controls) {
+    const value = state[control.name];
+    if (control === typing) continue;
+    // A link may name a value that this run does not offer. The filter still applies, so it must be seen.
+    if (control.options && ![...control.options].some((option) => option.value === value)) control.add(new Option(value));
+    control.value = value;
+  }
+  for (const heading of headings) {
+    if (heading.dataset.sort === state.sort) heading.setAttribute("aria-sort", state.order || "ascending");
+    else heading.removeAttribute("aria-sort");
+  }
+  const set = controls.filter(({ name }) => state[name]);
+  const said = set.map((control) => `${control.labels[0].firstChild.data.trim()}: ${control.selectedOptions?.[0].text ?? state[control.name]}`);
+  document.getElementById("printed-filters").textContent = said.join("; ");
+  explorer.classList.toggle("untouched", addressOf(state) === "#explorer");
 }
 
-/** Describe the shape with these modes, or hide the panel if they are fewer than three. */
-const showDetail = latest(async (current, modes) => {
-  shown = modes?.length >= 3 ? modes.join("x") : "";
-  const row = shown ? await findRow(modes) : null;
-  const source = row?.implied_by ? await findRow(parseModes(row.implied_by)) : row;
-  if (!current()) return;
-  detail.hidden = !shown;
+/** Describe the shape that was chosen or typed, and return its row if it has one. */
+async function showDetail(wanted) {
+  const { groups, ones } = parseShape(state.shape || state.q) ?? { groups: [], ones: 0 };
+  const row = orderOf(groups) >= 3 ? findRow(groups) : null;
+  let nodes = [];
+  if (orderOf(groups) >= 3) nodes = row ? await describeRow(row) : describeOutsider(groups);
+  else if (groups.length || ones) nodes = describeSmall(groups, ones);
+  if (!wanted()) throw new Superseded();
+  detail.hidden = !nodes.length;
   detail.dataset.status = row ? statusOf(row) : "";
-  if (row) detail.replaceChildren(...describeCase(row, source));
-  else detail.replaceChildren(...(shown ? describeOutsider(modes) : []));
-});
+  detail.replaceChildren(...nodes);
+  return row;
+}
 
-/** Open the shape that the URL names, if it names one. */
-async function followHash() {
-  let text = location.hash.slice(1);
+async function showList(wanted, chosen) {
+  const typed = parseShape(state.q);
+  const asked = JSON.stringify({ ...state, q: typed?.groups, page: "", shape: "" });
+  if (asked !== listingOf) [listing, listingOf] = [typed && newListing(typed.groups), asked];
+  const current = listing;
+  const rowsOf = (page) => current?.rows((page - 1) * PAGE_ROWS, PAGE_ROWS, wanted) ?? [];
+  let rows = await rowsOf(Number(state.page));
+  const total = current?.total ?? 0;
+  const page = Math.max(1, Math.min(Number(state.page), Math.ceil(total / PAGE_ROWS)));
+  if (!rows.length) rows = await rowsOf(page);
+  if (!wanted()) throw new Superseded();
+  state.page = String(page);
+  const start = (page - 1) * PAGE_ROWS;
+  table.tBodies[0].replaceChildren(...rows.map((row) => listRow(row, chosen?.name)));
+  if (total) matches.textContent = `${number(start + 1)}–${number(start + rows.length)} of ${number(total)} ${total > 1 ? "shapes" : "shape"}`;
+  else if (typed) matches.textContent = "No shape of this run matches.";
+  else matches.textContent = "That is not a shape. Type its modes, such as 8x3x3x2, 2^10 or S2(10)x5.";
+
+  const filters = chosen && current ? current.hiding(chosen) : [];
+  const filtered = typed && !total && FILTERS.some((name) => state[name]);
+  hidden.hidden = !filters.length && !filtered;
+  hidden.firstElementChild.textContent = filters.length
+    ? `${pretty(chosen.name)} is in this run, but the ${filters.length > 1 ? "filters" : "filter"} on ${filters.join(" and ")} ${filters.length > 1 ? "hide" : "hides"} it.`
+    : "The filters may hide what you look for.";
+  // aria-disabled, because a disabled button would drop the keyboard's focus on the last page.
+  previous.setAttribute("aria-disabled", page === 1);
+  next.setAttribute("aria-disabled", start + rows.length === total);
+  download.setAttribute("aria-disabled", total === 0);
+  download.textContent = `Download ${number(total)} as CSV`;
+}
+
+/** Draw the state. Only the latest call counts. With `jump`, the explorer is also brought into view. */
+async function show(jump = false) {
+  const call = ++calls;
+  const wanted = () => call === calls;
+  explorer.setAttribute("aria-busy", "true");
+  showControls();
+  matches.textContent = "Searching…";
   try {
-    text = decodeURIComponent(text);
-  } catch {
+    await loaded;
+    const chosen = await showDetail(wanted);
+    if (jump) {
+      search.scrollIntoView();
+      if (!detail.hidden) detail.focus({ preventScroll: true });
+    }
+    await showList(wanted, chosen);
+    explorer.removeAttribute("aria-busy");
+  } catch (error) {
+    if (error instanceof Superseded) return;
+    matches.textContent = "This browser cannot unpack the shapes. The same rows are in results/cases.csv.";
+    throw error;
+  }
+}
+
+/** Change the state. Anything but turning the page goes back to the first. */
+function change(values, control = null) {
+  state = { ...state, page: "1", ...values };
+  const address = addressOf(state);
+  const sameStep = (control && control === typing) || address === location.hash;
+  history[sameStep ? "replaceState" : "pushState"](null, "", address);
+  typing = control;
+  show();
+}
+
+function followAddress(event) {
+  const named = stateAt(location.hash);
+  [state, typing] = [named ?? state, null];
+  if (named || !event) show(Boolean(named && location.hash));
+}
+
+function turn(button, pages) {
+  if (button.getAttribute("aria-disabled") !== "true") change({ page: String(Math.max(1, Number(state.page) + pages)) });
+}
+
+async function save() {
+  if (download.getAttribute("aria-disabled") === "true" || explorer.hasAttribute("aria-busy")) return;
+  if (listing.total > MOST_DOWNLOADED) {
+    matches.textContent = `A download holds at most ${number(MOST_DOWNLOADED)} shapes. Filter them, or take the files in results/.`;
     return;
   }
-  const modes = parseModes(text);
-  if (!(modes?.length >= 3)) return;
-  await showDetail(modes);
-  showPage();
-  search.scrollIntoView();
-  detail.focus({ preventScroll: true });
+  const rows = Object.assign(newListing(listing.groups), { total: listing.total });
+  download.setAttribute("aria-disabled", "true");
+  const file = await csvOf(rows, (share) => { download.textContent = `Writing… ${Math.round(100 * share)}%`; }).finally(() => show());
+  const href = URL.createObjectURL(file);
+  element("a", { href, download: "shapes.csv" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-query.addEventListener("input", () => {
-  filter(showDetail(parseModes(query.value)));
-  history.replaceState(null, "", `#${shown || "explorer"}`);
+for (const control of controls) {
+  control.addEventListener(control.options ? "change" : "input", () => {
+    if (control === query) change({ q: query.value, shape: "" }, query);
+    else if (control.options) change({ [control.name]: control.value });
+    else change({ [control.name]: control.value.replace(/\D/g, "").replace(/^0+/, "").slice(0, 15) }, control);
+  });
+  control.addEventListener("blur", () => { typing = null; });
+}
+for (const heading of headings) {
+  const { sort } = heading.dataset;
+  heading.firstElementChild.addEventListener("click", () => change({ sort, order: state.sort === sort && !state.order ? "descending" : "" }));
+}
+search.addEventListener("submit", (event) => event.preventDefault());
+query.addEventListener("keydown", (event) => event.key === "Enter" && detail.focus());
+hidden.lastElementChild.addEventListener("click", () => {
+  change(Object.fromEntries(FILTERS.map((name) => [name, ""])));
+  query.focus();
 });
-search.addEventListener("submit", (event) => {
-  event.preventDefault();
-  detail.focus();
-});
-status.addEventListener("change", () => filter());
-previous.addEventListener("click", () => turn(-PAGE_ROWS));
-next.addEventListener("click", () => turn(PAGE_ROWS));
-download.addEventListener("click", async () => {
-  if (!selected.length) return;
-  const name = selected.length === facts.shapes ? "cases.csv" : "selected-cases.csv";
-  download.textContent = "Unpacking…";
-  const href = URL.createObjectURL(await csvOf(selected).finally(showPage));
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-});
-window.addEventListener("hashchange", followHash);
-// A link to the shape that the URL already names changes no hash.
+previous.addEventListener("click", () => turn(previous, -1));
+next.addEventListener("click", () => turn(next, 1));
+download.addEventListener("click", save);
+window.addEventListener("hashchange", followAddress);
 document.addEventListener("click", (event) => {
-  if (event.target.closest("a")?.getAttribute("href") === location.hash) followHash();
+  const link = event.target.closest("a");
+  // The contents' link to the explorer keeps its state. And a link to the present address changes no hash.
+  if (link?.getAttribute("href") === "#explorer") {
+    event.preventDefault();
+    history.pushState(null, "", addressOf(state));
+    explorer.scrollIntoView();
+  } else if (link?.getAttribute("href") === location.hash) {
+    followAddress(event);
+  }
 });
 
-matches.textContent = "Loading the shapes…";
-if (files.cases.length <= EAGER_BLOCKS) await Promise.allSettled(files.cases.map((block) => readRow(block.first)));
-await filter(showDetail(parseModes(query.value)));
-followHash();
+const loaded = loadRows();
+followAddress();

@@ -8,6 +8,15 @@
     splits the tangent matrix into small blocks; the dense method is Algorithm 3.1 as printed.
     {% if ranks %}
     Twins, and the dimensions behind the generic rank, rest on ranks modulo a prime in the same way.
+    {% if ranks.certified_defects %}
+    So do the upper bounds of {{ ranks.certified_defects|length|counted("defective shape") }}, by flattenings.
+    {% endif %}
+    {% if ranks.confined %}
+    So does the uniqueness of {{ ranks.confined|map("shape")|series }} at the generic rank, by confinement.
+    {% endif %}
+    {% endif %}
+    {% if symmetric %}
+    The balanced symmetric shapes have certificates of the same kinds.
     {% endif %}
     {% if paper %}
     The ranks behind Tables 1 and 2 and the examples are computed modulo primes too. Only condition numbers are
@@ -22,8 +31,22 @@
   </p>
   <p>
     <strong>Cited.</strong> That the two ranks imply identifiability is Proposition 2.4 and Theorem 2.7 of the paper.
+    {% if ranks and ranks.certified_exceptions %}
+    {% set cited = exceptions|selectattr("status", "eq", "exception")|rejectattr("shape", "in", ranks.certified_exceptions)|list %}
+    {% if cited %}
+    Of the exceptions, only {{ cited[:8]|map(attribute="shape")|map("shape")|series }}{% if cited[8:] %}, and {{ cited[8:]|length|number }} more,{% endif %}
+
+    {{ "rest" if cited[1:] else "rests" }} on the sources in <a href="#theorem"/> for not being identifiable.
+    {% endif %}
+    What holds from rank $b$ on in a shape with $n_1 \ge b$ is cited from {{ references.cite("BCO2014") }} and
+    {{ references.cite("AOP2009") }}.
+    {% else %}
     That the exceptions are not identifiable, and what holds in an unbalanced shape from rank $b$ on, comes from the
     sources in <a href="#theorem"/>.
+    {% endif %}
+    {% if symmetric %}
+    The <a href="#symmetric-shapes">section on symmetric shapes</a> says what it cites.
+    {% endif %}
     {% if paper %}
     A rank in Table 1 is optimal if these results or the count rule out the next. Theorems 4.1 and 4.5, Lemmas 5.1 and 5.5, and the criteria
     of Kruskal and of Domanov and De Lathauwer are used as published.

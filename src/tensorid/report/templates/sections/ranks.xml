@@ -24,7 +24,13 @@
     tensors.
     {% if ranks.perfect_identifiable %}
     The search finds no twins for {{ ranks.perfect_identifiable|map(attribute="shape")|map("shape")|series }}, and cannot:
+    {% if ranks.confined|length == ranks.perfect_identifiable|length %}
+    there a certificate of <em>confinement</em> proves the decomposition unique. It gives one decomposition whose
+    flattenings leave room for no other terms, which is an open condition. The result is that of
+    {{ references.cite("HOOS2019") }}, but does not rest on it.
+    {% else %}
     there the decomposition is unique, by {{ references.cite("HOOS2019") }}.
+    {% endif %}
     {% endif %}
     <a href="#next-rank"/> shows, for all shapes, why identifiability ends where it does.
   </p>
@@ -32,13 +38,15 @@
     <caption>Why the rank after the highest identifiable one is not identifiable.</caption>
     <thead><tr><th>Reason</th><th>Shapes</th><th>Basis</th></tr></thead>
     <tbody>
-      {% for key, reason, basis in [
-        ("counted", "More parameters than entries", "counted"),
-        ("twins", "Twins", "computed"),
-        ("exception", "An exception of Theorem 1.1", "cited"),
-        ("boundary", "The largest mode reaches the boundary", "cited"),
+      {% set certified = ranks.certified_exceptions|length %}
+      {% for count, reason, basis in [
+        (ranks.by_next_rank["counted"], "More parameters than entries", "counted"),
+        (twins, "Twins", "computed"),
+        (certified, "An exception of Theorem 1.1 with a certified defect", "computed"),
+        (ranks.by_next_rank["exception"] - certified, "Any other exception of Theorem 1.1", "cited"),
+        (ranks.by_next_rank["boundary"], "The largest mode reaches the boundary", "cited"),
       ] %}
-      <tr><td>{{ reason }}</td><td>{{ ranks.by_next_rank[key]|number }}</td><td>{{ basis }}</td></tr>
+      <tr><td>{{ reason }}</td><td>{{ count|number }}</td><td>{{ basis }}</td></tr>
       {% endfor %}
       {% if open %}
       <tr class="flagged"><td>Not known</td><td>{{ open|number }}</td><td>none</td></tr>
@@ -57,8 +65,14 @@
   </div>
   <p>
     Dimensions are affine. Each certificate adds points to those of Theorem 1.1 until their tangent spaces span
-    everything, which bounds every dimension from below. So the run finds the defective shapes, and the literature
-    supplies only the matching upper bound. For $n_1 > b$ the answer is cited whole from
+    everything, which bounds every dimension from below. So the run finds the defective shapes.
+    {% if ranks.certified_defects|length == ranks.defective|length %}
+    A second certificate gives each its matching upper bound: minors of flattenings vanish on the tensors of that rank,
+    and their differentials at one point span as many dimensions as are missing. No defect rests on a citation.
+    {% else %}
+    For {{ (ranks.defective|length - ranks.certified_defects|length)|number }} of them the matching upper bound is cited.
+    {% endif %}
+    For $n_1 > b$ the answer is cited whole from
     {{ references.cite("AOP2009") }}: with $P = \Pi / n_1$, the generic rank is $\min(n_1, P)$, and each rank $r$ with
     $b &lt; r &lt; \min(n_1, P)$ has dimension $r(n_1 + P - r)$.
   </p>
@@ -68,7 +82,7 @@
       $\min(r(\Sigma + 1), \Pi)$.
     </caption>
     <thead>
-      <tr><th>$(n_1, \ldots, n_d)$</th><th>Shapes</th><th>$r$</th><th>Short by</th><th>Generic rank</th><th>Source</th></tr>
+      <tr><th>$(n_1, \ldots, n_d)$</th><th>Shapes</th><th>$r$</th><th>Short by</th><th>Generic rank</th><th>Known from</th></tr>
     </thead>
     <tbody>
       {% for family in defects %}

@@ -4,6 +4,9 @@
 {% if ranks %}
 {% include "sections/ranks.xml" %}
 {% endif %}
+{% if symmetric %}
+{% include "sections/symmetric.xml" %}
+{% endif %}
 {% if paper %}
 {% include "sections/comparison.xml" %}
 {% include "sections/table1.xml" %}

@@ -72,7 +72,7 @@
   </p>
   <figure id="coverage">
     <div class="panels">
-      {{ pictures.panel(charts.coverage_by_size(cases, summary.max_size), "Stacked bars: shapes by size and outcome")|trim }}
+      {{ pictures.panel(charts.coverage_by_size(cases, exceptions), "Stacked bars: shapes by size and outcome")|trim }}
       {{- pictures.panel(charts.coverage_by_modes(cases), "Stacked bars: shapes by number of modes and outcome") }}
     </div>
     <p class="legend">
@@ -107,8 +107,13 @@
   <h3>Where the test fails</h3>
   <p>
     The exceptions go through the algorithm like any other shape. <a href="#exceptions"/> shows the step at which
-    they stop at rank $\underline{r}$, and the rank that a certificate then proves. That they are not identifiable at
-    $\underline{r}$ is cited: a failed test does not show it.
+    they stop at rank $\underline{r}$, and the rank that a certificate then proves. A failed test does not show that
+    they are not identifiable at $\underline{r}$.
+    {% if ranks and ranks.certified_exceptions %}
+    For the defective ones, <a href="#every-rank">certificates of their defects</a> do. For the others it is cited.
+    {% else %}
+    That is cited.
+    {% endif %}
   </p>
   <table id="exceptions" data-columns="l r r r r r c r">
     <caption>

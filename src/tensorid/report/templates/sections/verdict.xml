@@ -1,5 +1,6 @@
 {% set bound = summary.max_size|tex_number %}
 {% macro tally(count, verb) %}<strong>{{ count or "none" }}</strong> {{ verb }}{{ "s" if count < 2 }}{% endmacro %}
+{% macro listed(status, text) %}<a href="#status={{ status }}&amp;symmetry=none">{{ text }}</a>{% endmacro %}
 <section id="verdict" class="verdict">
   {% if unexplained %}
   <div class="alarm">
@@ -30,6 +31,20 @@
     </p>
   </div>
   {% endif %}
+  {% if symmetric and symmetric.unexplained %}
+  <div class="alarm">
+    <p class="headline">The symmetric theorem is not established: {{ symmetric.unexplained|length|counted("shape is", "shapes are") }} unexplained.</p>
+    <p>
+      The ranks of
+      {% for name in symmetric.unexplained[:12] %}
+      <a href="#{{ name }}">{{ name|shape }}</a>{{ "," if not loop.last }}
+      {% endfor %}
+      {% if symmetric.unexplained[12:] %}and {{ symmetric.unexplained[12:]|length|number }} more{% endif %}
+
+      fit no known family, so this may be a discovery. <code>results/symmetric.csv</code> has the rows.
+    </p>
+  </div>
+  {% endif %}
   {% if unexpected %}
   <div class="alarm">
     <p class="headline">{{ unexpected|length|counted("unexpected difference") }} from the printed paper.</p>
@@ -43,18 +58,17 @@
   {% endif %}
 
   {% if not summary.shapes %}
-  <p class="headline">Nothing is proved: no shape with three or more modes has size $\Pi \le {{ bound }}$.</p>
+  <p class="headline">Nothing is proved: no shape with three or more modes has at most {{ summary.max_size|counted("entry", "entries") }}.</p>
   {% else %}
   {% if not summary.unexplained %}
-  <p class="headline">Theorem 1.1 is proved for every shape of size $\Pi \le {{ bound }}$.</p>
+  <p class="headline">Theorem 1.1 is proved for every shape with at most {{ summary.max_size|number }} entries.</p>
   {% endif %}
   <p>
-    The range $\Pi \le {{ bound }}$ holds {{ summary.shapes|counted("shape") }} with three or more modes.
+    A shape’s size $\Pi$ is its number of entries, the product of its modes. The range $\Pi \le {{ bound }}$ holds {{ summary.shapes|counted("shape") }} with three or more modes.
     In <strong>{{ summary.proved|number }}</strong> of them, a certificate proves that a general tensor of any subgeneric
     rank has a unique decomposition{% if summary.proved_s7a %} ({{ summary.proved_s7a|number }} of these by step S7a){% endif %}.
-    That leaves <strong>{{ summary.exceptions|number }}</strong> known
-    exception{{ "s" if summary.exceptions != 1 }}, <strong>{{ summary.unbalanced|number }}</strong> unbalanced
-    shape{{ "s" if summary.unbalanced != 1 }} whose range of ranks is implied by a smaller shape, and
+    That leaves <strong>{{ listed("exception", summary.exceptions|counted("known exception")) }}</strong>,
+    <strong>{{ listed("unbalanced", summary.unbalanced|counted("unbalanced shape")) }}</strong> whose range of ranks is implied by a smaller shape, and
     <strong>{{ summary.unexplained|number if summary.unexplained else "none" }}</strong> unexplained.
   </p>
   {% endif %}
@@ -67,6 +81,16 @@
     shapes. It proves that
     {{ ranks.by_next_rank["twins"]|counted("perfect shape is", "perfect shapes are") }} not identifiable at the generic
     rank, and finds {{ above|counted("balanced shape") }} whose generic rank is higher than a count of parameters gives.
+  </p>
+  {% endif %}
+
+  {% if symmetric and symmetric.count() %}
+  <p>
+    The same test covers {{ symmetric.count()|counted("shape") }} with <a href="#symmetric-shapes">symmetric modes</a>
+    and at most {{ symmetric.summary.max_size|number }} distinct entries. It finds
+    <strong><a href="#status=exception&amp;symmetry=some">{{ symmetric.count("exception")|counted("exception") }}</a></strong>,
+    and leaves one or more ranks open in
+    <strong><a href="#status=open&amp;symmetry=some">{{ symmetric.count(next_rank="open")|counted("shape") }}</a></strong>.
   </p>
   {% endif %}
 
@@ -90,6 +114,8 @@
   <p>
     {% if ranks %}
     This report holds the theorems alone. The workflow’s default target adds
+    {% elif symmetric %}
+    This report holds the theorems alone. The workflow’s default target adds the perfect shapes, the generic ranks,
     {% else %}
     This report holds the theorem alone. The workflow’s default target adds the perfect shapes, the generic ranks,
     {% endif %}
