@@ -37,17 +37,17 @@ def visit(tab, run, fragment="", width=1200):
     return ready(tab.open(run / "reports/index.html", fragment, width))
 
 
-def go(tab, fragment):
-    """Follow a link within the page."""
-    tab.run(
-        f"new Promise(done => {{ addEventListener('hashchange', () => done(0)); location.hash = '{fragment}'; }})"
-    )
+def after(tab, step):
+    tab.run(f"new Promise(done => {{ addEventListener('hashchange', () => done(0)); {step}; }})")
     return ready(tab)
+
+
+def go(tab, fragment):
+    return after(tab, f"location.hash = '{fragment}'")
 
 
 def back(tab):
-    tab.run("new Promise(done => { addEventListener('hashchange', () => done(0)); history.back(); })")
-    return ready(tab)
+    return after(tab, "history.back()")
 
 
 def typed(tab, text):
@@ -61,9 +61,8 @@ def listed(tab):
 
 def download(tab):
     """The rows of the file that the button hands to the browser."""
-    tab.run(
-        "(window.saved = null, URL.createObjectURL = blob => (window.saved = blob, ''), HTMLAnchorElement.prototype.click = () => 0, 0)"
-    )
+    tab.run("(window.saved = null, URL.createObjectURL = blob => (window.saved = blob, ''), 0)")
+    tab.run("(HTMLAnchorElement.prototype.click = () => 0, 0)")
     tab.click("#download")
     tab.until("window.saved")
     return list(csv.DictReader(ready(tab).run("window.saved.text()").splitlines()))
@@ -185,13 +184,13 @@ def test_the_filters_keep_the_right_shapes(tab, run):
 
 
 def test_the_address_brings_back_the_text_the_filters_the_sort_and_the_page(tab, run):
-    def view():
+    def view(tab):
         values = tab.run("[...document.querySelectorAll('#search [name]')].map(node => node.value)")
         return values, tab.texts("[aria-sort]"), tab.text("#matches"), listed(tab), tab.text("#detail")
 
     visit(tab, run).click("#query")
     tab.press("3", "x", "2")
-    views = [ready(tab) and view()]
+    views = [view(ready(tab))]
     for step in (
         lambda: tab.fill("#status", "proved"),
         lambda: tab.fill("#modes", "5"),
@@ -200,16 +199,16 @@ def test_the_address_brings_back_the_text_the_filters_the_sort_and_the_page(tab,
         lambda: (tab.click("#cases tbody a"), tab.until("document.querySelector('#certificate')")),
     ):
         step()
-        views.append(ready(tab) and view())
+        views.append(view(ready(tab)))
     assert all(a != b for a, b in pairwise(views))
     assert views[-1][2].startswith("13–24 of")
     address = tab.run("location.hash")
     tab.reload()
-    assert ready(tab) and view() == views[-1]
+    assert view(ready(tab)) == views[-1]
     for earlier in views[-2::-1]:
-        assert back(tab) and view() == earlier
+        assert view(back(tab)) == earlier
     assert back(tab).run("query.value") == ""
-    assert visit(tab, run, address) and view() == views[-1]
+    assert view(visit(tab, run, address)) == views[-1]
     assert go(tab, "sort=constructor&modes=x&page=999999&q=2^10&%=%").text("#matches") == "1–1 of 1 shape"
 
 
@@ -324,7 +323,7 @@ def test_paper_shows_the_shape_looked_up_and_keeps_captions_with_their_tables(ta
     assert "4×3×2×2: proved" in text
     assert "Download" not in text
     # The last cell of a table's heading must follow its caption on the same page.
-    script = "node => [node.querySelector('strong').textContent, node.querySelector('thead tr:last-child th:last-child').textContent]"
+    script = "node => ['strong', 'tr:last-child th:last-child'].map(n => node.querySelector(n).textContent)"
     for name, heading in tab.run(f"[...document.querySelectorAll('figure.table')].map({script})"):
         (page,) = (page for page in pages if re.search(rf"^ *{re.escape(name)}", page, re.MULTILINE))
         rest = re.split(rf"^ *{re.escape(name)}", page, flags=re.MULTILINE)[1]

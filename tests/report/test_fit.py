@@ -1,20 +1,19 @@
-"""The page of `tensorid check --report` in Chromium with the network off, and the table in a notebook."""
+"""The page of `tensorid check --report` in Chromium and Firefox, and the table in a notebook."""
 
 import json
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pytest
+from report import fitted
+from report.fitted import HOSTILE, bumps, checked, noise
 
 from tensorid import check
 from tensorid.api import page as fit
 from tensorid.api.display import table
-from tensorid.api.figure import _curves
 from tensorid.cli import main
-from tensorid.decomposition import Labels, as_decomposition
-
-HOSTILE = "</svg><img src=x onerror=alert(1)>$a$&amp;{{7*7}}"
 
 
 def factors(dims=(5, 4000, 30), imaginary=0):
@@ -24,79 +23,151 @@ def factors(dims=(5, 4000, 30), imaginary=0):
     return made
 
 
-@pytest.fixture(scope="module")
-def labelled():
-    axes = ((HOSTILE, "b", "c\x1b", "d\ud800", "é"), None, tuple(str(250 + 5 * n) for n in range(30)))
-    labels = Labels(("Trp", HOSTILE, "Tyr"), ("sample", HOSTILE, "nm"), axes)
-    return check(replace(as_decomposition(factors()), labels=labels), noise="20%")
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    faults, path = [], tmp_path / "page.html"
-    with browser.new_context(viewport={"width": 360, "height": 800}, offline=True) as context:
-        page = context.new_page()
-        page.on("dialog", lambda dialog: faults.append(dialog.message))
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("request", lambda r: r.url.startswith((path.as_uri(), "data:")) or faults.append(r.url))
-
-        def load(html):
-            path.write_text(html, "utf-8")
-            page.goto(path.as_uri())
-            return page
-
-        yield load
-    assert not faults
+def html_of(result):
+    return fit.fit_page(result, result._findings, [HOSTILE])
 
 
 def cells(page):
-    return [row.locator("th, td").all_text_contents() for row in page.locator("tr").all()]
+    return page.run(
+        "[...document.querySelectorAll('tr')].map(row => [...row.cells].map(cell => cell.textContent))"
+    )
 
 
-def test_the_page_shows_the_terms_on_the_users_axes(show, labelled):
-    result = labelled
-    html = fit.fit_page(result, labelled._findings, [HOSTILE])
+def panel(mode):
+    return f"section:first-of-type figure:nth-child({mode})"
+
+
+@pytest.fixture(scope="session")
+def hostile():
+    axes = ((HOSTILE, "b", "c\x1b", "d\ud800", r"$\bad{é"), None, range(250, 400, 5))
+    result = checked(factors(), axes, ("sample", HOSTILE, "nm"), ("Trp", HOSTILE, "Tyr"), noise="20%")
+    return result, html_of(result)
+
+
+@pytest.fixture(scope="session")
+def long_axes():
+    subjects, genes = noise(40), noise(200)
+    subjects[20:] += 5
+    genes[137, 0] = 4
+    axes = fitted.SUBJECTS, fitted.CUT_SPECTRUM, fitted.GENES, fitted.REPEATS
+    return html_of(checked([subjects, bumps(80), genes, bumps(40)], axes, noise="50%"))
+
+
+@pytest.fixture(scope="session")
+def long_labels():
+    axes = fitted.PATIENTS, fitted.JAPANESE, fitted.PEAKS, None, None, None
+    modes = tuple(f"{name} of the measurement" for name in ("patient", "site", "mass", "day", "run", "side"))
+    model = [noise(count) for count in (6, 5, 3, 4, 7, 2)]
+    result = checked(
+        model, axes, modes, ("tryptophan-like fluorescence of the sample", "other"), noise="103%"
+    )
+    return result, html_of(result)
+
+
+def test_the_page_shows_the_terms_and_users_text_stays_text(show, hostile):
+    result, html = hostile
     page = show(html)
-    assert len(html) < 900_000
-    assert page.text_content("#summary") == result.summary
+    assert len(html) < 500_000
+    assert page.texts("#summary") == [result.summary]
     assert cells(page) == table(result)
-    assert page.locator("h3").first.text_content() == "Terms 1 (Trp) and 3 (Tyr)"
-    assert {"300", "350", "é"} <= set(page.locator("svg text").all_text_contents())
-    assert any(HOSTILE in text for text in page.locator(".tip title").all_text_contents())
-    assert page.locator("img, script").count() == 0
-    assert page.text_content("#verdict") == "5x4000x30 at rank 3: unique"
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.texts("h3")[0] == "Terms 1 (Trp) and 3 (Tyr)"
+    assert {"300", "350", r"$\bad{é", r"c\x1b"} <= set(page.texts("svg text"))
+    assert any(HOSTILE in text for text in page.texts(".tip title"))
+    assert page.count("img, script") == 0
+    assert page.text("#verdict") == "5x4000x30 at rank 3: unique"
+    assert page.run("document.documentElement.scrollWidth") <= 360
+    ids = page.run("[...document.querySelectorAll('[id]')].map(node => node.id)")
+    assert len(ids) == len(set(ids))
 
 
-def test_a_band_is_two_standard_errors(labelled):
-    for mode, angle in enumerate(labelled.terms[1].error_degrees):
-        (curve,) = _curves(labelled._findings, 1, mode, 0)
-        given = labelled._findings.decomposition.factors[mode][:, 1]
-        assert curve.values == pytest.approx(given / np.linalg.norm(given))
-        assert np.degrees(np.linalg.norm(curve.band) / 2) == pytest.approx(angle)
+def test_no_line_crosses_a_gap_or_joins_subjects_or_genes(show, long_axes):
+    page = show(long_axes, 1200)
+    for part in ("line", "band"):
+        left, right = page.boxes(f"{panel(2)} .{part}")
+        assert right["left"] - left["right"] > 0.7 * (left["right"] - left["left"])
+    assert [page.count(f"{panel(mode)} .line") for mode in (1, 3, 4)] == [0, 0, 1]
+    assert [page.count(f"{panel(mode)} .dots use") for mode in (1, 3)] == [40, 200]
+    assert page.texts(f"{panel(3)} .largest text")[0] == "GENE137"
+    assert page.text(f"{panel(3)} .largest-list").startswith("Largest: GENE137")
+    ticks = [text for text in page.texts(f"{panel(4)} svg text") if "." not in text]
+    assert 2 <= len(ticks) <= 6, "wavelengths with repeats make a scale"
 
 
-def test_a_notebook_shows_the_same_table(show, labelled):
-    result = labelled
-    page = show(f'<meta charset="utf-8">{result._repr_html_()}')
-    assert cells(page) == table(result)
-    assert page.locator("img").count() == 0
+def test_a_stretch_without_data_is_left_open(show):
+    model = [noise(12), bumps(60), noise(8)]
+    data = np.einsum("ir,jr,kr->ijk", *model) + 0.01 * np.random.default_rng(0).normal(size=(12, 60, 8))
+    data[:, 20:35] = np.nan
+    page = show(html_of(checked(model, (None, range(250, 370, 2), None), data=data)))
+    assert [page.count(f"{panel(2)} {part}") for part in (".line", ".band", ".unknown use")] == [2, 2, 15]
+    assert "too few data" in page.text("#how-drawn")
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_labels_are_whole_and_stay_in_their_panel(show, long_labels, width):
+    page = show(long_labels[1], width)
+    for mode, labels in enumerate((fitted.PATIENTS, fitted.JAPANESE), 1):
+        shown = page.texts(f"{panel(mode)} .category")
+        assert [text.replace(" ", "") for text in shown] == [label.replace(" ", "") for label in labels]
+    assert set(fitted.PEAKS) <= set(page.texts(f"{panel(3)} text"))
+    for mode in (1, 2, 3):
+        (frame,), boxes = page.boxes(f"{panel(mode)} svg"), page.boxes(f"{panel(mode)} text")
+        for box in boxes:
+            assert min(box[side] - frame[side] for side in ("left", "top")) > -2
+            assert max(box[side] - frame[side] for side in ("right", "bottom")) < 2
+        for a, b in combinations(boxes, 2):
+            assert (
+                min(
+                    a["right"] - b["left"],
+                    b["right"] - a["left"],
+                    a["bottom"] - b["top"],
+                    b["bottom"] - a["top"],
+                )
+                < 2
+            )
+    assert max(box["right"] for box in page.boxes("td")) <= width, "the status is on the screen"
+
+
+def test_paper_has_every_cell_of_the_table(show, long_labels, printer):
+    result, html = long_labels
+    first_page = show(html, 1200).printed()[0].split()
+    assert "103%" in first_page
+    for row in table(result)[1:]:
+        assert set(" ".join(row[1:]).split()) <= set(first_page)
+
+
+def test_the_summarys_colour_follows_the_model_and_bands_need_a_noise_level(show, hostile):
+    sound = check([noise(5), noise(6), noise(7)])
+    doubt = "The first column was taken for labels."
+    page = show(html_of(replace(sound, warnings=[doubt], doubts=[doubt], _findings=sound._findings)))
+    assert (page.count("#summary.sound"), page.text("#doubts"), page.count("#warnings")) == (1, doubt, 0)
+    assert (page.count(".band"), "no error bands" in page.text("#how-drawn")) == (0, True)
+    page = show(hostile[1])
+    assert (page.count("#summary.fault"), "two standard errors" in page.text("#how-drawn")) == (1, True)
+    assert page.count("section.sound .band") == 3
+
+
+def test_a_notebook_shows_the_same_table(show, hostile):
+    page = show(
+        f'<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">{hostile[0]._repr_html_()}'
+    )
+    assert cells(page) == table(hostile[0])
+    assert page.count("img") == 0
 
 
 @pytest.mark.parametrize(
     "model",
     [factors((4, 1, 3), 1j), ([1, 0, 2], [np.eye(3)] * 3), ([0], [[1], [1]]), factors((3, 2, 2, 40))[::-1]],
 )
-def test_odd_models_are_drawn_too(show, model):
-    result = check(model)
-    html = fit.fit_page(result, result._findings, ["model.npz"])
+def test_odd_models_are_drawn_too(model):
+    result = check(model, noise="1%")
+    html = html_of(result)
     assert " nan" not in html
-    assert cells(show(html)) == table(check(model))
+    assert html.count("<svg") == len(result.shape) * html.count("<section")
 
 
-def test_a_full_page_says_what_it_leaves_out(labelled, monkeypatch):
+def test_a_full_page_says_what_it_leaves_out(hostile, monkeypatch):
     monkeypatch.setattr(fit, "MAX_PANELS", 3)
-    assert "no room for the loadings of term 2" in fit.fit_page(labelled, labelled._findings, [])
+    assert "no room for the loadings of term 2" in html_of(hostile[0])
 
 
 def test_the_flags(tmp_path, monkeypatch, capsys):

@@ -71,7 +71,7 @@ def axes_of(found: Findings) -> list[Axis]:
     for mode in range(len(found.decomposition.shape)):
         name, profiles = labels.modes[mode] if labels.modes else None, model.factors[model.modes.index(mode)]
         given = labels.axes[mode] if labels.axes else None
-        axes.append(read_axis(given, profiles, name, mode == getattr(found, "samples", None)))
+        axes.append(read_axis(given, profiles, name, mode == found.samples))
     return axes
 
 
@@ -111,7 +111,7 @@ def _section(found: Findings, group: list[int], axes: list[Axis], result: CheckR
     for mode, axis in enumerate(axes):
         curves = [curve for colour, term in enumerate(group) for curve in _curves(found, term, mode, colour)]
         panels.append(Panel(capital(names.modes([mode])), axis, curves))
-    legend = [(capital(names.terms([term])), display.status(found.terms[term])) for term in group]
+    legend = [(capital(names.terms([term])), display.status(found.terms[term], result)) for term in group]
     sound = all(found.terms[term].status in SOUND for term in group)
     return Section(capital(names.terms(group)), sound, legend, panels)
 
