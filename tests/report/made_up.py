@@ -300,6 +300,11 @@ def write_paper(directory, *, claims=(), examples=()):
     )
     write_csv(directory / "table2.csv", "n,proposed,kruskal,ddl,combined", [[9, 15, 12, 13, 16]])
     write_csv(
+        directory / "confinement.csv",
+        "shape,n,confinement,flattenings,prolongations,kruskal,subgeneric_rank",
+        [["9x9x9", 9, 17, 2, 0, 12, 29], ["3x3x3x3", "", 6, 3, 0, 4, 8]],
+    )
+    write_csv(
         directory / "flattenings.csv",
         "n,rank,p,required_flattening_rank,flattening_rank,kernel_dim,image_1,image_2,image_3,flattenings_needed",
         [[9, 16, 4, 1120, 1120, 329, 196, 329, "", 2]],

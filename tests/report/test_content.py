@@ -216,6 +216,18 @@ def test_defects_and_confinement_are_called_certified_only_if_the_run_says_so(tm
     assert [row[1:] for row in rows(report, "next-rank")[2:4]] == [["0", "computed"], ["10", "cited"]]
 
 
+def test_confinement_stands_beside_the_papers_columns_if_the_run_has_it(tmp_path):
+    results = write_paper(write_theorem(tmp_path, 20))
+    report = tree(results, whole_paper=True)
+    assert rows(report, "table2") == [["9×9×9", "15", "12", "13", "16", "17"]]
+    assert rows(report, "confinement") == [["3×3×3×3", "4", "6", "3", "8"]]
+    assert "all three of the paper’s columns for 9×9×9" in words(report)
+    (results / "confinement.csv").unlink()
+    report = tree(results, whole_paper=True)
+    assert rows(report, "table2") == [["9×9×9", "15", "12", "13", "16"]]
+    assert "all three of" not in words(report)
+
+
 def test_the_symmetric_theorem_is_that_of_the_run(tmp_path):
     report = tree(write_symmetric(write_theorem(tmp_path, 20), 300), with_symmetric=True)
     table = [

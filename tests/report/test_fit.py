@@ -10,6 +10,7 @@ import pytest
 from report import fitted
 from report.fitted import HOSTILE, bumps, checked, noise
 
+import tensorid
 from tensorid import check
 from tensorid.api import page as fit
 from tensorid.api.display import table
@@ -144,6 +145,24 @@ def test_the_summarys_colour_follows_the_model_and_bands_need_a_noise_level(show
     page = show(hostile[1])
     assert (page.count("#summary.fault"), "two standard errors" in page.text("#how-drawn")) == (1, True)
     assert page.count("section.sound .band") == 3
+
+
+@pytest.fixture(scope="session")
+def ranks_page(tmp_path_factory):
+    data = np.einsum("ir,jr,kr->ijk", noise(14), bumps(20), noise(6))
+    result = tensorid.fit(
+        data + 0.01 * np.random.default_rng(0).normal(size=data.shape), [1, 2], starts=2, splits=1
+    )
+    result.report(path := tmp_path_factory.mktemp("fit") / "page.html")
+    return path.read_text("utf-8")
+
+
+def test_the_page_of_the_ranks_fits_a_phone_and_paper(show, ranks_page, printer):
+    page = show(ranks_page)
+    assert page.run("document.documentElement.scrollWidth") <= 360
+    assert page.texts("#ranks .marked td")[0].startswith("2")
+    assert min(page.count(f"#{part} svg") for part in ("side-by-side", "halves", "model")) >= 4
+    assert set(page.text("#ranks td:last-child").split()) <= set(page.printed()[0].split())
 
 
 def test_a_notebook_shows_the_same_table(show, hostile):

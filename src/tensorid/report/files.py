@@ -3,7 +3,7 @@
 THEOREM_TABLES = ("theorem", "counts", "exceptions", "versions")
 RANK_TABLES = ("next-rank", "defective")
 SYMMETRIC_TABLES = ("symmetric-exceptions", "symmetric-next-rank")
-PAPER_TABLES = ("differences", "claims", "table1", "table2", "flattenings", "weakly-defective")
+PAPER_TABLES = ("differences", "claims", "table1", "table2", "flattenings", "confinement", "weakly-defective")
 
 
 def fragment_names(whole_paper: bool, with_ranks: bool = False, with_symmetric: bool = False) -> list[str]:

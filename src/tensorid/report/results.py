@@ -26,6 +26,8 @@ class Paper:
     table1: list[Row]
     table2: list[Row]
     flattenings: list[Row]
+    confinement: list[Row]
+    """Empty for the results of an earlier release."""
     examples: list[Row]
     weakly_defective: list[Row]
     claims: list[Row]
@@ -115,6 +117,7 @@ def _read_paper(directory: Path) -> Paper:
         table1=_read_csv(directory / "table1.csv"),
         table2=_read_csv(directory / "table2.csv"),
         flattenings=_read_csv(directory / "flattenings.csv"),
+        confinement=_read_csv(path) if (path := directory / "confinement.csv").exists() else [],
         examples=_read_json(directory / "examples.json")["examples"],
         weakly_defective=_read_json(directory / "weakly_defective.json")["members"],
         claims=comparison["claims"],
