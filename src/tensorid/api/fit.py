@@ -13,7 +13,7 @@ from tensorid.api.fit_record import RankFit
 from tensorid.api.fit_result import FitResult
 from tensorid.api.read import Model, read_data
 from tensorid.decomposition import Absent, Data, as_decomposition
-from tensorid.fitting.settings import MAX_REPEATS, MAX_SEED, SPLITS, STARTS, Settings
+from tensorid.fitting.settings import MAX_REPEATS, MAX_SEED, STARTS, Settings
 from tensorid.stability.options import nonnegative_modes, sample_mode
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def fit(
     nonnegative: bool | int | str | Sequence[int | str] | None = False,
     samples: int | str | None = None,
     starts: int = STARTS,
-    splits: int = SPLITS,
+    splits: int | None = None,
     seed: int = 0,
     *,
     exclude: int | str | Iterable[int | str] | None = None,
@@ -47,10 +47,10 @@ def fit(
 
     `data` is an array with NaN for missing values, or anything else that `check` takes for data. `rank` is a
     number, several, or text such as "2-6". Each rank is fitted from `starts` random starts, and its best
-    model is fitted again on both halves of `splits` random splits of the samples. `samples` is their mode,
-    and `exclude` lists those to leave out. `nonnegative` is True, False, or the modes to keep non-negative.
-    Modes and samples count from 1, or go by name. One `seed` gives one result, on any number of cores. Bad
-    input raises `InputError`.
+    model is fitted again on both halves of `splits` random splits of the samples: by default 11, or 31 if
+    those leave a term in doubt. `samples` is their mode, and `exclude` lists those to leave out.
+    `nonnegative` is True, False, or the modes to keep non-negative. Modes and samples count from 1, or go by
+    name. One `seed` gives one result, on any number of cores. Bad input raises `InputError`.
 
     >>> import numpy as np
     >>> random = np.random.default_rng(0)
@@ -79,7 +79,7 @@ def request(
     ranks = fit_input.ranks_of(rank)
     counts = (
         fit_input.count_of(starts, "starts", 1, MAX_REPEATS),
-        fit_input.count_of(splits, "splits", 0, MAX_REPEATS),
+        None if splits is None else fit_input.count_of(splits, "splits", 0, MAX_REPEATS),
         fit_input.count_of(seed, "seed", 0, MAX_SEED),
     )
     data = fit_input.measurements(read_data(source, key=data_key, absent=absent))

@@ -118,7 +118,7 @@ def refuse_hopeless(data: Data, rank: int, settings: Settings) -> None:
         )
     if len(settings.nonnegative) == values.ndim and not (values.real > 0).any():
         raise InputError("no entry of the data is positive, so the best non-negative model is zero")
-    if settings.splits and settings.samples is not None and sizes[settings.samples] < MIN_SAMPLES:
+    if settings.splits != 0 and settings.samples is not None and sizes[settings.samples] < MIN_SAMPLES:
         raise InputError(
             f"too few samples to split: {Names(None, data.labels.modes).modes([settings.samples])} has "
             f"{sizes[settings.samples]}, and halves need {MIN_SAMPLES}. Choose another mode with --samples, "

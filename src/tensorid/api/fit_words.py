@@ -46,8 +46,8 @@ def warnings(result: FitRecord, data: Data) -> list[str]:
         lines.append("With a single start, a better fit may have been missed.")
     elif shown.agreeing_starts <= 1:
         lines.append(
-            f"Only one start of {shown.starts} found the model of rank {shown.rank}, so a better one may "
-            "have been missed. Run more with --starts."
+            f"Only {shown.agreeing_starts} of {shown.starts} starts found the model of rank {shown.rank}, so a "
+            "better one may have been missed. Run more with --starts."
         )
     failing = [each for each in result.fits.values() if each.rank > (result.recommended_rank or 0)]
     if failing and (named := sample_names(result, data, failing[0].check.influential_samples)):
@@ -88,10 +88,14 @@ def share(value: float) -> str:
 
 def legend(result: FitRecord) -> list[str]:
     """What the table's columns mean."""
-    splits, again = result.featured.splits, "every start that fits as well finds it"
-    if splits:
-        again += f", and the halves agree on it to {MAX_SPLIT_DEGREES:.0f}° (the median of {splits} splits)"
-    return ["The residual is a share of the data's norm.", f"A term holds if the data determine it, {again}."]
+    counts = " or ".join(map(str, sorted({each.splits for each in result.fits.values()})))
+    residual, starts = "The residual is a share of the data's norm.", "every start that fits as well finds it"
+    if not result.featured.splits:
+        return [residual, f"A term holds if the data determine it, and {starts}."]
+    return [
+        f"{residual} A split half is the angle between two halves' profiles (median of {counts}).",
+        f"A term holds if the data determine it, {starts}, and the halves agree to {MAX_SPLIT_DEGREES:.0f}°.",
+    ]
 
 
 def setting(result: FitRecord, data: Data) -> list[str]:

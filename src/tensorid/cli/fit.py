@@ -10,7 +10,7 @@ from pathlib import Path
 from tensorid.cli import reading
 from tensorid.cli.check import add_fit_arguments
 from tensorid.cli.outputs import output_file, refuse_overwriting
-from tensorid.fitting.settings import SPLITS, STARTS
+from tensorid.fitting.settings import MORE_SPLITS, SPLITS, STARTS
 from tensorid.runtime.guard import printable
 
 
@@ -24,12 +24,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--exclude", metavar="SAMPLES", help="the samples to leave out, by label or number: 2,5"
     )
-    for flag, default, what in (
-        ("--starts", STARTS, "random starts at each rank"),
-        ("--splits", SPLITS, "splits of the samples into halves, or 0 for none"),
-        ("--seed", 0, "the seed of the starts and the splits"),
-    ):
-        parser.add_argument(flag, type=int, default=default, metavar="N", help=f"{what} (default: {default})")
+    parser.add_argument(
+        "--starts", type=int, default=STARTS, metavar="N", help=f"random starts a rank (default: {STARTS})"
+    )
+    parser.add_argument(
+        "--splits",
+        type=int,
+        metavar="N",
+        help=f"splits into halves, or 0 (default: {SPLITS}, or {MORE_SPLITS} if those leave a term in doubt)",
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="for starts and splits (default: 0)")
     reading.add_data_arguments(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="save each model there, as rank-R.npz")
     parser.add_argument(

@@ -10,7 +10,8 @@ import numpy as np
 
 from tensorid.fitting.least_squares import Problem
 from tensorid.fitting.matching import Factors, degrees_apart, matched
-from tensorid.fitting.starts import from_random
+from tensorid.fitting.starts import best_of, from_random
+from tensorid.stability.refits import MAX_SPLIT_DEGREES
 
 # A half that is started only from the model stays in its minimum, even where it has a better one.
 RANDOM_STARTS = 2
@@ -54,13 +55,19 @@ def fit_half(
     warm = [factor[members] if mode == samples else factor for mode, factor in enumerate(model)]
     fits = [problem.solve(warm, *_SEARCH, stop)]
     fits += [from_random(problem, rank, (*key, start), _SEARCH, stop) for start in range(RANDOM_STARTS)]
-    best = problem.solve(min(fits, key=lambda fit: fit.misfit).factors, *_FINISH, stop)
+    best = problem.solve(best_of(problem, fits).factors, *_FINISH, stop)
     positions = {
         mode: counts >= min(rank, counts.max())
         for mode, counts in enumerate(problem.counts)
         if mode != samples
     }
     return Half(matched(model, best.factors, positions), positions)
+
+
+def is_in_doubt(degrees: np.ndarray) -> bool:
+    """Whether more splits might move some term's median across the limit. There is a row for each split."""
+    failing = (degrees > MAX_SPLIT_DEGREES).mean(axis=0)
+    return bool(((failing > 0.1) & (failing < 0.75)).any())
 
 
 def split_degrees(model: Factors, first: Half, second: Half) -> np.ndarray:

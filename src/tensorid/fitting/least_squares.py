@@ -13,6 +13,7 @@ from tensorid.fitting.matching import unit_columns
 
 TOLERANCE = 1e-9
 MAX_SWEEPS = 3000
+_OVERGROWN = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +113,14 @@ class Problem:
         if self.has_gaps:
             residual *= self._observed.real
         return self._by_position(residual, mode) / self._total
+
+    def is_overgrown(self, factors: Sequence[np.ndarray]) -> bool:
+        """Whether a model is huge where the data are missing: its mean square is many times theirs."""
+        if not self.has_gaps:
+            return False
+        scaled = [factors[0] / self._scale, *factors[1:]]
+        squares = np.prod([factor.conj().T @ factor for factor in scaled], axis=0).sum().real
+        return bool(squares / self._values.size > _OVERGROWN * self._total / self.counts[0].sum())
 
     def _by_position(self, entries: np.ndarray, mode: int) -> np.ndarray:
         return entries.reshape(prod(self.shape[:mode]), self.shape[mode], -1).sum(axis=(0, 2))

@@ -6,20 +6,22 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.fitting.halves import Half, draw_splits, fit_half, split_degrees
+from tensorid.fitting.halves import Half, draw_splits, fit_half, is_in_doubt, split_degrees
 from tensorid.fitting.least_squares import Problem, Solution
 from tensorid.fitting.matching import Factors, tidied
-from tensorid.fitting.settings import MAX_RANK, MIN_SAMPLES, Settings
-from tensorid.fitting.starts import agreement, from_random
+from tensorid.fitting.settings import MAX_RANK, MIN_SAMPLES, MORE_SPLITS, SPLITS, Settings
+from tensorid.fitting.starts import agreement, best_of, from_random
 from tensorid.fitting.workers import Workers, working
 from tensorid.stability.refits import Refits
 
 _Result = TypeVar("_Result")
+Pair = tuple[Half, Half]
 
 _SEARCH, _FINISH = (1e-8, 1000), (1e-11, 2000)
 # Each use of the seed has its own stream, so a rank's result does not depend on which others are fitted.
@@ -33,7 +35,7 @@ class Tested:
     factors: Factors
     misfit: float
     refits: Refits
-    halves: tuple[Half, Half] | None
+    halves: Pair | None
 
 
 def refit(
@@ -48,53 +50,62 @@ def tested(factors: Factors, data: np.ndarray, settings: Settings) -> Tested:
     rank = factors[0].shape[1]
     if rank > MAX_RANK:
         raise InputError(f"refits take at most {MAX_RANK} terms, and the model has {rank}")
-    if any(map(np.iscomplexobj, factors)):
-        data = data.astype(complex, copy=False)
+    data = np.asarray(data, complex if any(map(np.iscomplexobj, [data, *factors])) else float)
     study = _Study(data, settings)
     with study.workers(1) as workers:
-        settled = study.settle(workers, factors)
-        starts, halves = study.starts(workers, rank), study.halves(workers, factors)
-        return study.judge(factors, next(settled), list(starts), list(halves))
+        settled, starts = study.settle(workers, factors), study.starts(workers, rank)
+        pairs = study.more_halves(workers, factors, study.halves(workers, factors, 0, study.first_splits))
+        return study.judge(factors, next(settled), list(starts), list(pairs))
 
 
 def best_models(
     data: np.ndarray, ranks: Sequence[int], settings: Settings, then: Callable[[Tested], _Result]
 ) -> list[_Result]:
-    """Fit and test each rank. `then` is called on each in this thread, while the others work on the next."""
+    """Fit and test each rank. `then` is called on each in this thread, while the workers go on to the next.
+
+    Each step is started for all the ranks before its results are awaited, so that no core stands idle.
+    """
     study = _Study(data, settings)
     with study.workers(len(ranks)) as workers:
-        starts, settling, pending = [], [], []
-        for running in [study.starts(workers, rank) for rank in ranks]:
-            starts.append(list(running))
-            settling.append(study.settle(workers, min(starts[-1], key=lambda fit: fit.misfit).factors))
-        for fits, settled in zip(starts, map(next, settling), strict=True):
-            model = tidied(settled.factors, settings.samples or 0, settings.nonnegative)
-            pending.append((model, settled, fits, study.halves(workers, model)))
-        return [then(study.judge(model, best, fits, list(halves))) for model, best, fits, halves in pending]
+        running = [study.starts(workers, rank) for rank in ranks]
+        starts = [list(fits) for fits in running]
+        settling = [study.settle(workers, best_of(study.problem, fits).factors) for fits in starts]
+        settled, models, first = [], [], []
+        for best in map(next, settling):
+            settled.append(best)
+            models.append(tidied(best.factors, settings.samples or 0, settings.nonnegative))
+            first.append(study.halves(workers, models[-1], 0, study.first_splits))
+        pairs = [study.more_halves(workers, *pair) for pair in zip(models, first, strict=True)]
+        return [
+            then(study.judge(model, best, fits, list(halves)))
+            for model, best, fits, halves in zip(models, settled, starts, pairs, strict=True)
+        ]
 
 
 class _Study:
-    """One data set and its splits. Each method that takes the workers starts its fits and returns at once."""
+    """One data set and its splits. A method that gives an iterator has only started the fits behind it."""
 
     def __init__(self, data: np.ndarray, settings: Settings) -> None:
         self.data, self.settings, self.problem = data, settings, Problem(data, settings.nonnegative)
         self.splits: list[tuple[np.ndarray, np.ndarray]] = []
         self.notes: tuple[str, ...] = ()
+        first, most = (SPLITS, MORE_SPLITS) if settings.splits is None else (settings.splits,) * 2
         usable = np.flatnonzero(self.problem.counts[settings.samples or 0])
-        if settings.splits and settings.samples is None:
+        if most and settings.samples is None:
             self.notes = ("No mode is taken as the samples, so no halves were compared.",)
-        elif settings.splits and len(usable) < MIN_SAMPLES:
+        elif most and len(usable) < MIN_SAMPLES:
             self.notes = (
                 f"There are too few samples to split: {len(usable)}, where halves need {MIN_SAMPLES}. Only "
                 "other starts were tried.",
             )
-        elif settings.splits:
-            self.splits = draw_splits(usable, settings.splits, (_FOR_SPLITS, settings.seed))
+        elif most:
+            self.splits = draw_splits(usable, most, (_FOR_SPLITS, settings.seed))
+        self.first_splits = min(first, len(self.splits))
         # The kernels are compiled here, where Ctrl-C can break in.
         self.problem.solve([np.ones((size, 1)) for size in data.shape], max_sweeps=0)
 
     def workers(self, models: int) -> AbstractContextManager[Workers]:
-        return working(models * (self.settings.starts + 1 + 2 * len(self.splits)), 3 * self.data.nbytes)
+        return working(models * (self.settings.starts + 1 + 2 * self.first_splits), 3 * self.data.nbytes)
 
     def starts(self, workers: Workers, rank: int) -> Iterator[Solution]:
         keys = [(_FOR_STARTS, self.settings.seed, rank, start) for start in range(self.settings.starts)]
@@ -103,22 +114,30 @@ class _Study:
     def settle(self, workers: Workers, model: Factors) -> Iterator[Solution]:
         return workers.map(lambda start: self.problem.solve(start, *_FINISH, workers.stop), [model])
 
-    def halves(self, workers: Workers, model: Factors) -> Iterator[Half]:
-        settings = self.settings
+    def halves(self, workers: Workers, model: Factors, begin: int, end: int) -> Iterator[Pair]:
+        """The two halves of each of the splits `begin:end`."""
+        settings, samples = self.settings, self.settings.samples or 0
 
         def half(place: int) -> Half:
             members, key = self.splits[place // 2][place % 2], (_FOR_HALVES, settings.seed, place)
-            samples = settings.samples or 0
             return fit_half(self.data, settings.nonnegative, samples, members, model, key, workers.stop)
 
-        return workers.map(half, range(2 * len(self.splits)))
+        fits = workers.map(half, range(2 * begin, 2 * end))
+        return zip(fits, fits, strict=True)
 
-    def judge(self, model: Factors, settled: Solution, starts: list[Solution], halves: list[Half]) -> Tested:
+    def more_halves(self, workers: Workers, model: Factors, first: Iterator[Pair]) -> Iterator[Pair]:
+        """The first halves, followed by those of the other splits if the first leave a term in doubt."""
+        pairs = list(first)
+        if len(pairs) == len(self.splits) or not is_in_doubt(_degrees(model, pairs)):
+            return iter(pairs)
+        workers.expect(2 * (len(self.splits) - len(pairs)))
+        return chain(pairs, self.halves(workers, model, len(pairs), len(self.splits)))
+
+    def judge(self, model: Factors, settled: Solution, starts: list[Solution], pairs: list[Pair]) -> Tested:
         found = agreement(self.problem, model, settled, starts, self.settings.samples)
-        pairs = list(zip(halves[::2], halves[1::2], strict=True))
         medians, typical = None, None
         if pairs:
-            degrees = np.array([split_degrees(model, *pair) for pair in pairs])
+            degrees = _degrees(model, pairs)
             middle = np.median(degrees, axis=0)
             medians, typical = tuple(middle.tolist()), pairs[abs(degrees - middle).sum(axis=1).argmin()]
         refits = Refits(
@@ -132,3 +151,7 @@ class _Study:
             same_minimum=found.same_minimum,
         )
         return Tested(model, self.problem.misfit(model), refits, typical)
+
+
+def _degrees(model: Factors, pairs: list[Pair]) -> np.ndarray:
+    return np.array([split_degrees(model, *pair) for pair in pairs])

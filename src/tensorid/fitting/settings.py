@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 STARTS = 10
-SPLITS = 11
+SPLITS, MORE_SPLITS = 11, 31
+"""By default there are this many splits, and that many if the first leave a term in doubt."""
 MAX_RANK = 100
 MAX_REPEATS = 1000
 """The most starts, and the most splits."""
@@ -19,5 +20,5 @@ class Settings:
     samples: int | None = 0
     nonnegative: tuple[int, ...] = ()
     starts: int = STARTS
-    splits: int = SPLITS
+    splits: int | None = None
     seed: int = 0

@@ -45,6 +45,11 @@ def from_random(
     return problem.solve(start, *effort, stop)
 
 
+def best_of(problem: Problem, fits: Sequence[Solution]) -> Solution:
+    """The best fit. One that is huge where the data are missing wins only if it is clearly better."""
+    return min(fits, key=lambda fit: fit.misfit / (1 - CLEARLY_BETTER * problem.is_overgrown(fit.factors)))
+
+
 def agreement(
     problem: Problem, model: Factors, settled: Solution, starts: Sequence[Solution], samples: int | None
 ) -> Agreement:
@@ -73,6 +78,8 @@ def _fits_as_well(problem: Problem, rival: Solution, settled: Solution, samples:
     A share of the loss cannot decide that alone: in noisy data, a sound term may explain less than 1% of it.
     """
     excess = rival.misfit - settled.misfit
+    if problem.is_overgrown(rival.factors) and not problem.is_overgrown(settled.factors):
+        return excess < -CLEARLY_BETTER * settled.misfit
     if excess <= _EXACT:
         return True
     if excess > CLEARLY_BETTER * settled.misfit:

@@ -27,11 +27,15 @@ _MEMORY_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Workers:
-    """A pool of threads. Every fit must be given `stop`, which is set when the pool is left."""
+    """A pool of threads. Every fit must be given `stop`, which is set when the pool is left.
+
+    `advance` counts a task as done, and `expect` announces so many more.
+    """
 
     pool: ThreadPoolExecutor
     stop: np.ndarray
     advance: Callable[[], None]
+    expect: Callable[[int], None]
 
     def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
         """Start all the tasks now. Their results come in order, each when it is asked for."""
@@ -50,11 +54,11 @@ def working(tasks: int, bytes_each: int) -> Iterator[Workers]:
     import_module("scipy.linalg.cython_blas")  # Numba's BLAS must be loaded before it can be limited.
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1, "blas"))
-        advance = stack.enter_context(_progress_bar(tasks))
+        advance, expect = stack.enter_context(_progress_bar(tasks))
         pool, stop = ThreadPoolExecutor(_threads(bytes_each), "tensorid-fit"), np.zeros(1, bool)
         stack.callback(pool.shutdown, cancel_futures=True)
         stack.callback(stop.fill, True)
-        yield Workers(pool, stop, advance)
+        yield Workers(pool, stop, advance, expect)
 
 
 def cores() -> int:
@@ -70,10 +74,10 @@ def _threads(bytes_each: int) -> int:
 
 
 @contextmanager
-def _progress_bar(total: int) -> Iterator[Callable[[], None]]:
-    """A function to call after each task. The bar shows only on a terminal, and is wiped at the end."""
+def _progress_bar(total: int) -> Iterator[tuple[Callable[[], None], Callable[[int], None]]]:
+    """The `advance` and `expect` of `Workers`. The bar shows only on a terminal, and is wiped at the end."""
     if not (sys.stderr and sys.stderr.isatty()):
-        yield lambda: None
+        yield (lambda: None), (lambda more: None)
         return
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -81,4 +85,7 @@ def _progress_bar(total: int) -> Iterator[Callable[[], None]]:
     columns = "Fitting", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total)
-        yield lambda: bar.advance(task)
+        yield (
+            (lambda: bar.advance(task)),
+            (lambda more: bar.update(task, total=(bar.tasks[0].total or 0) + more)),
+        )
