@@ -10,7 +10,7 @@ from tensorid.api import display, fit_words
 from tensorid.api.figure import axes_of
 from tensorid.api.fit_record import HOLDING, FitRecord, RankFit
 from tensorid.api.page import Section, loadings_view, render
-from tensorid.api.wording import capital, names_of
+from tensorid.api.wording import angle, capital, names_of
 from tensorid.decomposition import Data
 from tensorid.fitting.matching import pairing, unit_columns
 from tensorid.report.drawing import COLOURS, Axis, Curve, Panel
@@ -110,7 +110,7 @@ def _halves(fit: RankFit, frames: dict[int, tuple[str, Axis]]) -> list[Section]:
                 curves.append(Curve(_HALVES[colour], _laid_over(half, mode, place, whole), None, colour))
             panels.append(Panel(title, axis, curves))
         term = terms[place]
-        title = f"Term {place + 1}: halves {display.angle(term.split_half_degrees or 0)} apart"
+        title = f"Term {place + 1}: halves {angle(term.split_half_degrees or 0)} apart"
         legend = [(_HALVES[0], "", 0), (_HALVES[1], "", 1), ("All samples", "", len(COLOURS) - 1, True)]
         sound = term.status in HOLDING
         sections.append(Section(f"{title}, {display.status(term, fit.check)}", sound, legend, panels))

@@ -72,10 +72,10 @@ class FitRecord:
 
     @property
     def featured(self) -> RankFit:
-        """The fit to show in full: the recommended one, or else the lowest with the most terms that hold."""
+        """The fit to show in full: the recommended one, or else the lowest with the fewest terms that fail."""
         if self.recommended_rank:
             return self.fits[self.recommended_rank]
-        return max(self.fits.values(), key=lambda each: each.terms_that_hold)
+        return min(self.fits.values(), key=lambda each: each.rank - each.terms_that_hold)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values, without the factors."""

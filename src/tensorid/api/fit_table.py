@@ -14,6 +14,7 @@ from tensorid.api.check import check
 from tensorid.api.fit_record import HOLDING
 from tensorid.api.read import Model, read_data
 from tensorid.api.result import CheckResult
+from tensorid.api.wording import angle
 from tensorid.decomposition import Absent, Data
 from tensorid.errors import InputError
 from tensorid.fitting.matching import degrees_apart, matched
@@ -61,7 +62,7 @@ class FitTable:
         for row in self.rows:
             result = row.check
             noise = "-" if result.noise is None else fit_words.share(result.noise)
-            apart = "-" if row.degrees_apart is None else display.angle(row.degrees_apart)
+            apart = "-" if row.degrees_apart is None else angle(row.degrees_apart)
             figures = [spell_shape(result.shape), str(result.rank), noise, apart]
             rows.append([printable(row.key), *figures, result.verdict.replace("_", " "), _terms(result)])
         closing = [_LEGEND, *self.notes, "Give --key with the name of a fit for all that is known of it."]

@@ -11,7 +11,7 @@ import numpy as np
 from tensorid.api import display
 from tensorid.api.fit_record import HOLDING, FitRecord, RankFit
 from tensorid.api.record import CheckRecord
-from tensorid.api.wording import Names, percent
+from tensorid.api.wording import Names, angle, percent
 from tensorid.decomposition import Data
 from tensorid.runtime.guard import printable
 from tensorid.specific.attempt import spell, spell_shape
@@ -46,14 +46,13 @@ def warnings(result: FitRecord, data: Data) -> list[str]:
         lines.append("With a single start, a better fit may have been missed.")
     elif shown.agreeing_starts <= 1:
         lines.append(
-            f"Only {shown.agreeing_starts} of {shown.starts} starts found the model of rank {shown.rank}, so a "
-            "better one may have been missed. Run more with --starts."
+            f"Only {shown.agreeing_starts} of {shown.starts} starts found the model of rank {shown.rank}, so "
+            "a better one may have been missed. Run more with --starts."
         )
-    failing = [each for each in result.fits.values() if each.rank > (result.recommended_rank or 0)]
-    if failing and (named := sample_names(result, data, failing[0].check.influential_samples)):
+    if not result.recommended_rank and (named := sample_names(result, data, shown.check.influential_samples)):
         lines.append(
-            f"Rank {failing[0].rank} may fail because of its influential samples: {named}. If they are "
-            "faulty, leave them out with --exclude, and fit again."
+            f"A few samples can spoil every rank. If those that stand out are faulty ({named}), leave them "
+            "out with --exclude, and fit again."
         )
     return lines
 
@@ -62,7 +61,7 @@ def table(result: FitRecord) -> list[list[str]]:
     """The headings, then a row for each rank. The first and last columns are text, and the rest figures."""
     rows = [["rank", "residual", "starts that agree", "worst split half", "terms that hold", "outcome"]]
     for each in result.fits.values():
-        halves = "-" if each.split_half_degrees is None else display.angle(each.split_half_degrees)
+        halves = "-" if each.split_half_degrees is None else angle(each.split_half_degrees)
         counts = f"{each.agreeing_starts} of {each.starts}", f"{each.terms_that_hold} of {each.rank}"
         rows.append(
             [str(each.rank), share(each.residual), counts[0], halves, counts[1], outcome(result, each)]
@@ -89,12 +88,12 @@ def share(value: float) -> str:
 def legend(result: FitRecord) -> list[str]:
     """What the table's columns mean."""
     counts = " or ".join(map(str, sorted({each.splits for each in result.fits.values()})))
-    residual, starts = "The residual is a share of the data's norm.", "every start that fits as well finds it"
+    residual, starts = "The residual is a share of the data's norm.", "every start as good finds it"
     if not result.featured.splits:
         return [residual, f"A term holds if the data determine it, and {starts}."]
     return [
-        f"{residual} A split half is the angle between two halves' profiles (median of {counts}).",
-        f"A term holds if the data determine it, {starts}, and the halves agree to {MAX_SPLIT_DEGREES:.0f}°.",
+        f"{residual} The angle between halves is the median of {counts} splits.",
+        f"A term holds if the data determine it, {starts}, and the halves agree to {MAX_SPLIT_DEGREES}°.",
     ]
 
 
