@@ -19,21 +19,13 @@ def code_digest(*paths: Path) -> str:
 
     A whole subpackage counts because its templates and tables are code too. Nothing is imported.
     """
-
-    def subpackage(module: Path) -> Iterable[Path]:
-        return _files(PACKAGE / module.relative_to(PACKAGE).parts[0])
-
-    return _digest(_reached([file for path in paths for file in _files(path)], subpackage))
+    return _digest(_reached([file for path in paths for file in _files(path)], _subpackages))
 
 
 @cache
 def kernel_digest(source: Path) -> str:
     """Changes with this file, and with each module that it can take a kernel or a constant from."""
-
-    def mathematics(module: Path) -> Iterable[Path]:
-        return [] if module.parent in (PACKAGE, PACKAGE / "runtime") else [module]
-
-    return _digest(_reached([source], mathematics))
+    return _digest(_reached([source], _mathematics))
 
 
 def commit() -> str | None:
@@ -64,13 +56,28 @@ def commit_of(checkout: Path) -> str | None:
     return head.decode().strip() + ("-dirty" if changes else "")
 
 
-def _reached(start: Iterable[Path], widen: Callable[[Path], Iterable[Path]]) -> set[Path]:
+def _reached(start: Iterable[Path], needs: Callable[[Path], Iterable[Path]]) -> set[Path]:
+    """The files that these lead to. `needs` gives the files and directories that one file needs."""
+    seen: set[Path] = set()
     found, waiting = set(start), list(start)
     while waiting:
-        new = {file for module in _imports(waiting.pop()) for file in widen(module)} - found
-        found |= new
-        waiting += new
+        new = set(needs(waiting.pop())) - seen
+        seen |= new
+        files = {file for path in new for file in _files(path)} - found
+        found |= files
+        waiting += files
     return found
+
+
+@cache
+def _subpackages(file: Path) -> set[Path]:
+    return {PACKAGE / name for name in {module.parts[len(PACKAGE.parts)] for module in _imports(file)}}
+
+
+@cache
+def _mathematics(file: Path) -> list[Path]:
+    elsewhere = PACKAGE, PACKAGE / "runtime"
+    return [module for module in _imports(file) if module.parent not in elsewhere]
 
 
 @cache
