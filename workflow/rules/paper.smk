@@ -6,7 +6,9 @@ PRINTED = ROOT / "config" / "printed"
 SHIPPED_EXAMPLES, OWN_EXAMPLES = ROOT / "config" / "examples", Path("config", "examples")
 EXAMPLES_DIGEST = fingerprint(find_examples(SHIPPED_EXAMPLES, HOME / OWN_EXAMPLES))
 SAMPLING = literal(SETTINGS.seed, SETTINGS.method)
-TABLE1, TABLE2 = (stamp("table", SETTINGS.family, folder=name) for name in ("table1", "table2"))
+TABLE1 = stamp("table", SETTINGS.family, folder="table1")
+TABLE2 = stamp("table", SETTINGS.family, folder="table2")
+CONFINEMENT = stamp("table", SETTINGS.family, folder="confinement")
 EXAMPLES = stamp("check_examples", SETTINGS.family, EXAMPLES_DIGEST)
 CLAIMS = stamp("claims", code_digest(PRINTED))
 
@@ -48,6 +50,24 @@ rule table2:
         job("table", f"table2 results {SAMPLING}")
 
 
+rule confinement:
+    input:
+        damage(CONFINEMENT),
+    output:
+        report("results/confinement.csv", category="Paper"),
+        "results/evidence/confinement.jsonl",
+        stamp=touch(CONFINEMENT),
+    log:
+        "results/logs/confinement.log",
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    message:
+        "Computing the reach of confinement"
+    shell:
+        job("table", f"confinement results {SAMPLING}")
+
+
 rule check_examples:
     input:
         damage(EXAMPLES),
@@ -68,7 +88,12 @@ rule check_examples:
         job("check_examples", f"{literal(SHIPPED_EXAMPLES, OWN_EXAMPLES)} results {SAMPLING}")
 
 
-TABLE_FILES = [*damage(TABLE1), *damage(TABLE2), *rules.table1.output, *rules.table2.output]
+TABLE_FILES = [
+    *(notice for made in (TABLE1, TABLE2, CONFINEMENT) for notice in damage(made)),
+    *rules.table1.output,
+    *rules.table2.output,
+    *rules.confinement.output,
+]
 EXAMPLE_FILES = [*damage(EXAMPLES), *rules.check_examples.output]
 
 

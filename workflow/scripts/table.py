@@ -4,10 +4,10 @@ import argparse
 from pathlib import Path
 
 from tensorid.paper.evidence import Sampling
-from tensorid.paper.products import TABLE1, TABLE2
+from tensorid.paper.products import CONFINEMENT, TABLE1, TABLE2
 from tensorid.runtime.guard import run_script
 
-TABLES = {table.name: table for table in (TABLE1, TABLE2)}
+TABLES = {table.name: table for table in (TABLE1, TABLE2, CONFINEMENT)}
 
 
 def main() -> None:

@@ -11,7 +11,8 @@ from tensorid.runtime.atomic import write_atomically
 def file_digest(path: Path) -> str | None:
     """SHA-256 of the file, or of the names and contents under a directory. None if there is no such path."""
     if path.is_dir():
-        members = [(member.name, file_digest(member)) for member in sorted(path.iterdir())]
+        # Snakemake adds a hidden file of its own once the job has ended.
+        members = [(member.name, file_digest(member)) for member in sorted(path.glob("[!.]*"))]
         return hashlib.sha256(json.dumps(members).encode()).hexdigest()
     try:
         with path.open("rb") as stream:
