@@ -136,3 +136,27 @@ def test_symmetric_shapes_as_people_type_them(given):
 def test_bad_symmetry_gets_one_line(shape, symmetric, words):
     with pytest.raises(InputError, match=words):
         parse_shape(shape, symmetric)
+
+
+def test_mode_1_is_the_longest_plain_mode_or_has_size_1():
+    found = [parse_shape(name) for name in ("S2(9)x4x3", "S2(9)xS2(3)", "S3(4)")]
+    assert [(shape.slices, shape.slice_size, shape.perfect) for shape in found] == [
+        (4, 135, False),
+        (1, 270, False),
+        (1, 20, True),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("inner", "fits"),
+    [
+        ("S2(4)x5x3", True),
+        ("5x3", True),
+        ("S2(4)x4x4", False),
+        ("S2(5)", False),
+        ("4x3x2", False),
+        ("S3(2)", False),
+    ],
+)
+def test_a_shape_contains_groups_of_the_same_degree_only(inner, fits):
+    assert parse_shape("S2(4)x5x3").contains(parse_shape(inner)) == fits

@@ -78,3 +78,29 @@ def test_a_certificate_that_falls_short_or_is_of_a_smaller_shape_settles_no_gene
     assert known.with_certificate(search.prove(parse_shape("4x4x4"), 6)) == known
     inside = known.with_certificate(search.prove(parse_shape("6x6x5"), 11))
     assert (inside.identifiable_to, inside.generic_rank, inside.secant_dimension(12)) == (11, None, None)
+
+
+@pytest.mark.parametrize(
+    ("shape", "source"),
+    [
+        ("2^5", "Catalisano"),
+        ("5x3x3", "Abo, Ottaviani"),
+        ("S3(9)xS3(4)", "Galuppi"),
+        ("S3(6)", "Alexander"),
+        *((shape, None) for shape in ("2^4", "3x2^4", "4x3x3", "S3(9)xS2(4)", "S3(5)", "S2(2)^5")),
+    ],
+)
+def test_a_theorem_on_all_dimensions_is_cited_for_its_own_shapes_only(shape, source):
+    cited = bounds.all_dimensions_cited(parse_shape(shape))
+    assert source in cited if source else cited is None
+
+
+@pytest.mark.parametrize("shape", ["1001x1000x3", "1001x1000x2x2", "1001x1000x1000", "S2(1000)x3x3x3"])
+def test_a_cited_generic_rank_is_not_lent_to_a_neighbouring_shape(shape):
+    assert Knowledge.cited(parse_shape(shape)).generic_rank is None
+
+
+def test_each_citation_is_for_its_own_rank():
+    assert settle(parse_shape("5x4x3"), 5) is None
+    assert "exactly two" in settle(parse_shape("S3(6)"), 9).reason
+    assert "Galuppi" in settle(parse_shape("S7(3)"), 12).reason

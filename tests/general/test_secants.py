@@ -28,3 +28,10 @@ def test_the_least_generic_rank_is_where_the_bound_fills_the_space():
         filling = next(rank for rank in count(1) if secant_upper_bound(shape, rank) == shape.size)
         assert least_generic_rank(shape) == filling, shape
         assert not (known_defect(shape) and shape.unbalanced)
+
+
+def test_only_a_symmetric_matrix_gets_the_bound_of_one():
+    for degree, bounds, least in (2, [4, 7, 9, 10, 10], 4), (3, [4, 8, 12, 16, 20], 5):
+        shape = Shape((4,), (degree,))
+        assert [secant_upper_bound(shape, rank) for rank in range(1, 6)] == bounds
+        assert least_generic_rank(shape) == least
