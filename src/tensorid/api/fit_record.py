@@ -72,7 +72,7 @@ class FitRecord:
 
     @property
     def featured(self) -> RankFit:
-        """The fit to show in full: the recommended one, or else the lowest with the fewest terms that fail."""
+        """The fit to show in full: the recommended one, or else the lowest with the fewest failing terms."""
         if self.recommended_rank:
             return self.fits[self.recommended_rank]
         return min(self.fits.values(), key=lambda each: each.rank - each.terms_that_hold)
