@@ -6,6 +6,7 @@ from tensorid.sweep.sweeps import RANKS, SWEEPS, SYMMETRIC, THEOREM
 
 BOUNDS = {"theorem": SETTINGS.max_size, "ranks": SETTINGS.max_size, "symmetric": SETTINGS.symmetric_bound}
 SHARDS = {name: shards(SETTINGS.method, SETTINGS.seed, bound) for name, bound in BOUNDS.items()}
+SHARDS_BY_NAME = {shard.name: shard for each in SHARDS.values() for shard in each}
 COLLECTED = {
     name: stamp("collect", SETTINGS.family, bound, folder=f"collect-{name}") for name, bound in BOUNDS.items()
 }
@@ -25,7 +26,8 @@ def parts(name):
 
 
 def shard_of(wildcards):
-    return shard_named(f"{wildcards.start}-{wildcards.last}")
+    name = f"{wildcards.start}-{wildcards.last}"
+    return SHARDS_BY_NAME.get(name) or shard_named(name)
 
 
 def tables_of(sweep):

@@ -145,7 +145,7 @@ def _size(line: bytes) -> int:
 
 
 def _range(fields: dict[str, Any]) -> Range:
-    found = Range(**fields | {"files": tuple(File(**file) for file in fields["files"])})
+    found = Range(**fields)._replace(files=tuple(File(**file) for file in fields["files"]))
     numbers = [found.first, found.last, found.seed]
     numbers += [count for claim in found.counts.values() for count in claim.values()]
     numbers += [number for file in found.files for number in (file.first, file.last, file.lines)]

@@ -77,7 +77,9 @@ def load_settings(config: Mapping[str, Any], schema_file: Path) -> Settings:
         key = f" key {error.path[0]}" if error.path else ""
         context = " with method dense" if "then" in error.schema_path else ""
         raise InputError(f"bad config{key}: {error.message:.200}{context}")
-    values = {key: int(value) if isinstance(value, float) else value for key, value in config.items()}
+    values: dict[str, Any] = {
+        key: int(value) if isinstance(value, float) else value for key, value in config.items()
+    }
     parts = values.get("merge_from") or ()
     values["merge_from"] = tuple(filter(None, parts.split(",") if isinstance(parts, str) else parts))
     return Settings(**values)
