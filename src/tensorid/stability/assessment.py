@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from math import exp, log, sqrt
+from math import exp, inf, log, sqrt
 
 import numpy as np
 
@@ -69,10 +69,11 @@ def assess(
     rounding: float,
     samples: int | None = None,
     nonnegative: Collection[int] = (),
+    condition: float = inf,
 ) -> Assessment:
     """Judge a model of one or more terms. Directions within twice `rounding` of each other count as one.
 
-    `samples` and `nonnegative` are modes as the user counts them, from 0.
+    `samples` and `nonnegative` are modes in the user's order. `condition` is the condition number, if known.
     """
     # The deviation of one entry at noise level 1, and the like if the same information lay in all entries.
     unit = exp(-sum(map(log, model.shape)) / 2)
@@ -80,7 +81,9 @@ def assess(
         unit = residual.sigma / residual.level
     even = unit / sqrt(residual.share) if residual else unit
     held = held_loadings(model, residual, nonnegative)
-    found = covariance(model, residual, held, None if samples is None else model.modes.index(samples))
+    found = covariance(
+        model, residual, held, None if samples is None else model.modes.index(samples), condition
+    )
     sizes, spread, scatter = abs(model.weights), found.spread, found.scatter
     lost = sizes / (NOISE_TERM_MARGIN * even * max(1, sum(sqrt(size) for size in model.shape if size > 1)))
     nothing = np.zeros(model.rank)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def examine(
     assessment = None
     if model.rank:
         judged, digits = residual.model if residual else model, decomposition.precision.rounding
-        assessment = assess(judged, level or 0.0, residual, digits, mode, constrained)
+        known = condition.value if condition and condition.resolved else inf
+        assessment = assess(judged, level or 0.0, residual, digits, mode, constrained, known)
     return Findings(
         decomposition,
         decision,

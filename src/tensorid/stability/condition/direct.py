@@ -80,12 +80,12 @@ def _factorise(factors: Sequence[np.ndarray], shift: float) -> tuple[np.ndarray,
 
     def without(*left_out: int) -> np.ndarray:
         kept = [gram for mode, gram in enumerate(grams) if mode not in left_out]
-        return np.prod([np.ones((rank, rank)), *kept], axis=0)
+        return np.prod([np.ones_like(grams[0]), *kept], axis=0)
 
     bases = {k: complements(factors[k]) for k in modes}
     # seen[k][j, :, i] is the vector of term i in mode k, in the basis of the complement of term j's.
     seen = {k: bases[k].conj().mT @ factors[k] for k in modes}
-    lower = np.linalg.cholesky(without(0) + shift * np.eye(rank))
+    lower = np.linalg.cholesky(without(0) + shift * np.eye(rank, dtype=grams[0].dtype))
     raw = [(without(0, k).T[:, None] * seen[k].conj()).reshape(-1, rank).T for k in modes]
     couplings = {k: solve_triangular(lower, raw[k - 1], lower=True) for k in modes}
     ends = np.cumsum([0, *(coupling.shape[1] for coupling in couplings.values())])
@@ -93,14 +93,18 @@ def _factorise(factors: Sequence[np.ndarray], shift: float) -> tuple[np.ndarray,
     for k, m in combinations_with_replacement(modes, 2):
         others, height = without(k, m), len(factors[k]) - 1
         for j in range(rank if height and len(factors[m]) > 1 else 0):
+            # Within a mode, the upper triangle begins at term j.
+            first = j * (k == m)
             if k == m:
-                block = (bases[k][j].conj().T @ bases[k]).transpose(1, 0, 2)
+                block = (bases[k][j].conj().T @ bases[k][j:]).transpose(1, 0, 2)
             else:
                 block = seen[k][j][:, :, None] * seen[m][:, :, j].conj()
-            removed = couplings[k][:, j * height : (j + 1) * height].conj().T @ couplings[m]
-            block = block * others[j, :, None] - removed.reshape(block.shape) * grams[0][j, :, None]
-            top = ends[k - 1] + j * height
-            schur[top : top + height, ends[m - 1] : ends[m]] = block.reshape(height, -1).conj()
+            removed = (
+                couplings[k][:, j * height : (j + 1) * height].conj().T @ couplings[m][:, first * height :]
+            )
+            block = block * others[j, first:, None] - removed.reshape(block.shape) * grams[0][j, first:, None]
+            top, left = ends[k - 1] + j * height, ends[m - 1] + first * height
+            schur[top : top + height, left : ends[m]] = block.reshape(height, -1).conj()
     schur[np.diag_indices(len(schur))] += shift
     # The conjugate of the upper triangle was filled in, so the transpose is the lower one, in LAPACK's order.
     factorised = cho_factor(schur.T, lower=True, overwrite_a=True, check_finite=False)

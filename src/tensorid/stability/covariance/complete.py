@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from math import inf
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from tensorid.stability.model import UnitModel
 from tensorid.stability.products import gram_without
 
 _BATCH = 8
+# From this order, a model up to this condition number is worked in single precision. That takes half the time
+# and memory, and leaves the errors correct to three digits.
+_SINGLE_ORDER, _SINGLE_CONDITION = 1500, 200
 
 
 def order(model: UnitModel) -> int:
@@ -29,8 +33,10 @@ def order(model: UnitModel) -> int:
 class CompleteSolver:
     """Solves with JᴴJ, after `ridge` is added to its diagonal. Raises `LinAlgError` if that is too small."""
 
-    def __init__(self, model: UnitModel, ridge: float) -> None:
+    def __init__(self, model: UnitModel, ridge: float, single: bool = False) -> None:
         self.bases, self.cores = zip(*map(np.linalg.qr, model.factors), strict=True)
+        if single:
+            self.cores = tuple(core.astype("c8" if model.is_complex else "f4") for core in self.cores)
         self.factorisation = Factorisation(self.cores, ridge)
         shift, modes = ridge * np.eye(model.rank), range(len(self.cores))
         self.outside = [np.linalg.inv(gram_without(model.grams, mode) + shift) for mode in modes]
@@ -63,9 +69,15 @@ class CompleteSolver:
         ]
 
 
-def complete_spread(model: UnitModel, gradient: Sequence[np.ndarray] | None) -> Spread:
-    """The spread of a fit to a whole array."""
-    whole = with_ridge(partial(CompleteSolver, model), model.rank)
+def complete_spread(
+    model: UnitModel, gradient: Sequence[np.ndarray] | None, condition: float = inf
+) -> Spread:
+    """The spread of a fit to a whole array. `condition` is the model's condition number, if it is known."""
+    sizes = abs(model.weights)
+    single = (
+        order(model) >= _SINGLE_ORDER and condition <= _SINGLE_CONDITION and sizes.min() > 1e-8 * sizes.max()
+    )
+    whole = with_ridge(partial(CompleteSolver, model, single=single), model.rank)
     bases, cores, solver = whole.bases, whole.cores, whole.factorisation
     outside, tangents = whole.outside, whole.tangents
     step = None if gradient is None else [move[0] for move in whole.solve([part[None] for part in gradient])]
@@ -78,8 +90,8 @@ def complete_spread(model: UnitModel, gradient: Sequence[np.ndarray] | None) -> 
     variances, wald = [], []
     for basis, core, block, free in zip(bases, cores, blocks, outside, strict=True):
         statistics, own = wald_statistics(core, model.weights, block)
-        conjugate = basis.conj()
-        variance = np.array([np.einsum("ab,ab->a", basis @ term, conjugate).real for term in own]).T
+        conjugate, rounded = basis.conj(), basis.astype(own.dtype, copy=False)
+        variance = np.array([np.vecdot(rounded, rounded @ term).real for term in own], float).T
         if len(basis) > len(core):
             variance += np.outer(1 - np.einsum("ab,ab->a", basis, conjugate).real, free.diagonal().real)
         variances.append(abs(variance))
@@ -95,21 +107,24 @@ def _first_mode(
 
     coupling = solve_triangular(solver.lower, solver.coupling, lower=True, trans="C")
     rank, places = len(free), solver.places
-    # pulled[s, p, j, t] sums S⁻¹[p, q]·V̄[j, q] over the coordinates q of term t, for coordinate p of term s.
-    pulled = np.empty((*places.shape, rank, rank), inverse.dtype)
+    # pulled[s, (j, t), p] sums S⁻¹[p, q]·V̄[j, q] over the coordinates q of term t. Coordinate p is of term s.
+    pulled = np.empty((rank, rank, len(inverse)), inverse.dtype)
     for term, place in enumerate(places):
-        pulled[..., term] = (inverse[:, place] @ coupling[:, place].conj().T)[places]
+        pulled[:, term] = (coupling[:, place].conj() @ inverse.T[place])[:, places.ravel()]
+    pulled = pulled.reshape(rank**2, *places.shape).swapaxes(0, 1)
 
     @lru_cache(maxsize=1)
     def batch(start: int) -> np.ndarray:
         """Several terms at a time, since one pass over `pulled` costs the same for all."""
         left, end = coupling[start : start + _BATCH, places].swapaxes(0, 1), min(start + _BATCH, rank)
-        sums = np.ascontiguousarray(left) @ pulled.reshape(*places.shape, rank**2)[..., : end * rank]
+        sums = np.ascontiguousarray(left) @ pulled[:, : end * rank].mT
         return sums.reshape(rank, -1, end, rank).transpose(1, 2, 0, 3)
 
     def blocks(i: int) -> np.ndarray:
         sums = np.ascontiguousarray(batch(i - i % _BATCH)[i % _BATCH, : i + 1])
-        return core @ sums @ core.conj().T + free[i, : i + 1, None, None] * np.eye(len(core))
+        found, diagonal = core @ sums @ core.conj().T, np.arange(len(core))
+        found[:, diagonal, diagonal] += free[i, : i + 1, None]
+        return found
 
     return blocks
 

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 Solved = TypeVar("Solved")
+_TILE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +47,11 @@ def inverse_roots(blocks: np.ndarray, ridge: float) -> np.ndarray:
 def across(blocks: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """(I − llᴴ)·block·(I − rrᴴ) for a stack of m × m blocks, and stacks of unit vectors."""
     left, right = left[..., :, None], right[..., :, None]
-    blocks = blocks - left * (left.conj().mT @ blocks)
-    return blocks - (blocks @ right) * right.conj().mT
+    row, column = left.conj().mT @ blocks, blocks @ right
+    column = column - left * (row @ right)
+    # Both corrections together have rank 2, so one product and one pass over the blocks make them.
+    columns = np.concatenate(np.broadcast_arrays(left, column), axis=-1)
+    return blocks - columns @ np.concatenate(np.broadcast_arrays(row, right.conj().mT), axis=-2)
 
 
 def wald_statistics(
@@ -60,7 +64,8 @@ def wald_statistics(
     """
     size, rank = factor.shape
     lengths = np.linalg.norm(factor, axis=0)
-    vectors, weights = (factor / lengths).T, weights * lengths
+    vectors, weights = (factor / lengths).T, (weights * lengths).astype(factor.dtype)
+    diagonal, limits = np.arange(size), np.finfo(factor.dtype)
     wald, own = np.zeros((rank, rank)), np.zeros((rank, size, size), factor.dtype)
     for i in range(rank if size > 1 else 0):
         row = across(blocks(i), vectors[i], vectors[: i + 1])
@@ -75,10 +80,10 @@ def wald_statistics(
         covariance = own[i] / abs(weights[i]) ** 2 + own[:i] * abs(turns) ** 2 - cross - cross.conj().mT
         covariance = across(covariance, mean, mean)
         # The mean's own direction is filled in, and the diagonal is lifted above the rounding errors.
-        scale = abs(covariance).max(axis=(1, 2), keepdims=True) + np.finfo(float).tiny
-        covariance = (
-            covariance / scale + mean[:, :, None] * mean[:, None].conj() + 1e-15 * size * np.eye(size)
-        )
+        scale = abs(covariance[:, diagonal, diagonal]).max(axis=1)[:, None, None] + limits.tiny
+        covariance /= scale
+        covariance += mean[:, :, None] * mean[:, None].conj()
+        covariance[:, diagonal, diagonal] += 4.5 * limits.eps * size
         difference = (vectors[i] - aligned)[:, :, None]
         wald[i, :i] = abs(difference.conj().mT @ np.linalg.solve(covariance, difference) / scale).ravel()
     return wald + wald.T, own
@@ -91,6 +96,9 @@ def inverse_from_cholesky(lower: np.ndarray) -> np.ndarray:
     if not lower.size:
         return lower
     inverse = get_lapack_funcs("potri", (lower,))(lower, lower=True, overwrite_c=True)[0]
-    for column in range(len(inverse)):
-        inverse[column, column + 1 :] = inverse[column + 1 :, column].conj()
+    # The upper triangle is copied from the lower in tiles, which stay in the cache.
+    for start in range(0, len(inverse), _TILE):
+        part, rest = slice(start, start + _TILE), slice(start + _TILE, None)
+        inverse[part, part] = np.tril(inverse[part, part]) + np.tril(inverse[part, part], -1).conj().T
+        inverse[part, rest] = inverse[rest, part].conj().T
     return inverse

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import inf
 from typing import Literal
 
 import numpy as np
@@ -54,11 +55,15 @@ def samples_needed(rank: int) -> int:
 
 
 def covariance(
-    model: UnitModel, residual: Residual | None, held: Sequence[np.ndarray] | None, samples: int | None
+    model: UnitModel,
+    residual: Residual | None,
+    held: Sequence[np.ndarray] | None,
+    samples: int | None,
+    condition: float = inf,
 ) -> Covariance:
     """`held` marks the loadings that stay at zero, and `samples` is one of the model's modes or None."""
     blocks = _blocks(model, residual, held)
-    white = _white(model, residual, held, blocks)
+    white = _white(model, residual, held, blocks, condition)
     if residual is None or samples is None or white.method in ("isolated", "none"):
         return white
     if model.shape[samples] < samples_needed(model.rank):
@@ -106,6 +111,7 @@ def _white(
     residual: Residual | None,
     held: Sequence[np.ndarray] | None,
     blocks: normal.Normal | None,
+    condition: float,
 ) -> Covariance:
     # SciPy takes longer to import than a refusal should take.
     from tensorid.stability.covariance import complete, masked
@@ -119,7 +125,7 @@ def _white(
         ]
     if model.rank <= MAX_TERMS and _cost(model) * complete.order(model) ** 3 <= MAX_ORDER**3:
         method: Method = "whole" if share == 1 and held is None else "averaged"
-        return Covariance(method, complete.complete_spread(model, gradient))
+        return Covariance(method, complete.complete_spread(model, gradient, condition))
     if _cost(model) * len(model.shape) * model.rank**3 <= MAX_ISOLATED_WORK:
         return Covariance("isolated", isolated.isolated_spread(model, gradient))
     return Covariance("none", None)
