@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from baseline import use_fastest_blas
 from real_data import DataSet, data_sets
 from scipy.optimize import linear_sum_assignment
 from threadpoolctl import threadpool_limits
@@ -90,6 +91,7 @@ def main() -> int:
     parser.add_argument("--cache", type=Path, help="a folder that keeps the refits for the next run")
     parser.add_argument("--terms", action="store_true", help="also print every term")
     args = parser.parse_args()
+    use_fastest_blas()
     if args.cache:
         args.cache.mkdir(parents=True, exist_ok=True)
     print("| data | shape | fits | profiles | median ratio | within 2× | white noise: median | within 2× |")

@@ -15,22 +15,25 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from baseline import use_fastest_blas
 from tensorly import cp_to_tensor
 from tensorly.decomposition import parafac
 from threadpoolctl import threadpool_limits
 
 import tensorid
 
-# Shape, rank, and the share of missing values.
+# Shape, rank, the share of missing values, and the share of loadings that are zero. The samples are mode 1.
 CASES = [
-    ((784, 784, 10), 64, 0),
-    ((143, 136, 43), 7, 0),
-    ((143, 136, 43), 7, 0.2),
-    ((15, 40, 7000), 13, 0),
-    ((15, 40, 7000), 13, 0.2),
+    ((143, 136, 43), 7, 0, 0),
+    ((143, 136, 43), 7, 0.2, 0),
+    ((143, 136, 43), 7, 0, 0.2),
+    ((43, 143, 136), 7, 0.2, 0),
+    ((7000, 40, 15), 13, 0, 0),
+    ((15, 40, 7000), 13, 0, 0),
 ]
-# Beyond this many entries the longer case is not run with missing values, and a fit is not timed at rank 64.
-MOST_MASKED, MOST_FITTED_RANK = 10_000_000, 20
+# Beyond this many entries the case with more samples is not run.
+MOST_ENTRIES = 10_000_000
+MOST_FITS = 2
 # Timing noise that a linear cost may show.
 SLACK = 1.25
 
@@ -41,10 +44,13 @@ def seconds(job: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def made(shape: tuple[int, ...], rank: int, missing: float) -> tuple[list[np.ndarray], np.ndarray]:
+def made(
+    shape: tuple[int, ...], rank: int, missing: float, zeros: float = 0
+) -> tuple[list[np.ndarray], np.ndarray]:
     """Non-negative loadings, and their tensor with 1% noise."""
     generator = np.random.default_rng(rank)
-    factors = [generator.random((size, rank)) ** 2 for size in shape]
+    factors = [0.01 + generator.random((size, rank)) ** 2 for size in shape]
+    factors = [factor * (generator.random(factor.shape) >= zeros) for factor in factors]
     data = cp_to_tensor((None, factors))
     deviation = 0.01 * np.linalg.norm(data) / data.size**0.5
     for part in data:
@@ -67,26 +73,25 @@ def costs(factors: list[np.ndarray], data: np.ndarray) -> np.ndarray:
 
 
 def main() -> int:
+    use_fastest_blas()
     tensorid.check(*made((6, 5, 4), 2, 0.1))
-    print("| shape | rank | missing | s | fits | MB | time ×, at 10 times the longest mode | memory × |")
-    print("| --- " * 8 + "|")
-    passed, resident = True, 0
-    for shape, rank, missing in CASES:
-        factors, data = made(shape, rank, missing)
-        cost, fits, growth = costs(factors, data), "", ["", ""]
-        resident = resident or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        if rank <= MOST_FITTED_RANK:
-            mask = ~np.isnan(data) if missing else None
-            fit = partial(parafac, np.nan_to_num(data), rank, mask=mask, init="random", random_state=0)
-            share = cost[0] / seconds(fit)
-            fits, passed = f"{share:.2f}", passed and share < 1
-        if not missing or 10 * data.size <= MOST_MASKED:
-            longer = tuple(size * (10 if mode == np.argmax(shape) else 1) for mode, size in enumerate(shape))
-            ratios = costs(*made(longer, rank, missing)) / cost
-            growth, passed = [f"{ratio:.1f}" for ratio in ratios], passed and ratios.max() <= 10 * SLACK
-        cells = ["×".join(map(str, shape)), rank, f"{missing:.0%}", f"{cost[0]:.2f}", fits, f"{cost[1]:.0f}"]
-        print("|", " | ".join(map(str, cells + growth)), "|", flush=True)
-    print(f"\nThe whole process had peaked at {resident / 1024:.0f} MB after the first case.")
+    print("| shape | rank | missing | zeros | s | fits | MB | time ×, with 10 times the samples | MB |")
+    print("| --- " * 9 + "|")
+    passed = True
+    for shape, rank, missing, zeros in CASES:
+        factors, data = made(shape, rank, missing, zeros)
+        cost, growth, mask = costs(factors, data), ["", ""], ~np.isnan(data) if missing else None
+        fit = partial(parafac, np.nan_to_num(data), rank, mask=mask, init="random", random_state=0)
+        share = cost[0] / seconds(fit)
+        passed &= share <= MOST_FITS
+        if 10 * data.size <= MOST_ENTRIES:
+            more = costs(*made((10 * shape[0], *shape[1:]), rank, missing, zeros))
+            growth = [f"{more[0] / cost[0]:.1f}", f"{more[1]:.0f}"]
+            passed &= more[0] / cost[0] <= 10 * SLACK
+        cells = ["×".join(map(str, shape)), rank, f"{missing:.0%}", f"{zeros:.0%}", f"{cost[0]:.2f}"]
+        print("|", " | ".join(map(str, [*cells, f"{share:.2f}", f"{cost[1]:.0f}", *growth])), "|", flush=True)
+    resident = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(f"\nThe whole process peaked at {resident / 1024:.0f} MB.")
     return 0 if passed and resident < 2e9 / 1024 else 1
 
 

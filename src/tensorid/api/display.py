@@ -51,41 +51,25 @@ def status(term: Term, result: CheckRecord | None = None) -> str:
     return term.status.replace("_", " ")
 
 
-def noise_line(result: CheckRecord) -> str:
-    """The level behind the table, what its errors assume, and what refits were made."""
-    names = _names(result)
-    if result.noise is not None:
-        source = ", as the file states" * (result.noise_source == "file")
-        said = [f"Noise: {percent(result.noise)} of the model's norm{source}."]
-        if any(term.error_degrees for term in result.terms):
-            basis = "for white noise"
-            if result.samples:
-                mode = result.samples - 1
-                basis = f"from the {result.shape[mode]} samples of {names.modes([mode])}"
-            said.append(f"± is the error of a {names.term}'s direction, {basis}.")
-    elif result.assumed_noise is not None:
-        said = [
-            f"Noise: not known, so {percent(result.assumed_noise)} is assumed in looking for faults.",
-            _FOR_ERRORS,
-        ]
-    else:
-        said = ["Noise: none, as the entries are exact.", _FOR_ERRORS]
+def noise_lines(result: CheckRecord) -> list[str]:
+    """The level behind the table and what its errors assume, then the constraints, then the refits."""
+    names, lines = _names(result), [_noise(result)]
     if result.nonnegative and not result.latent_classes:
         modes = [mode - 1 for mode in result.nonnegative]
-        said.append(
-            "Taken as non-negative: "
-            f"{'every mode' if len(modes) == len(result.shape) else names.modes(modes)}."
-        )
+        where = "every mode" if len(modes) == len(result.shape) else names.modes(modes)
+        lines.append(f"Taken as non-negative: {where}.")
     if refits := result.refits:
-        said.append(
-            f"Refits: {refits['agreeing_starts']} of {refits['starts']} other starts found every "
-            f"{names.term}."
+        lines.append(
+            f"Refits: {refits['agreeing_starts']} of {refits['starts']} other starts found every term."
         )
         if refits["splits"]:
-            said.append(
-                f"The angle between halves of the samples is the median of {refits['splits']} splits."
-            )
-    return " ".join(said)
+            lines[-1] += f" The angle between halves is the median of {refits['splits']} splits."
+    return lines
+
+
+def noise_line(result: CheckRecord) -> str:
+    """The same as one paragraph."""
+    return " ".join(noise_lines(result))
 
 
 def headline(result: CheckRecord) -> str:
@@ -150,7 +134,7 @@ def as_text(result: CheckRecord, verbose: bool = False) -> str:
     """Doubts about the input, the summary, the table, the verdict and the warnings, in paragraphs."""
     paragraphs = [
         [f"Warning: {doubt}" for doubt in result.doubts],
-        [result.summary, "", *aligned(table(result)), noise_line(result)] if result.terms else [],
+        [result.summary, "", *aligned(table(result)), *noise_lines(result)] if result.terms else [],
         [headline(result), *proof_lines(result, verbose), *(details(result) if verbose else [])],
         [f"Warning: {warning}" for warning in result.warnings if warning not in result.doubts],
         closing(result),
@@ -183,13 +167,28 @@ def as_html(result: CheckRecord) -> str:
 
     parts = [paragraph([f"Warning: {doubt}"]) for doubt in result.doubts]
     parts += [f"<p><strong>{escape(printable(result.summary))}</strong></p>", html_table(result)]
-    parts += [paragraph([noise_line(result)]), paragraph([headline(result), *proof_lines(result, False)])]
+    parts += [paragraph(noise_lines(result)), paragraph([headline(result), *proof_lines(result, False)])]
     parts += [paragraph([f"Warning: {text}"]) for text in result.warnings if text not in result.doubts]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}{paragraph(closing(result))}</div>'
 
 
 def _names(result: CheckRecord) -> Names:
     return Names([term.name for term in result.terms], result.mode_names, result.latent_classes)
+
+
+def _noise(result: CheckRecord) -> str:
+    if result.noise is None:
+        if result.assumed_noise is None:
+            return f"Noise: none, as the entries are exact. {_FOR_ERRORS}"
+        return f"Noise: not known. Faults are looked for at {percent(result.assumed_noise)}. {_FOR_ERRORS}"
+    names, source = _names(result), ", as the file states" * (result.noise_source == "file")
+    level = f"Noise: {percent(result.noise)} of the model's norm{source}."
+    if not any(term.error_degrees for term in result.terms):
+        return level
+    basis = "for white noise"
+    if result.samples:
+        basis = f"from the {result.shape[result.samples - 1]} samples of {names.modes([result.samples - 1])}"
+    return f"{level} ± is the error of a {names.term}'s direction, {basis}."
 
 
 def _error_columns(result: CheckRecord) -> list[list[str]]:

@@ -5,12 +5,18 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from typing import TYPE_CHECKING
 
 from tensorid.cli import reading
 from tensorid.cli.outputs import output_file, refuse_overwriting, refuse_replacing
+from tensorid.errors import InputError
 from tensorid.runtime.atomic import write_atomically
 from tensorid.runtime.guard import printable
 
+if TYPE_CHECKING:
+    from tensorid.api.result import CheckResult
+
+_OPTIONS = "data", "noise", "samples", "nonnegative", "refit", "data_key", "absent", "seed"
 _STATUS = {"unique": 0, "not_unique": 1, "inconclusive": 3}
 
 
@@ -46,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="save a figure of the loadings with their error bands, as PDF, SVG or PNG",
     )
+    parser.add_argument("--all", action="store_true", help="check every fit in the file, and print one table")
     parser.add_argument("--verbose", action="store_true", help="show every attempt, with its numbers")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
@@ -70,24 +77,40 @@ def run(args: argparse.Namespace) -> int:
     """Print the answer, and return 0 if unique, 1 if not and 3 if inconclusive."""
     from tensorid.api import display, frames
     from tensorid.api.check import check
-    from tensorid.api.read import read
+    from tensorid.api.read import read, read_all
 
-    refuse_overwriting([args.report, args.loadings, args.figure], [*args.files, args.data])
+    outputs = [args.report, args.loadings, args.figure]
+    if args.all and any(outputs):
+        raise InputError(
+            "--report, --loadings and --figure are for one fit: choose it with --key, without --all"
+        )
+    refuse_overwriting(outputs, [*args.files, args.data])
     if args.loadings:
         refuse_replacing(args.loadings, frames.CSV_HEADER, "a table of loadings that tensorid wrote")
-    model = read(*args.files, **reading.model_options(args))
-    options = args.data, args.noise, args.samples, args.nonnegative, args.refit
-    result = check(model, *options, data_key=args.data_key, absent=args.absent, seed=args.seed)
+    options = {name: getattr(args, name) for name in _OPTIONS}
+    if args.all:
+        from tensorid.api.fit_table import check_all
+
+        table = check_all(read_all(*args.files, **reading.model_options(args)), **options)
+        print(json.dumps(table.to_dict(), allow_nan=False) if args.json else table)
+        return _STATUS[table.verdict]
+    result = check(read(*args.files, **reading.model_options(args)), **options)
+    _write_files(result, args)
+    print(
+        json.dumps(result.to_dict(), allow_nan=False) if args.json else display.as_text(result, args.verbose)
+    )
+    return _STATUS[result.verdict]
+
+
+def _write_files(result: CheckResult, args: argparse.Namespace) -> None:
+    from tensorid.api import frames
+
+    if args.report:
+        result.report(args.report)
+    if args.loadings:
+        write_atomically(args.loadings, frames.as_csv(result.loadings()))
     if args.figure:
         from tensorid.api.figure import save_figure
 
         for note in save_figure(result.plot(), args.figure):
             print(printable(note), file=sys.stderr)
-    if args.report:
-        result.report(args.report)
-    if args.loadings:
-        write_atomically(args.loadings, frames.as_csv(result.loadings()))
-    print(
-        json.dumps(result.to_dict(), allow_nan=False) if args.json else display.as_text(result, args.verbose)
-    )
-    return _STATUS[result.verdict]

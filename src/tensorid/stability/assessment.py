@@ -130,7 +130,7 @@ def assess(
         ],
         errors=np.where(free, np.inf, level * slopes),
         limits=np.where(free.any(axis=0), 0, np.minimum(limits, pairs.min(axis=1))),
-        influence=scatter and influence(scatter.lengths / sizes**2, level * white, ~signs.negligible),
+        influence=scatter and influence(scatter, sizes, level * white, ~signs.negligible),
     )
 
 

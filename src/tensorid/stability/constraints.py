@@ -12,7 +12,7 @@ from tensorid.stability.residual import Residual
 
 # In a vector of length 1: an entry that is zero, one that a slow method is still driving to zero, and the
 # most that a constrained entry may be below zero.
-_ZERO, _VANISHING, _SLACK = 1e-9, 1e-4, 1e-4
+_ZERO, _VANISHING, _SLACK = 1e-9, 1e-6, 1e-4
 
 
 def signed_modes(model: UnitModel) -> list[int]:
@@ -33,7 +33,7 @@ def inferred_modes(model: UnitModel, residual: Residual | None) -> tuple[int, ..
     modes = [
         mode
         for mode, factor in zip(model.modes, model.factors, strict=True)
-        if mode not in signed and factor.real.min(initial=0) >= -_SLACK
+        if mode not in signed and factor.real.min(initial=0) >= -_ZERO
     ]
     fitted = residual.model if residual else model
     for factor, held in zip(fitted.factors, held_loadings(fitted, residual, modes) or (), strict=False):

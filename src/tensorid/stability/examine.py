@@ -92,11 +92,13 @@ def _compared(
     """The model with the scales that the data give it, those scales if it needed any, and its residual."""
     values = measurements(data.values).transposed(model.modes)
     refuse_empty(model, values)
-    sums = values.sums(model)
-    if (scales := recovered_scales(model, values, sums, is_lost)) is not None:
+    # Data of a wholly different size overflow here, and are refused below.
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums, gradient = values.sums(model), values.gradient(model)
+    if (scales := recovered_scales(model, values, sums, gradient, is_lost)) is not None:
         model = rescaled(model, scales)
-        sums = values.sums(model)
-    return model, scales, measure(model, values, sums)
+        sums, gradient = values.sums(model), values.gradient(model)
+    return model, scales, measure(model, values, sums, gradient)
 
 
 def _noise(

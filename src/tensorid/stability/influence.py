@@ -6,9 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-# A sample stands out if it turns a profile by this many times what the median sample does, by this share of
-# what the worst does, and by this many times the largest error that white noise would cause.
-_OVER_MEDIAN, _OF_WORST, _OVER_WHITE = 4, 1 / 3, 2
+from tensorid.stability.covariance.samples import Scatter
+
+# A sample stands out if it turns a profile by this many times what the median sample does, and by this
+# share of what the worst does.
+_OVER_MEDIAN, _OF_WORST = 3, 1 / 4
+# Large scores alone are not enough. Its squared residual must be this many times the median sample's, or its
+# step this many times the largest error that white noise would cause.
+_MISFIT, _OVER_WHITE = 3, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +27,12 @@ class Influence:
     limit: float
 
 
-def influence(squares: np.ndarray, white: np.ndarray, counted: np.ndarray) -> Influence:
-    """From squared steps, samples × modes × terms, and white-noise errors, for the `counted` terms."""
-    squares, white = squares[..., counted], white[:, counted]
+def influence(scatter: Scatter, sizes: np.ndarray, white: np.ndarray, counted: np.ndarray) -> Influence:
+    """`white` has the errors under white noise, modes × terms. Only the `counted` terms matter."""
+    squares, white = (scatter.lengths / sizes**2)[..., counted], white[:, counted]
     steps = np.sqrt(squares.max(axis=(1, 2), initial=0))
-    errors = white[squares.any(axis=0)].max(initial=0)
-    limit = max(_OVER_MEDIAN * np.median(steps), _OF_WORST * min(steps.max(), 1), _OVER_WHITE * errors)
-    return Influence(np.arctan(steps), float(np.arctan(limit)))
+    ordinary = scatter.misfits <= _MISFIT * np.median(scatter.misfits)
+    ordinary &= steps <= _OVER_WHITE * white[squares.any(axis=0)].max(initial=0)
+    angles = np.arctan(steps)
+    limit = max(_OVER_MEDIAN * np.median(angles), _OF_WORST * angles.max(), angles[ordinary].max(initial=0))
+    return Influence(angles, float(limit))

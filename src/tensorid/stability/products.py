@@ -7,6 +7,8 @@ from math import prod
 
 import numpy as np
 
+_SLAB_ENTRIES = 2**20
+
 
 def khatri_rao(factors: Sequence[np.ndarray], columns: int) -> np.ndarray:
     """The Kronecker products of corresponding columns: ∏nₖ × columns."""
@@ -40,5 +42,5 @@ def pairs(factor: np.ndarray) -> np.ndarray:
 
 def slabs(length: int, entries_each: int) -> Iterator[slice]:
     """Ranges of a mode's positions that bring about a million entries into memory at a time."""
-    step = max(1, 2**20 // max(entries_each, 1))
+    step = max(1, _SLAB_ENTRIES // max(entries_each, 1))
     return (slice(start, start + step) for start in range(0, length, step))

@@ -45,7 +45,7 @@ class Residual:
         return self.data.count / prod(self.model.shape)
 
 
-def measure(model: UnitModel, data: Measurements, sums: Sums) -> Residual | None:
+def measure(model: UnitModel, data: Measurements, sums: Sums, gradient: list[np.ndarray]) -> Residual | None:
     """None if too few values are observed to measure the noise. Raises `InputError` if there is no fit."""
     _refuse_misfit(model, data, sums)
     rows = [np.ones(size, bool) for size in model.shape]
@@ -55,11 +55,11 @@ def measure(model: UnitModel, data: Measurements, sums: Sums) -> Residual | None
             model, data = restricted(model, rows), DenseValues(data.array[np.ix_(*rows)])
             if not model.rank:
                 return None
-            sums = data.sums(model)
+            sums, gradient = data.sums(model), data.gradient(model)
     if (spare := spare_entries(model, data.count)) <= 0 or not sums.model:
         return None
     level, sigma = sqrt(sums.residual / sums.model), sqrt(sums.residual / spare)
-    return Residual(model, data, rows, level, sigma, data.gradient(model))
+    return Residual(model, data, rows, level, sigma, gradient)
 
 
 def spare_entries(model: UnitModel, observed: int) -> int:

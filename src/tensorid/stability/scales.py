@@ -15,13 +15,17 @@ from tensorid.stability.residual import spare_entries
 _SIGNIFICANT = 25
 # A scale this close to 1 is rounding or slow convergence, and scales this close together are one scale.
 _SAME = 0.05
+# In a least-squares fit the residual has no part along any term. Up to this share of a term is rounding.
+_AT_REST = 1e-6
 # A fit under another loss, or with a penalty, stays within this factor of the least-squares scales.
 _OTHER_LOSS = 2
 # With its scales, the model must be near a fit: solving for one mode gains at most this share of its square.
 _NEAR = 0.02
 
 
-def recovered_scales(model: UnitModel, data: Measurements, sums: Sums, is_lost: bool) -> np.ndarray | None:
+def recovered_scales(
+    model: UnitModel, data: Measurements, sums: Sums, gradient: list[np.ndarray], is_lost: bool
+) -> np.ndarray | None:
     """The least-squares scale of each term, or None if the model should stand as it is.
 
     `is_lost` says that the file has normalised vectors and no weights. Otherwise one scale for all terms is
@@ -30,7 +34,9 @@ def recovered_scales(model: UnitModel, data: Measurements, sums: Sums, is_lost: 
     spare = spare_entries(model, data.count)
     if spare <= 0 or not 0 < sums.residual < inf:
         return None
-    pull = (model.factors[0].conj() * data.gradient(model)[0]).sum(axis=0)
+    pull = (model.factors[0].conj() * gradient[0]).sum(axis=0)
+    if not is_lost and abs(pull).max() < _AT_REST * abs(model.weights).min():
+        return None
     change = np.linalg.lstsq(data.term_products(model), pull, rcond=1e-10)[0]
     gain, scales = np.vdot(pull, change).real, 1 + change / model.weights
     left = max(sums.residual - gain, 0.0)

@@ -79,9 +79,12 @@ class Normal:
         factors, rank = self.model.factors, self.model.rank
         matrix = np.zeros((self.ends[-1],) * 2, self.model.weights.dtype, order="F")
         for mode, factor in enumerate(factors[1:], 1):
-            block = np.einsum("ai,bi,ij->aibj", factor, factor.conj(), np.eye(rank))
-            block[range(len(factor)), :, range(len(factor))] += self.diagonal[mode]
-            matrix[self.span(mode), self.span(mode)] = block.reshape(factor.size, -1)
+            start, end = self.ends[mode - 1 : mode + 1]
+            for term, vector in enumerate(factor.T):
+                own = slice(start + term, end, rank)
+                matrix[own, own] = np.outer(vector, vector.conj())
+            places = np.arange(start, end).reshape(-1, rank)
+            matrix[places[:, :, None], places[:, None]] += self.diagonal[mode]
         for (k, m), sums in self._between.items():
             block = _cross(sums, factors[k], factors[m])
             matrix[self.span(k), self.span(m)] = block.reshape(factors[k].size, -1)

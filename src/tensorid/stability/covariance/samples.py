@@ -20,6 +20,7 @@ from math import prod
 import numpy as np
 
 from tensorid.stability.covariance.slices import Slices, Stack
+from tensorid.stability.model import UnitModel
 from tensorid.stability.products import gram_without, slabs
 from tensorid.stability.residual import Residual
 
@@ -38,11 +39,13 @@ class Scatter:
 
     `variances` are nₖ × r. `products`, r × r, has the inner products between two terms' moves. `lengths`,
     samples × modes × r, has the squared length of each sample's step, and is zero in the sample mode.
+    `misfits` has, for each sample, the square of the part of its residual that pulls on the loadings.
     """
 
     variances: list[np.ndarray]
     products: list[np.ndarray]
     lengths: np.ndarray
+    misfits: np.ndarray
 
 
 def sample_scatter(
@@ -63,19 +66,21 @@ def sample_scatter(
     model = residual.model
     others = [other for other in range(len(model.shape)) if other != mode]
     sizes, alone = [model.shape[other] for other in others], np.zeros(model.factors[mode].shape)
-    tallies = [_Tally(residual, mode) for _ in solvers]
+    tallies, misfits = [_Tally(model, mode) for _ in solvers], np.zeros(model.shape[mode])
     each = max(model.rank * sum(sizes), prod(sizes) * max(1, model.rank // sizes[-1]) // 4 * masked)
     for rows in slabs(model.shape[mode], each // 2):
         slices = Slices.of(residual, mode, rows, masked, held, ridge)
-        gradients = slices.gradients(
-            residual.data.pulls(model, mode, rows, others), [step[k] for k in others]
-        )
+        pulls = residual.data.pulls(model, mode, rows, others)
+        gradients, misfits[rows] = slices.gradients(pulls, [step[k] for k in others]), _inner(pulls, pulls)
         alone[rows] = residual.sigma**2 * np.einsum("sjj->sj", slices.inverses).real
         steps = _without_each(slices, gradients, solvers[0])
         tallies[0].add(steps)
         if solvers[1:]:
             tallies[1].add(solvers[1](_plus(gradients, np.ones(len(steps[0])), slices.curvatures(steps))))
-    return _larger([tally.scatter(alone, held) for tally in tallies])
+    # Each profile takes the kind of step with the larger variance. Pairs and samples go by the first kind.
+    kinds = zip(tallies[0].finished(alone, held), tallies[-1].finished(alone, held), strict=True)
+    variances = [np.where(a.sum(axis=0) >= b.sum(axis=0), a, b) for a, b in kinds]
+    return Scatter(variances, tallies[0].products, np.concatenate(tallies[0].lengths), misfits)
 
 
 def _without_each(slices: Slices, gradients: Stack, solve: Solver) -> Stack:
@@ -115,8 +120,8 @@ def _plus(first: Stack, scales: np.ndarray, second: Stack) -> Stack:
 class _Tally:
     """The sums of one kind of step."""
 
-    def __init__(self, residual: Residual, mode: int) -> None:
-        self.model, self.mode = model, _ = residual.model, mode
+    def __init__(self, model: UnitModel, mode: int) -> None:
+        self.model, self.mode = model, mode
         self.variances = [np.zeros(factor.shape) for factor in model.factors]
         self.products = [np.zeros_like(gram) for gram in model.grams]
         self.lengths: list[np.ndarray] = []
@@ -141,22 +146,12 @@ class _Tally:
         self.mixing += mixing @ mixing.conj().mT
         self.lengths.append(lengths)
 
-    def scatter(self, alone: np.ndarray, held: np.ndarray | None) -> Scatter:
-        """A score varies by itself under white noise, which is `alone`, and it follows the loadings."""
+    def finished(self, alone: np.ndarray, held: np.ndarray | None) -> list[np.ndarray]:
+        """The variances. A score has its own white-noise variance, `alone`, and follows the loadings."""
         scores = self.model.factors[self.mode]
         self.variances[self.mode] = alone * abs(1 - abs(scores) ** 2)
         for term, mixing in enumerate(self.mixing):
             across = scores - np.outer(scores[:, term], self.model.grams[self.mode][term])
             following = abs(np.einsum("sj,sj->s", across @ mixing, across.conj()))
             self.variances[self.mode][:, term] += following if held is None else following * ~held[:, term]
-        return Scatter(self.variances, self.products, np.concatenate(self.lengths))
-
-
-def _larger(scatters: Sequence[Scatter]) -> Scatter:
-    """For each profile, the kind of step with the larger variance. Pairs and samples go by the first kind."""
-    first, last = scatters[0], scatters[-1]
-    variances = [
-        np.where(a.sum(axis=0) >= b.sum(axis=0), a, b)
-        for a, b in zip(first.variances, last.variances, strict=True)
-    ]
-    return Scatter(variances, first.products, first.lengths)
+        return self.variances

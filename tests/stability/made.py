@@ -1,0 +1,31 @@
+"""Made-up data and their fits, for the tests of the estimates."""
+
+import numpy as np
+from tensorly import cp_to_tensor
+
+from tensorid.fitting.least_squares import Problem
+
+
+def tensor(factors):
+    return cp_to_tensor((None, list(factors)))
+
+
+def fitted(data, start, nonnegative=()):
+    """The arguments of `check`: the factors of the nearest least-squares fit, and the data."""
+    return Problem(data, nonnegative).solve(start, 1e-13).factors, data
+
+
+def statuses(result):
+    return [term.status for term in result.terms]
+
+
+def structured(seed):
+    """Two fixed terms in 30 samples, and their data. Each sample is disturbed by a few smooth shapes."""
+    generator = np.random.default_rng(99)
+    truth = [generator.random((30, 2)) + 0.2, generator.normal(size=(14, 2)), generator.normal(size=(10, 2))]
+    truth[1:] = [factor / np.linalg.norm(factor, axis=0) for factor in truth[1:]]
+    generator = np.random.default_rng(seed)
+    waves = [np.cos(np.outer(np.linspace(0, np.pi, size), [1, 2])) / size**0.5 for size in (14, 10)]
+    shapes = [np.hstack([waves[0], truth[1]]), np.hstack([truth[2], waves[1]])]
+    disturbance = tensor([0.04 * generator.normal(size=(30, 4)), *shapes])
+    return truth, tensor(truth) + disturbance + 0.0005 * generator.normal(size=disturbance.shape)
