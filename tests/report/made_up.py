@@ -180,6 +180,7 @@ def write_symmetric(directory, max_size, unexplained=()):
             *(r - 1 for r in family.defective + family.low_hessian),
         )
         generic = max(least_generic_rank(shape), 0, *(rank + 1 for rank in family.defective))
+        highest += shape.groups[0] == (2, 1) and shape.order == 3
         if name in unexplained:
             status, highest, generic, reason = "unexplained", highest - 1, "", "open"
         elif family.low_hessian:

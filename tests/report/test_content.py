@@ -242,6 +242,7 @@ def test_the_symmetric_theorem_is_that_of_the_run(tmp_path):
         ["{S}4(4)", "1", "9", "1", "8", "no, cited", "10"],
     ):
         assert row in table
+    assert r"generic rank too: \mathrm{S}2(n){\times}2 for 3 \le n \le 16." in words(report)
     summary = json.loads((tmp_path / "symmetric.json").read_text())
     assert sum(int(row[1]) for row in table) == summary["exceptions"]
     *reasons, total = rows(report, "symmetric-next-rank")

@@ -60,6 +60,20 @@ class Symmetric:
             n for key, n in self.counts.items() if status in (None, key[0]) and next_rank in (None, key[1])
         )
 
+    def perfect_series(self) -> list[tuple[str, str]]:
+        """`perfect_identifiable` as formulas. Shapes whose first sizes are consecutive share one."""
+        groups: dict[str, list[int]] = {}
+        for name in self.perfect_identifiable:
+            before, size, after = re.split("[()]", name, maxsplit=2)
+            groups.setdefault(f"{before}(n){after}", []).append(int(size))
+        series = []
+        for pattern, sizes in groups.items():
+            if len(sizes) > 2 and sizes == list(range(sizes[0], sizes[-1] + 1)):
+                series.append((tex_shape(pattern), rf"{sizes[0]} \le n \le {sizes[-1]}"))
+            else:
+                series += [(tex_shape(pattern.replace("n", str(size))), "") for size in sizes]
+        return series
+
     def add(self, block: Block) -> None:
         """Count the next rows of the file."""
         statuses, reasons = ({word: block.equals(name, word) for word in _WORDS[name]} for name in _WORDS)

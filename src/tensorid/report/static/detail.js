@@ -1,6 +1,7 @@
 // The panel that describes one shape. Everything is inserted as text, never as markup.
 
 const CERTIFICATE_NUMBERS = ["seed", "attempt", "prime", "base_points", "orbit_length", "kernel_dim", "hessian_rank"];
+const COUNTED = "Counted: the terms have more parameters than the tensor has entries.";
 
 function element(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -68,6 +69,8 @@ function identifiable(row, lines) {
   let why = "Cited: Hauenstein, Oeding, Ottaviani, Sommese (2019).";
   if (confined) why = "Computed: a certificate of confinement, in which flattenings leave room for no other terms.";
   else if (row.highest === row.boundary) why = "Cited: the other modes form a variety of degree b, so the span of b terms holds no further one.";
+  else if (row.symmetry === "full") why = "Cited: Galuppi and Mella (2019).";
+  else if (row.symmetry && row.modes === 3 && row.others[0][0] === 2) why = "Cited: Kruskal’s condition holds for two symmetric slices.";
   else if (row.symmetry) why = `Beyond the Hessian test. The command tensorid generic ${quoted(row.name)} gives the proof.`;
   return [...entries, [`${ranksFrom(rank + 1, row.highest)}: identifiable.`, why]];
 }
@@ -82,7 +85,7 @@ function nextRank(row) {
   const forms = row.lowHessian.length ? "Chiantini, Ottaviani, Vannieuwenhoven (2017) find two decompositions" : "Galuppi and Mella (2019)";
   const byDefect = `Computed: rank ${next} is defective, so a general tensor has infinitely many decompositions.${stop}`;
   const reasons = {
-    counted: "Counted: the terms have more parameters than the tensor has entries.",
+    counted: COUNTED,
     twins: "Computed: a certificate of twins gives one tensor with two decompositions, which persist nearby.",
     boundary: `Cited: the longest ${row.symmetry ? "plain " : ""}mode reaches the boundary b = ${number(row.boundary)}.`,
     defective: byDefect,
@@ -95,6 +98,15 @@ function nextRank(row) {
   const beyond = row.perfect && row.highest === row.subgeneric ? "The shape is perfect, so this rank is beyond the Hessian test." : "";
   if (row.everyRank) return [[`Rank ${next}: open.`, beyond && `${beyond} No twins were found.`]];
   return [[`From rank ${next}: not in this report.`, `${beyond} The target ranks settles every rank.`]];
+}
+
+/** Above an open rank, the first that a defect or the count of parameters rules out. */
+function ruledOut(row) {
+  if (row.next || !row.everyRank) return [];
+  const counted = Math.floor(row.size / (row.dimension + 1)) + 1;
+  const rank = Math.min(counted, ...row.defects.map((defect) => defect.rank));
+  const why = rank === counted ? COUNTED : "Computed: that rank is defective.";
+  return rank > row.highest + 1 ? [[`From rank ${number(rank)}: not identifiable.`, why]] : [];
 }
 
 function dimensions(row) {
@@ -112,11 +124,11 @@ function listed(line, name) {
   const kind = kindOf(line);
   const id = kind === "Hessian test" ? "certificate" : `certificate-${kind}-${line.rank}`;
   const free = line.rank - line.base_points * line.orbit_length;
-  const points = line.orbit_length > 1 ? `${line.base_points} × ${line.orbit_length} points in orbits and ${free} free` : "random points";
-  const how = kind === "Hessian test" ? `, at ${points} modulo ${line.prime}` : "";
+  const orbits = `${line.base_points} ${line.base_points === 1 ? "orbit" : "orbits"} of ${line.orbit_length} points`;
+  const how = kind === "Hessian test" ? `, at ${line.orbit_length > 1 ? `${orbits} and ${free} free` : "random points"}` : "";
   return [
     element("h4", {}, `Certificate of ${pretty(name)} at rank ${number(line.rank)}: ${kind}${how}`),
-    element("pre", { id, className: "certificate" }, line.text),
+    element("pre", { id, className: "certificate" }, line.text.replaceAll(',"', ', "')),
   ];
 }
 
@@ -124,7 +136,7 @@ async function describeRow(row) {
   const source = (row.impliedBy && findRow(groupsOf(row.impliedBy))) || row;
   const all = source.status === "unbalanced" ? [] : await certificatesOf(source);
   const lines = source === row ? all : all.filter((line) => kindOf(line) === "Hessian test");
-  const claims = [...identifiable(row, source === row ? lines : []), ...nextRank(row), ...(row.everyRank ? dimensions(row) : [])];
+  const claims = [...identifiable(row, source === row ? lines : []), ...nextRank(row), ...ruledOut(row), ...(row.everyRank ? dimensions(row) : [])];
   const figures = [
     [`Size ${row.symmetry ? "N" : "Π"}`, row.size], ["Dimension Σ", row.dimension], ["Subgeneric rank", row.subgeneric], ["Boundary b", row.boundary],
   ];

@@ -47,6 +47,7 @@ function showControls() {
   for (const heading of headings) {
     if (heading.dataset.sort === state.sort) heading.setAttribute("aria-sort", state.order || "ascending");
     else heading.removeAttribute("aria-sort");
+    heading.classList.toggle("sorted", heading.dataset.sort === state.sort);
   }
   const set = controls.filter(({ name }) => state[name]);
   const said = set.map((control) => `${control.labels[0].firstChild.data.trim()}: ${control.selectedOptions?.[0].text ?? state[control.name]}`);

@@ -14,7 +14,7 @@
     <p>
       <strong>Theorem on symmetric shapes, as this run finds it.</strong> If such a shape is balanced and has
       $N \le {{ symmetric.summary.max_size|tex_number }}${{ ", and is not among the unexplained shapes" if symmetric.unexplained }},
-      a general tensor of rank $r \le \underline{r}$ is identifiable, its tensors of rank at most $r$ have dimension
+      a general tensor of rank $r \le \underline{r}$ is identifiable, the tensors of rank at most $r$ have dimension
       $\min(r(\Sigma + 1), N)$ for every $r$, and a general tensor has rank $\underline{r} + 1$, except as in
       <a href="#symmetric-exceptions"/>.
     </p>
@@ -56,16 +56,14 @@
   <p>
     <a href="#symmetric-next-rank"/> shows why identifiability ends where it does.
     {% if count(next_rank="open") %}
-    It stays open in {{ listed("open", count(next_rank="open")|counted("shape")) }}.
+    The next rank stays open in {{ listed("open", count(next_rank="open")|counted("shape")) }}.
     {% endif %}
     {% if symmetric.perfect_identifiable %}
     Of the perfect shapes with $n_1 &lt; b$,
-    {% for name in symmetric.perfect_identifiable[:12] %}
-    <a href="#{{ name }}">{{ name|shape }}</a>{{ "," if loop.revindex > 2 else " and" if loop.revindex == 2 }}
+    these are identifiable at the generic rank too:
+    {% for name, condition in symmetric.perfect_series() %}
+    ${{ name }}${% if condition %} for ${{ condition }}${% endif %}{{ "." if loop.last else "," }}
     {% endfor %}
-    {% if symmetric.perfect_identifiable[12:] %}(with {{ symmetric.perfect_identifiable[12:]|length|number }} more){% endif %}
-
-    {{ "are" if symmetric.perfect_identifiable[1:] else "is" }} identifiable at the generic rank too.
     {% endif %}
     For a single group, two decompositions at a rank with a low Hessian are cited from {{ references.cite("COV2017") }},
     and what holds at the generic rank from {{ references.cite("GM2019") }}. The defects of a single group are those of
