@@ -115,6 +115,7 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], sideways: bool = F
     if axis.scale or not axis.labels:
         digits = len(f"{last:.0f}") + max(0, 2 - int(np.floor(np.log10(span[1] - span[0]))))
         count = int(np.clip(size[0] / (5.2 * digits + 14), 2, 5))
+        count = len(axis.positions) + 1 if axis.named and fit_in_a_row(axis, size[0]) else count
         along.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10], integer=not axis.scale))
     elif not axis.named:
         _name_some(axes, axis, size[0], font)
