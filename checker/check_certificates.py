@@ -37,15 +37,16 @@ class Inputs:
         self.first, self.last = (args.first, args.up_to or inf) if args.first else (1, inf)
         for path in map(Path, args.files):
             if is_store(path):
-                self._add_store(path, args.up_to)
+                self._add_store(path, args.first, args.up_to)
                 if (path / "symmetric").is_dir():
-                    self._add_store(path / "symmetric", 0)
+                    self._add_store(path / "symmetric")
             else:
                 self.files += filter(self._may_overlap, files_in(path)) if path.is_dir() else [path]
 
-    def _add_store(self, directory: Path, up_to: int) -> None:
+    def _add_store(self, directory: Path, start: int | None = None, up_to: int | None = None) -> None:
+        """Its claim is cut down to the sizes that are read, unless the sizes to cover are given."""
         store = read_store(directory)
-        first, last = max(store.claim.first, self.first), up_to or min(store.claim.last, self.last)
+        first, last = start or max(store.claim.first, self.first), up_to or min(store.claim.last, self.last)
         opened = [file for file in store.files if file.first <= self.last and self.first <= file.last]
         self.problems += store.problems(opened)
         self.files += [file.path for file in opened if file.path.is_file()]

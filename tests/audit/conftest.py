@@ -6,23 +6,29 @@ from pathlib import Path
 
 import pytest
 from oracle import checker
-from workflow.runs import ROOT, TENSORID, execute
+from workflow.runs import TENSORID, execute
 
 from tensorid.cli import main
+from tensorid.sweep.publish import publish
+from tensorid.sweep.stores import ORDINARY_SHELF, SYMMETRIC_SHELF
 
 
 @pytest.fixture(scope="session")
 def swept(tmp_path_factory):
-    """The results of the workflow up to size 300, and a published copy of them."""
+    """A run up to size 300, and 150 for symmetric shapes, with a store that was published in two steps."""
     top = tmp_path_factory.mktemp("swept")
-    execute([*TENSORID, "run", "ranks", "--cores", "1", "--config", "max_size=300"], top)
-    execute([sys.executable, "-P", ROOT / "workflow/scripts/publish.py", "results", "results/published"], top)
+    config = "--config", "max_size=300", "symmetric_max_size=150"
+    execute([*TENSORID, "run", "ranks", "symmetric", "--cores", "1", *config], top)
+    for shelf, size in (ORDINARY_SHELF, 200), (ORDINARY_SHELF, 300), (SYMMETRIC_SHELF, 150):
+        publish(shelf, top / "results", top / "results/published", "auto", 0, size)
     return top / "results"
 
 
 @pytest.fixture
 def results(swept, tmp_path):
-    return Path(shutil.copytree(swept, tmp_path / "results"))
+    """A copy of its ordinary shapes."""
+    ignore = shutil.ignore_patterns("symmetric*", ".status", "shards", "logs")
+    return Path(shutil.copytree(swept, tmp_path / "results", ignore=ignore))
 
 
 @pytest.fixture

@@ -44,7 +44,9 @@ def replace(path, old, new):
 def test_honest_results_pass(audit, results, arguments):
     status, report = audit(*arguments)
     counts = [json.loads((results / name).read_text()) for name in ("summary.json", "ranks.json")]
-    lines = counts[0]["balanced"] + counts[1]["twins"]
+    lines = counts[0]["balanced"] + sum(
+        counts[1][name] for name in ("twins", "defects_certified", "confined")
+    )
     assert (status, report["problems"], report["replayed"], report["max_size"]) == (0, [], lines, 300)
 
 
@@ -224,9 +226,10 @@ def test_a_shape_is_shown_in_words_above_the_verdict(results, capsys):
 def test_published_certificates_are_audited_against_their_claim(audit, results):
     published = results / "published"
     assert audit(directory=published)[0] == 0
-    (packed,) = (published / "certificates").iterdir()
+    (published / "manifest.json").unlink()  # Its digests would give the damage away.
+    assert audit("--sample", "1", directory=published)[0] == 0
+    packed = min((published / "certificates").iterdir())
     whole = packed.read_bytes()
-    assert set(lzma.decompress(whole).splitlines()) >= set(cache(results).read_bytes().splitlines())
     for damaged in (
         whole[:-40],
         lzma.compress(lzma.decompress(whole).split(b"\n", 1)[1]),
@@ -242,3 +245,26 @@ def test_the_committed_certificates_still_hold():
         chosen = [parse(line) for line in islice(lines, 0, 30000, 200)]
     assert len(chosen) > 100
     assert {(replay.overclaim(each), replay.mismatch(each)) for each in chosen} == {(None, None)}
+
+
+def test_a_claim_beside_the_summary_is_checked_too(audit, results):
+    (results / "claim.json").write_text((results / "summary.json").read_text().replace("300", "400", 1))
+    status, report = audit("--sample", "1")
+    assert (status, "has no certificate" in report["problems"][0]) == (1, True)
+
+
+def test_what_was_left_aside_is_named(audit, results, capsys):
+    assert audit()[1]["not_checked"] == ["published/"]
+    (results / "table1.csv").write_text("false")
+    assert audit("--sample", "1")[1]["not_checked"] == ["failures/", "table1.csv", "published/"]
+    assert main(["audit", str(results), "--sizes", "100-125"]) == 0
+    assert "Not checked: summary.json, ranks.json, table1.csv, published/" in capsys.readouterr().out
+
+
+def test_chosen_sizes_have_their_rows_checked(audit, results):
+    replace(results / "cases.csv", "5x5x5,125,9,", "5x5x5,125,10,")
+    assert [audit("--sample", "1", "--sizes", sizes)[0] for sizes in ("125-125", "1-124", "126-")] == [
+        1,
+        0,
+        0,
+    ]

@@ -5,15 +5,17 @@ import json
 import pytest
 
 from tensorid.certificates import replay
+from tensorid.certificates.format import parse
 from tensorid.cli import main
+from tensorid.general.certificate import Certificate
 
 
-def rewrite(results, shape, twins, change):
+def rewrite(results, shape, kind, change):
     """Replace the line of this shape and kind by change(line), or drop it."""
     for path in (results / "certificates").glob("*.jsonl"):
         lines = [json.loads(line) for line in path.read_text().splitlines()]
         lines = [
-            change(each) if (each["shape"], bool(each.get("twins"))) == (shape, twins) else each
+            change(each) if (each["shape"], parse(json.dumps(each).encode()).kind) == (shape, kind) else each
             for each in lines
         ]
         path.write_text("".join(json.dumps(each) + "\n" for each in lines if each))
@@ -44,24 +46,100 @@ def test_the_verdict_says_that_the_ranks_were_checked(audit):
     ],
 )
 def test_further_points_must_meet_the_upper_bounds(results, problems, shape, further, complaint):
-    rewrite(results, shape, False, lambda line: line | {"further_kernel_dims": further})
+    rewrite(results, shape, "hessian", lambda line: line | {"further_kernel_dims": further})
     assert complaint in problems()[-1]
     assert complaint in problems("--shape", "x".join(map(str, shape)))[-1]
 
 
+def add(results, *lines):
+    (results / "certificates" / "added.jsonl").write_text("".join(json.dumps(line) + "\n" for line in lines))
+
+
+def by_flattenings(shape, rank, **found):
+    recipe = tuple(shape), rank, "dense", 0, 0, 8191, rank, 1, None, None
+    return Certificate(*recipe, flattenings=("a/" + "bcdef"[: len(shape) - 1],), **found).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("shape", "kind", "change", "complaint"),
+    [
+        ([5, 5, 3], "defect", lambda _: None, "5x5x3 has no certificate of dimension 74 at rank 7"),
+        ([4, 4, 2, 2], "defect", lambda line: line | {"conormal_dim": 3}, "no certificate of dimension 62"),
+        (
+            [2, 2, 2, 2],
+            "defect",
+            lambda line: line | {"rank": 4, "base_points": 4},
+            "no certificate of dimension 14",
+        ),
+        ([5, 4, 3], "confinement", lambda _: None, "5x4x3 has no certificate of confinement at rank 6"),
+        (
+            [3, 2, 2, 2],
+            "confinement",
+            lambda line: line | {"rank": 3, "base_points": 3, "confined_dim": 3},
+            "of confinement",
+        ),
+    ],
+    ids=range(5),
+)
+def test_defects_and_confinement_rest_on_certificates(results, problems, shape, kind, change, complaint):
+    rewrite(results, shape, kind, change)
+    for found in problems(), problems("--shape", "x".join(map(str, shape))):
+        assert complaint in " ".join(found)
+        assert "_basis 'computed', but the evidence gives 'cited'" in " ".join(found)
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        (by_flattenings([5, 5, 5], 10, conormal_dim=1), "span more than this defect allows"),
+        (by_flattenings([5, 5, 5], 8, conormal_dim=22), "span more than this defect allows"),
+        (by_flattenings([4, 4, 3], 5, conormal_dim=5), "span more than this defect allows"),
+        (by_flattenings([4, 4, 4], 6, confined_dim=6), "the literature proves"),
+        (by_flattenings([7, 5, 3, 2], 15, confined_dim=15), "twins show"),
+    ],
+    ids=range(5),
+)
+def test_a_line_that_contradicts_another_fails_even_outside_the_sample(results, problems, line, complaint):
+    add(results, line)
+    (problem,) = problems()
+    assert ("added.jsonl:1: " in problem, complaint in problem) == (True, True)
+
+
+def test_another_kind_of_line_does_not_stand_in(results, problems):
+    rewrite(results, [7, 5, 3, 2], "twins", lambda _: None)
+    rewrite(results, [4, 4, 4], "hessian", lambda _: None)
+    add(
+        results,
+        by_flattenings([7, 5, 3, 2], 15, confined_dim=15),
+        by_flattenings([4, 4, 4], 5, confined_dim=5),
+    )
+    found = " ".join(problems())
+    assert ("7x5x3x2 has no twins" in found, "4x4x4 has no certificate at rank 5 " in found) == (True, True)
+
+
+def test_the_ranks_of_an_earlier_release_may_cite(results, problems):
+    for path in results.glob("certificates/ranks-*.jsonl"):
+        path.write_text(
+            "".join(line for line in path.read_text().splitlines(True) if "flattenings" not in line)
+        )
+    counts = json.loads((results / "ranks.json").read_text())
+    (results / "ranks.json").write_text(json.dumps(dict(list(counts.items())[:-2])))
+    assert all("_basis 'computed'" in problem for problem in problems() or [""])
+    rows = (results / "ranks.csv").read_text().splitlines()
+    (results / "ranks.csv").write_text("".join(row.rsplit(",", 2)[0] + "\n" for row in rows))
+    assert problems() == []
+
+
 def test_a_perfect_shape_needs_its_twins(results, problems):
-    rewrite(results, [7, 5, 3, 2], True, lambda _: None)
+    rewrite(results, [7, 5, 3, 2], "twins", lambda _: None)
     missing = [f"{results / 'certificates'}: 7x5x3x2 has no twins at rank 15"]
     assert problems() == problems("--shape", "7x5x3x2") == missing
 
 
 def test_twins_for_an_identifiable_shape_fail_even_outside_the_sample(results, problems):
-    failures = [
-        json.loads(line)
-        for path in results.glob("failures/*.jsonl")
-        for line in path.read_text().splitlines()
-    ]
-    forged = next(line for line in failures if line["shape"] == [5, 4, 3]) | {"kernel_dim": 0}
+    forged = Certificate(
+        (5, 4, 3), 6, "orbit", 0, 0, 8191, 1, 1, 0, None, None, (), "exchange 0 3 3"
+    ).to_dict()
     (results / "certificates" / "forged.jsonl").write_text(json.dumps(forged))
     (problem,) = problems()
     assert "forged.jsonl:1: 5x4x3 at rank 6: the literature" in problem
@@ -72,8 +150,8 @@ def test_twins_for_an_identifiable_shape_fail_even_outside_the_sample(results, p
     [
         (
             "ranks.csv",
-            "\n5x5x5,125,10,10,9,true,computed,counted,,,settled\n",
-            "\n5x5x5,125,10,10,10,true,computed,counted,,,settled\n",
+            "\n5x5x5,125,10,10,9,true,computed,counted,,,settled,",
+            "\n5x5x5,125,10,10,10,true,computed,counted,,,settled,",
         ),
         (
             "ranks.csv",
@@ -96,7 +174,7 @@ def test_twins_for_an_identifiable_shape_fail_even_outside_the_sample(results, p
             "\n20x3x3,180,9,8,4,true,cited,boundary,",
             "\n20x3x3,180,9,8,4,true,computed,boundary,",
         ),
-        ("ranks.csv", "\n4x4x2,32,4,4,4,true,computed,counted,,,settled", ""),
+        ("ranks.csv", "\n4x4x2,32,4,4,4,true,computed,counted,,,settled,,cited", ""),
         ("ranks.json", '"twins": ', '"twins": 1'),
         ("ranks.json", '"max_size": 300', '"max_size": 310'),
         ("ranks.json", '"max_size": 300', '"max_size": 290'),
@@ -119,7 +197,7 @@ def test_one_file_needs_the_other(results, problems, name):
 def test_without_both_files_only_identifiability_is_claimed(audit, results):
     for name in ("ranks.csv", "ranks.json"):
         (results / name).unlink()
-    rewrite(results, [7, 5, 3, 2], True, lambda _: None)
+    rewrite(results, [7, 5, 3, 2], "twins", lambda _: None)
     status, report = audit("--sample", "1")
     assert (status, report["ranks_max_size"], "twins" in report["reason"]) == (0, None, False)
 
@@ -131,13 +209,18 @@ def test_published_certificates_must_cover_the_ranks_too(results, problems):
         (results / name).write_bytes((published / name).read_bytes())
     for name in ("summary.json", "cases.csv", "exceptions.csv", "ranks.csv"):
         (results / name).unlink()
-    rewrite(results, [7, 5, 3, 2], True, lambda _: None)
+    rewrite(results, [7, 5, 3, 2], "twins", lambda _: None)
     assert "7x5x3x2 has no twins" in problems()[0]
 
 
 def test_a_sample_has_every_kind(audit, results, monkeypatch):
     def kind(line):
-        return line.get("twins"), len(line.get("further_kernel_dims", ())), line["method"]
+        return (
+            line.get("twins"),
+            bool(line.get("conormal_dim")),
+            len(line.get("further_kernel_dims", ())),
+            line["method"],
+        )
 
     seen = []
     monkeypatch.setattr(replay, "mismatch", lambda certificate, *_: seen.append(certificate.to_dict()))

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
@@ -27,9 +28,10 @@ sys.exit(main(sys.argv[1:]))
 
 @pytest.fixture
 def narrow(monkeypatch):
-    """Many ranges and many packed records, even in a small sweep."""
+    """Many ranges, and many packed records in a file, even in a small sweep."""
     monkeypatch.setattr(shelves, "SIZES_IN_A_RANGE", 7)
     monkeypatch.setattr(shelves, "_MOST_LOOSE", 11)
+    monkeypatch.setattr(shelves, "_BYTES_IN_MEMORY", 2000)
 
 
 def test_the_audit_needs_nothing_from_posix(results):
@@ -99,6 +101,20 @@ def test_a_claim_far_beyond_the_evidence_is_given_up(audit, results):
     (results / "summary.json").write_text('{"max_size": 200000}')
     status, report = audit("--sample", "1")
     assert (status, len(report["problems"])) == (1, 1001)
+
+
+def test_the_shelves_take_no_more_memory_for_more_records(narrow):
+    def held(count):
+        tracemalloc.start()
+        records = shelves.Shelves()
+        for number in range(count):
+            records.add(number % 5, os.urandom(50))
+        size = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        assert sum(1 for shelf in records.numbers() for _ in records.records(shelf)) == count
+        return size
+
+    assert held(4400) < held(440) + 20000
 
 
 def test_the_workers_together_keep_to_the_memory_limit(monkeypatch):

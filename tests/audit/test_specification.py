@@ -2,6 +2,7 @@
 
 import json
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -10,8 +11,10 @@ from oracle import checker, draw
 from tensorid.certificates import replay
 from tensorid.certificates.format import parse
 from tensorid.field.primes import root_of_unity
-from tensorid.field.random import words
+from tensorid.field.random import residues, words
 from tensorid.general.certificate import decompositions, points_of
+
+young = import_module("young")
 
 PAGE = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text(encoding="utf-8")
 VECTORS = json.loads(re.search(r"```json\n(.*?)```", PAGE, re.DOTALL)[1])
@@ -43,8 +46,14 @@ def test_vectors(vector):
     points = points_of(certificate)
     assert points.label == vector["label"]
     assert words(points.label, 3).tolist() == vector["first_words"]
-    assert root_of_unity(points.orbit_length, points.prime) == vector["omega"]
-    assert points.draw()[1].tolist() == vector["weights"]
+    if points.orbit_length > 1:
+        assert root_of_unity(points.orbit_length, points.prime) == vector["omega"]
+        assert points.draw()[1].tolist() == vector["weights"]
+    if row := vector.get("projection"):
+        name = certificate.flattenings[0]
+        assert residues(f"flattening {name}", len(row), points.prime).tolist() == row
+        koszul = young.flattening(name, draw(checker.parse(line)).shape, points.prime).koszul
+        assert (-koszul[:, 0, 1] % points.prime).tolist() == row  # J = {0, 1} and I = {1}
     assert ours(certificate) == theirs(line)
     for key, terms in zip(("points", "twin_points"), ours(certificate), strict=False):
         assert {number: terms[int(number)] for number in vector[key]} == vector[key]
@@ -55,6 +64,6 @@ def test_vectors(vector):
 
 
 def test_the_checker_rebuilds_the_same_points(swept):
-    for path in (swept / "certificates").glob("*.jsonl"):
+    for path in swept.glob("**/certificates/*.jsonl"):
         for line in path.read_bytes().splitlines():
             assert ours(parse(line)) == theirs(line)

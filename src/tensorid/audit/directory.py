@@ -209,6 +209,8 @@ def _manifest(sweep: Sweep) -> list[store.Range]:
 
 
 def _damage(sweep: Sweep, sizes: range) -> list[str]:
+    if sweep.symmetric and sweep.is_store and not (sweep.directory / store.MANIFEST).exists():
+        return [f"{sweep.directory / store.MANIFEST}: missing"]  # Only ordinary stores predate manifests.
     return store.damage(sweep.directory, sizes) if _has_manifest(sweep) else []
 
 

@@ -15,7 +15,7 @@ from tensorid.paper.claims.finding import unexpected
 from tensorid.paper.claims.weakly_defective import from_sweep
 from tensorid.paper.evidence import MAX_FILE_BYTES, Replayer, read_bounded
 from tensorid.paper.examples import Check
-from tensorid.paper.products import TABLE1, TABLE2, WEAKLY_DEFECTIVE, Product
+from tensorid.paper.products import CONFINEMENT, TABLE1, TABLE2, WEAKLY_DEFECTIVE, Product
 from tensorid.runtime.locations import workflow_root
 
 _MAX_SWEEP_BYTES = 1 << 28
@@ -65,6 +65,7 @@ def _started_parts(results: Path) -> list[_Part]:
     """The parts of each target that has left some file."""
     targets = [
         [_product(TABLE1), _product(TABLE2)],
+        [_product(CONFINEMENT)],
         [_product(WEAKLY_DEFECTIVE), _Part(("examples.json", "evidence/examples"), audit_examples)],
         [_Part(("weakly_defective.csv",), _check_class), _Part(("claims.json",), _check_claims)],
     ]
