@@ -1,10 +1,16 @@
-"""The decorator for Numba kernels."""
+"""The decorators for Numba kernels. Each compiles on first use, caches on disk, and releases the GIL.
+
+Numba optimises a callee all over again inside each of its callers. So the loops that take the time are small
+kernels that call little, and the `driver`s above them are compiled only for a process with many questions.
+Of fast-math, only fusing a product with a sum is allowed. The rest would break `reduce`.
+"""
 
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.core.registry import cpu_target
 
 from tensorid.field.interpreted import allow_interpreting
 from tensorid.runtime.kernel_cache import attach_cache
@@ -17,22 +23,39 @@ ZERO = cast(int, np.int64(0))
 
 
 def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Compile on first use, cache on disk, and release the GIL. Fast-math stays off: it breaks `reduce`."""
-    return _kernel(function, _nrt=True)
+    """A kernel with no special needs."""
+    return _kernel(function)
 
 
 def in_place(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """`compiled`, for a kernel that makes no array. It skips the costly counting of references."""
-    return _kernel(function, _nrt=False)
+    """A kernel that makes no array, and whose products are exact. It skips the counting of references."""
+    return _kernel(function, _nrt=False, fastmath={"contract"})
+
+
+def helper(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """`in_place`, for a kernel that only other such kernels call. Python cannot call it."""
+    return _kernel(function, _nrt=False, fastmath={"contract"}, no_cpython_wrapper=True)
+
+
+def driver(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """A kernel that makes arrays and calls others, with so few steps of its own that Python can take them."""
+    return _kernel(function, is_driver=True)
 
 
 def inlined(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """`compiled`, for a kernel that only strings others together. Each layer would compile them all again."""
-    return _kernel(function, _nrt=True, inline="always")
+    """A `driver` that becomes part of its caller, which saves compiling its callees once more."""
+    return _kernel(function, is_driver=True, inline="always")
 
 
-def _kernel(function: Callable[_Arguments, _Result], **options: bool | str) -> Callable[_Arguments, _Result]:
-    kernel = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+def _kernel(
+    function: Callable[_Arguments, _Result], is_driver: bool = False, **options: object
+) -> Callable[_Arguments, _Result]:
+    # Numba does not promise to keep these three options. They save time, and are left out if it drops them.
+    options = {"_nrt": True, "fastmath": False, "no_cfunc_wrapper": True} | options
+    for name in ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"):
+        if not hasattr(getattr(cpu_target, "options", None), name):
+            options.pop(name, None)
+    kernel = njit(nogil=True, error_model="numpy", **options)(function)
     attach_cache(kernel)
-    allow_interpreting(kernel)
+    allow_interpreting(kernel, is_driver)
     return kernel

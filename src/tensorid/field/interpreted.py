@@ -1,6 +1,7 @@
-"""Running the kernels as plain Python, for a question so small that compiling them would take far longer.
+"""Running kernels as plain Python, where compiling them would take far longer than the question.
 
-The source is the same, and so is every result. NumPy arrays stand in for the lanes.
+The source is the same, and so is every result. NumPy arrays stand in for the lanes. A small question
+interprets every kernel, and a large one only the drivers.
 """
 
 from collections.abc import Callable, Iterator
@@ -8,34 +9,45 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, Literal
 
-import numpy as np
 from numba import config
 from numba.extending import intrinsic
 
-_interpreting = ContextVar("interpreting", default=False)
+Extent = Literal["everything", "drivers"]
+
+_interpreting: ContextVar[Extent | None] = ContextVar("interpreting", default=None)
 _STAND_INS: dict[int, Callable[..., Any]] = {}
+_DRIVERS: set[int] = set()
 
 
 @contextmanager
-def interpreting() -> Iterator[None]:
-    """Within this, and on this thread, a kernel that is not loaded yet is interpreted instead."""
-    token = _interpreting.set(True)
+def interpreting(extent: Extent = "everything") -> Iterator[None]:
+    """Within this, and in this context, such a kernel is interpreted unless it is loaded already."""
+    token = _interpreting.set(extent)
     try:
-        with np.errstate(over="ignore"):  # `scramble` wraps around on purpose
-            yield
+        yield
     finally:
         _interpreting.reset(token)
 
 
-def allow_interpreting(kernel: Any) -> None:
-    """Numba's dispatcher calls whatever this hook returns, if it has no code for the arguments."""
-    if hasattr(kernel, "py_func"):  # NUMBA_DISABLE_JIT leaves the function as it is.
-        compile_for = kernel._compile_for_args
-        kernel._compile_for_args = lambda *args: (
-            as_python(kernel) if _interpreting.get() else compile_for(*args)
-        )
+def allow_interpreting(kernel: Any, is_driver: bool) -> None:
+    """Numba's dispatcher calls whatever this hook returns, if it has no code for the arguments.
+
+    The hook is private to Numba. Without it, kernels are always compiled.
+    """
+    compile_for = getattr(kernel, "_compile_for_args", None)
+    if is_driver:
+        _DRIVERS.add(id(kernel))
+
+    def choose(*args: Any, **keywords: Any) -> Any:
+        extent = _interpreting.get()
+        if extent == "everything" or (extent == "drivers" and is_driver):
+            return as_python(kernel, extent)
+        return compile_for(*args, **keywords)
+
+    if compile_for:
+        kernel._compile_for_args = choose
 
 
 def primitive(python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
@@ -52,27 +64,27 @@ def primitive(python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]
 
 
 @cache
-def as_python(kernel: Any) -> Callable[..., Any]:
-    """The kernel's function, calling Python versions of all that it calls."""
-    if not hasattr(kernel, "py_func"):
+def as_python(kernel: Any, extent: Extent = "everything") -> Callable[..., Any]:
+    """The kernel's function, calling Python versions of all that it calls, or only of the drivers."""
+    if not hasattr(kernel, "py_func"):  # NUMBA_DISABLE_JIT leaves the function as it is.
         return kernel
     function = kernel.py_func
-    return FunctionType(function.__code__, _Names(function.__globals__))
+    return FunctionType(function.__code__, _Names(function.__globals__, extent))
 
 
 class _Names(dict[str, Any]):
     """A module's names, each translated when it is first used."""
 
-    def __init__(self, original: dict[str, Any]) -> None:
+    def __init__(self, original: dict[str, Any], extent: Extent) -> None:
         super().__init__(__builtins__=__builtins__)
-        self._original = original
+        self._original, self._extent = original, extent
 
     def __missing__(self, name: str) -> Any:
         value = self._original[name]
-        if hasattr(value, "py_func"):
-            value = as_python(value)
+        if hasattr(value, "py_func") and (self._extent == "everything" or id(value) in _DRIVERS):
+            value = as_python(value, self._extent)
         elif isinstance(value, ModuleType) and value.__name__.startswith("tensorid."):
-            value = _Names(vars(value))
+            value = _Names(vars(value), self._extent)
         elif id(value) in _STAND_INS:
             value = _STAND_INS[id(value)]
         return self.setdefault(name, value)

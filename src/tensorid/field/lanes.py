@@ -16,7 +16,7 @@ from tensorid.field.interpreted import as_python, primitive
 from tensorid.field.residues import ROUNDER, reduce
 
 LANES = 8
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _LANE_NUMBERS = ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -28,19 +28,19 @@ class _LanesType(types.Type):
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, VECTOR)
 
 
-_lanes = _LanesType()
+lanes_type = _LanesType()
 
 
 def _span(index: tuple[int, ...]) -> tuple[int | slice, ...]:
     return *index[:-1], slice(index[-1], index[-1] + LANES)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) -> Any:
-    """The address of array[index], for the first two arguments of an intrinsic."""
-    array_type, index_type = signature.args[:2]
+def address_of(context: Any, builder: Any, kinds: Any, args: Any, width: int) -> Any:
+    """The address of array[index], from the types and values of those two. `width` entries are used."""
+    array_type, index_type = kinds[:2]
     if array_type.dtype != types.float64 or array_type.layout != "C":
         raise TypeError(f"lanes need a C-contiguous float64 array, not {array_type}")
     array = context.make_array(array_type)(context, builder, args[0])
@@ -54,15 +54,22 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, width: int) 
     )
 
 
-def _splat(builder: Any, scalar: Any) -> Any:
-    first = builder.insert_element(_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
+def emit_splat(builder: Any, scalar: Any) -> Any:
+    first = builder.insert_element(VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, _LANE_NUMBERS([0] * LANES))
 
 
-def _multiply_add(builder: Any, left: Any, right: Any, addend: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+def emit_multiply_add(builder: Any, left: Any, right: Any, addend: Any) -> Any:
+    kind = ir.FunctionType(VECTOR, [VECTOR] * 3)
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
     return builder.call(function, [left, right, addend])
+
+
+def emit_reduced(builder: Any, lanes: Any, prime: Any) -> Any:
+    rounder = VECTOR([ROUNDER] * LANES)
+    reciprocal = emit_splat(builder, builder.fdiv(ir.DoubleType()(1.0), prime))
+    quotient = builder.fsub(emit_multiply_add(builder, lanes, reciprocal, rounder), rounder)
+    return emit_multiply_add(builder, builder.fneg(quotient), emit_splat(builder, prime), lanes)
 
 
 @primitive(lambda array, index: array[_span(index)].copy())
@@ -70,10 +77,10 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """The eight consecutive entries that begin at array[index]; the index is a tuple."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, signature, args, LANES)
-        return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+        address = address_of(context, builder, signature.args, args, LANES)
+        return builder.load(builder.bitcast(address, VECTOR.as_pointer()), align=8)
 
-    return _lanes(array, index), generate
+    return lanes_type(array, index), generate
 
 
 @primitive(lambda array, index, lanes: array.__setitem__(_span(index), lanes))
@@ -81,10 +88,10 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     """The inverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = _address(context, builder, signature, args, LANES)
-        builder.store(args[2], builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+        address = address_of(context, builder, signature.args, args, LANES)
+        builder.store(args[2], builder.bitcast(address, VECTOR.as_pointer()), align=8)
 
-    return types.none(array, index, _lanes), generate
+    return types.none(array, index, lanes_type), generate
 
 
 @primitive(lambda array, index: array[index])
@@ -92,7 +99,7 @@ def entry(_: Any, array: Any, index: Any) -> Any:
     """array[index], without Numba's test for a negative index."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args, 1))
+        return builder.load(address_of(context, builder, signature.args, args, 1))
 
     return types.float64(array, index), generate
 
@@ -100,19 +107,19 @@ def entry(_: Any, array: Any, index: Any) -> Any:
 @primitive(lambda scalar: scalar)
 def splat(_: Any, scalar: Any) -> Any:
     """The scalar in every lane."""
-    return _lanes(types.float64), lambda context, builder, signature, args: _splat(builder, args[0])
+    return lanes_type(types.float64), lambda context, builder, signature, args: emit_splat(builder, args[0])
 
 
 @primitive(lambda left, right: left + right)
 def plus(_: Any, left: Any, right: Any) -> Any:
     """The sum, lane by lane."""
-    return _lanes(_lanes, _lanes), lambda context, builder, signature, args: builder.fadd(*args)
+    return lanes_type(lanes_type, lanes_type), lambda context, builder, signature, args: builder.fadd(*args)
 
 
 @primitive(lambda left, right: left * right)
 def times(_: Any, left: Any, right: Any) -> Any:
     """The product, lane by lane."""
-    return _lanes(_lanes, _lanes), lambda context, builder, signature, args: builder.fmul(*args)
+    return lanes_type(lanes_type, lanes_type), lambda context, builder, signature, args: builder.fmul(*args)
 
 
 @primitive(lambda start, left, right: start - left * right)
@@ -120,19 +127,14 @@ def minus_product(_: Any, start: Any, left: Any, right: Any) -> Any:
     """start − left · right, lane by lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _multiply_add(builder, builder.fneg(args[1]), args[2], args[0])
+        return emit_multiply_add(builder, builder.fneg(args[1]), args[2], args[0])
 
-    return _lanes(_lanes, _lanes, _lanes), generate
+    return lanes_type(lanes_type, lanes_type, lanes_type), generate
 
 
 @primitive(as_python(reduce))
 def reduced(_: Any, lanes: Any, prime: Any) -> Any:
     """`residues.reduce` in every lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        rounder = _VECTOR([ROUNDER] * LANES)
-        reciprocal = _splat(builder, builder.fdiv(ir.DoubleType()(1.0), args[1]))
-        quotient = builder.fsub(_multiply_add(builder, args[0], reciprocal, rounder), rounder)
-        return _multiply_add(builder, builder.fneg(quotient), _splat(builder, args[1]), args[0])
-
-    return _lanes(_lanes, types.float64), generate
+    return lanes_type(lanes_type, types.float64), lambda context, builder, signature, args: emit_reduced(
+        builder, *args
+    )

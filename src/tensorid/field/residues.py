@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from tensorid.field.compiled import compiled
+from tensorid.field.compiled import in_place
 
 Floats = NDArray[np.floating]
 Integers = NDArray[np.int64]
@@ -33,13 +33,19 @@ def products_per_reduction(prime: int, dtype: DTypeLike = np.float64) -> int:
     return (2 ** np.finfo(dtype).nmant - largest) // largest**2
 
 
-@compiled
+@in_place
+def products_allowed(prime: float) -> int:
+    """A few less than `products_per_reduction` in float64, for kernels."""
+    return int(2.0**52 / ((prime / 2 + 1) * (prime / 2 + 1))) - 2
+
+
+@in_place
 def reduce(value: float, prime: float) -> float:
     """The reduced value congruent to an integer of magnitude at most 2⁵²."""
     return value - ((value * (1.0 / prime) + ROUNDER) - ROUNDER) * prime
 
 
-@compiled
+@in_place
 def invert(value: float, prime: float) -> float:
     """The reduced inverse of a nonzero reduced value, by Euclid's algorithm with nearest quotients."""
     remainder, cofactor = value, 1.0
@@ -51,9 +57,10 @@ def invert(value: float, prime: float) -> float:
     return reduce(cofactor * remainder, prime)
 
 
-@compiled
+@in_place
 def scramble(counter: int, prime: float) -> float:
     """A reduced value that looks random, for combinations whose choice no proof depends on."""
-    bits = np.uint64(np.int64(counter + 1)) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    # The products wrap around on purpose. Interpreted, `*` would warn of that.
+    bits = np.multiply(np.uint64(np.int64(counter + 1)), np.uint64(0x9E3779B97F4A7C15))
+    bits = np.multiply(bits ^ (bits >> np.uint64(31)), np.uint64(0xBF58476D1CE4E5B9))
     return reduce(float(np.int64(bits >> np.uint64(24))), prime)

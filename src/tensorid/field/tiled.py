@@ -8,33 +8,38 @@ for each pivot, and is reduced after at most `DELAY` of them.
 
 import numpy as np
 
-from tensorid.field.compiled import ZERO, compiled, in_place
+from tensorid.field.compiled import ZERO, driver, helper, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store, times
+from tensorid.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
 from tensorid.field.residues import DELAY, Floats, Integers, invert, reduce, scramble
 
 _BATCH = 4 * LANES
 _CACHED = 1 << 17
 
 
-@compiled
+@driver
 def allocate(rows: int, columns: int) -> Floats:
     """A tiled matrix of zeros with the spare rows that `eliminate` needs."""
     tiles, height = (columns + LANES - 1) // LANES, (rows + LANES) | 1  # odd, to spread over the cache sets
-    return zero_lanes(tiles * height).reshape(tiles, height, LANES)
+    return zeros(tiles * height, ZERO + LANES).reshape(tiles, height, LANES)
 
 
 def copy(matrix: Floats) -> Floats:
-    result = zero_lanes(matrix.size // LANES).reshape(matrix.shape)
+    result = zeros(matrix.size // LANES, LANES).reshape(matrix.shape)
     result[:] = matrix
     return result
 
 
-@compiled
-def zero_lanes(rows: int) -> Floats:
-    """Zeros, rows × 8, with each row on one cache line. Across two, a load or store takes twice as long."""
-    memory = np.zeros((rows + 1) * LANES)
+@driver
+def zeros(rows: int, columns: int) -> Floats:
+    """A plain matrix of zeros, padded to whole lanes that lie on one cache line each.
+
+    Across two lines, a load or store takes twice as long.
+    """
+    width = (columns + LANES - 1) // LANES * LANES
+    memory = np.zeros(rows * width + LANES)
     start = -(np.int64(memory.ctypes.data) // 8) % LANES
-    return memory[start : start + rows * LANES].reshape(rows, LANES)
+    return memory[start : start + rows * width].reshape(rows, width)
 
 
 @in_place
@@ -81,56 +86,43 @@ def eliminate(matrix: Floats, rank: int, rows: int, columns: int, order: Integer
     return rank
 
 
-@in_place
+@driver
 def add_rows(matrix: Floats, rank: int, order: Integers, entries: Floats, prime: float) -> int:
     """`eliminate` with new rows, whose entries[column, row] are in the original order of the columns."""
-    for column in range(len(order)):
-        source = entries[order[column]]
-        for row in range(len(source)):
-            matrix[np.uint64(column >> 3), np.uint64(rank + row), column & 7] = reduce(source[row], prime)
+    _write_rows(matrix, rank, order, entries, prime)
     return eliminate(matrix, rank, rank + entries.shape[1], len(order), order, prime)
 
 
 @in_place
+def _write_rows(matrix: Floats, first: int, order: Integers, entries: Floats, prime: float) -> None:
+    for column in range(len(order)):
+        source, tile = np.uint64(order[column]), np.uint64(column >> 3)
+        for row in range(entries.shape[1]):
+            matrix[tile, np.uint64(first + row), column & 7] = reduce(entries[source, row], prime)
+
+
+@helper
 def _update_tile(
     target: Floats, tile: int, matrix: Floats, first: int, begin: int, end: int, prime: float
 ) -> None:
     """From the eight rows at `first` of one tile of `target`, take multiples of its rows 8·begin to 8·end.
 
-    The multipliers are the same eight rows of `matrix`, in the tiles begin to end. The 64 sums stay in
-    registers, and end up reduced. The last tiles are taken first.
+    The multipliers are the same eight rows of `matrix`, in the tiles begin to end. The sums stay in
+    registers, and end up reduced. The last tiles are taken first, as `solve` overwrites the last one.
     """
     while True:
-        start = max(begin, end - DELAY // LANES)
-        r0, r1 = load(target, (tile, first, 0)), load(target, (tile, first + 1, 0))
-        r2, r3 = load(target, (tile, first + 2, 0)), load(target, (tile, first + 3, 0))
-        r4, r5 = load(target, (tile, first + 4, 0)), load(target, (tile, first + 5, 0))
-        r6, r7 = load(target, (tile, first + 6, 0)), load(target, (tile, first + 7, 0))
-        for left in range(start, end):
-            for lane in range(LANES):
-                pivot_row = load(target, (tile, left * LANES + lane, 0))
-                r0 = minus_product(r0, splat(entry(matrix, (left, first, lane))), pivot_row)
-                r1 = minus_product(r1, splat(entry(matrix, (left, first + 1, lane))), pivot_row)
-                r2 = minus_product(r2, splat(entry(matrix, (left, first + 2, lane))), pivot_row)
-                r3 = minus_product(r3, splat(entry(matrix, (left, first + 3, lane))), pivot_row)
-                r4 = minus_product(r4, splat(entry(matrix, (left, first + 4, lane))), pivot_row)
-                r5 = minus_product(r5, splat(entry(matrix, (left, first + 5, lane))), pivot_row)
-                r6 = minus_product(r6, splat(entry(matrix, (left, first + 6, lane))), pivot_row)
-                r7 = minus_product(r7, splat(entry(matrix, (left, first + 7, lane))), pivot_row)
-        store(target, (tile, first, 0), reduced(r0, prime))
-        store(target, (tile, first + 1, 0), reduced(r1, prime))
-        store(target, (tile, first + 2, 0), reduced(r2, prime))
-        store(target, (tile, first + 3, 0), reduced(r3, prime))
-        store(target, (tile, first + 4, 0), reduced(r4, prime))
-        store(target, (tile, first + 5, 0), reduced(r5, prime))
-        store(target, (tile, first + 6, 0), reduced(r6, prime))
-        store(target, (tile, first + 7, 0), reduced(r7, prime))
+        start = begin if end - begin < DELAY // LANES else end - DELAY // LANES
+        for top in range(first, first + LANES, HEIGHT):
+            sums = load_rows(target, (tile, top, 0))
+            for left in range(start, end):
+                sums = minus_tile_product(sums, matrix, (left, top, 0), target, (tile, left * LANES, 0))
+            store_reduced_rows(target, (tile, top, 0), sums, prime)
         if start == begin:
             return
         end = start
 
 
-@in_place
+@helper
 def _clear_column(
     matrix: Floats, pivot: int, first: int, last: int, finished: int, tiles: int, prime: float
 ) -> None:
@@ -142,12 +134,14 @@ def _clear_column(
             store(matrix, (tile, row, 0), values)
 
 
-@in_place
+@helper
 def _swap_columns(matrix: Floats, rows: int, one: int, other: int, order: Integers) -> None:
     order[one], order[other] = order[other], order[one]
-    left, right = matrix[one >> 3, :, one & 7], matrix[other >> 3, :, other & 7]
+    left, right = np.uint64(one >> 3), np.uint64(other >> 3)
     for row in range(rows):
-        left[row], right[row] = right[row], left[row]
+        value = entry(matrix, (left, row, one & 7))
+        matrix[left, row, one & 7] = entry(matrix, (right, row, other & 7))
+        matrix[right, row, other & 7] = value
 
 
 @in_place
@@ -165,28 +159,33 @@ def solve(matrix: Floats, rank: int, columns: int, prime: float) -> None:
             _update_tile(matrix, tile, matrix, group * LANES, group + 1, pivot_tiles, prime)
 
 
-@compiled
+@driver
 def random_kernel(matrix: Floats, rank: int, order: Integers, salt: int, prime: float) -> Floats:
     """Eight random members of the kernel of an echelon form, as vectors[column, lane], in the original order.
 
     The free coordinates are drawn, and back substitution gives the others, eight at a time.
     """
+    vectors = zeros(len(order), ZERO + LANES)
+    _substitute(vectors, allocate(len(order), ZERO + 1), matrix, rank, order, salt, prime)
+    return vectors
+
+
+@in_place
+def _substitute(
+    vectors: Floats, solution: Floats, matrix: Floats, rank: int, order: Integers, salt: int, prime: float
+) -> None:
     columns, tiles = len(order), (len(order) + LANES - 1) // LANES
-    solution, vectors = allocate(tiles * LANES, ZERO + 1), zero_lanes(columns)
     for column in range(rank, columns):
         for lane in range(LANES):
-            vectors[order[column], lane] = scramble((salt * columns + column) * LANES + lane, prime)
-        store(solution, (0, column, 0), load(vectors, (order[column], 0)))
-    for group in range((rank + LANES - 1) // LANES - 1, -1, -1):
-        first = group * LANES
-        _update_tile(solution, ZERO, matrix, first, group, group + 1, prime)
-        _update_tile(solution, ZERO, matrix, first, group + 1, tiles, prime)
-        for column in range(rank, first + LANES):  # rows past the rank hold no equation
-            store(
-                solution,
-                (0, column, 0),
-                load(vectors, (order[column], 0)) if column < columns else splat(0.0),
-            )
-    for column in range(rank):
+            solution[0, column, lane] = scramble((salt * columns + column) * LANES + lane, prime)
+    # The last pivots share their tile with free columns, and are zero in one another's columns.
+    for row in range(rank // LANES * LANES, rank):
+        total = splat(0.0)
+        for column in range(rank, columns):
+            factor = splat(entry(matrix, (column >> 3, row, column & 7)))
+            total = reduced(minus_product(total, factor, load(solution, (0, column, 0))), prime)
+        store(solution, (0, row, 0), total)
+    for group in range(rank // LANES - 1, -1, -1):
+        _update_tile(solution, ZERO, matrix, group * LANES, group + 1, tiles, prime)
+    for column in range(columns):
         store(vectors, (order[column], 0), load(solution, (0, column, 0)))
-    return vectors

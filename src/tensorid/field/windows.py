@@ -7,49 +7,61 @@ as nothing can cancel there. So the kernel of a window has as a basis exactly th
 
 import numpy as np
 
-from tensorid.field.compiled import ZERO, compiled, in_place
+from tensorid.field.compiled import ZERO, driver, helper, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
 from tensorid.field.residues import Floats, Integers, invert, reduce
-from tensorid.field.tiled import zero_lanes
+from tensorid.field.tiled import zeros
 
 
-@compiled
+@driver
 def short_kernel(
     matrix: Floats, rank: int, order: Integers, prime: float
 ) -> tuple[Floats, Integers, Integers]:
     """Such a basis for a solved tiled matrix, with the first and last nonzero column of each vector."""
-    columns = len(order)
-    tiles = (columns + LANES - 1) // LANES | 1
-    basis = zero_lanes((columns - rank) * tiles).reshape(columns - rank, tiles * LANES)
-    for free in range(rank, columns):
-        basis[free - rank, order[free]] = -1.0
-        for row in range(rank):
-            basis[free - rank, np.uint64(order[row])] = entry(matrix, (free >> 3, row, free & 7))
-
-    starts, ends = np.zeros(len(basis), dtype=np.int64), np.zeros(len(basis), dtype=np.int64)
-    queue = np.arange(len(basis) - 1, -1, -1)
-    _separate(basis, queue, columns - 1, ZERO - 1, ends, starts, prime)
-    # The queue now runs from the latest end to the earliest. Reversed, a vector is only ever changed by one
-    # that ends before it, so the ends stay as they are.
-    for index in range(len(queue) // 2):
-        queue[index], queue[-1 - index] = queue[-1 - index], queue[index]
-    _separate(basis, queue, ZERO, ZERO + 1, starts, ends, prime)
+    columns, count = len(order), len(order) - rank
+    basis = zeros(count, ((columns + LANES - 1) // LANES | 1) * LANES)
+    _read_kernel(basis, matrix, order)
+    starts, ends, queue = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64), np.arange(count)
+    room, pivots = zeros(2 * count, ZERO + LANES), np.zeros(LANES, dtype=np.int64)
+    # The first walk leaves the queue running from the latest end to the earliest. The second reverses it, so
+    # a vector is only ever changed by one that ends before it, and the ends stay as they are.
+    _separate(basis, queue, columns - 1, ZERO - 1, ends, starts, room, pivots, prime)
+    _separate(basis, queue, ZERO, ZERO + 1, starts, ends, room, pivots, prime)
     return basis, starts, ends
 
 
-@compiled
+@in_place
+def _read_kernel(basis: Floats, matrix: Floats, order: Integers) -> None:
+    rank = len(order) - len(basis)
+    for vector in range(len(basis)):
+        free = rank + vector
+        basis[vector, order[free]] = -1.0
+        for row in range(rank):
+            basis[vector, np.uint64(order[row])] = entry(matrix, (free >> 3, row, free & 7))
+
+
+@in_place
 def _separate(
-    basis: Floats, queue: Integers, column: int, step: int, near: Integers, far: Integers, prime: float
+    basis: Floats,
+    queue: Integers,
+    column: int,
+    step: int,
+    near: Integers,
+    far: Integers,
+    room: Floats,
+    pivots: Integers,
+    prime: float,
 ) -> None:
     """Gaussian elimination that walks from `column` in steps of ±1, and puts the pivot columns in `near`.
 
-    The pivot is the first eligible vector of the queue, which ends up in the order of the pivots. No vector
-    has a nonzero entry beyond its column in `far`. The vectors are independent, so each gets a pivot.
+    The queue is reversed, and the pivot is its first eligible vector. It ends up in the order of the pivots.
+    No vector has a nonzero entry beyond its column in `far`. The vectors are independent, so all get pivots.
 
     The steps for eight columns are worked out on a copy of those columns, and then applied together.
     """
-    lead, multipliers = zero_lanes(len(basis)), zero_lanes(len(basis))
-    pivots, done = np.zeros(LANES, dtype=np.int64), ZERO
+    lead, multipliers, done = room[: len(basis)], room[len(basis) :], ZERO
+    for index in range(len(queue) // 2):
+        queue[index], queue[-1 - index] = queue[-1 - index], queue[index]
     while done < len(queue):
         tile, before = column // LANES, done
         for vector in queue[done:]:
@@ -66,7 +78,7 @@ def _separate(
             _subtract_pivots(basis, vector, multipliers, pivots, low, high, prime)
 
 
-@in_place
+@helper
 def _clear_lead(
     lead: Floats, multipliers: Floats, queue: Integers, done: int, lane: int, slot: int, prime: float
 ) -> bool:
@@ -93,7 +105,7 @@ def _clear_lead(
     return True
 
 
-@in_place
+@helper
 def _subtract_pivots(
     basis: Floats, vector: int, multipliers: Floats, pivots: Integers, low: int, high: int, prime: float
 ) -> None:

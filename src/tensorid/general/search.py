@@ -35,6 +35,7 @@ _ROOM_FOR_FURTHER = 200000
 _SECONDS_FOR_THREADS = 0.05
 
 _entries_to_interpret = 3000
+_searches_to_drive = 200
 
 
 def prove(
@@ -116,16 +117,21 @@ def load_kernels() -> None:
 def without_compiling(shape: Shape, rank: int, method: str) -> Iterator[int]:
     """Interpret the kernels for one small search, if they are not compiled. Gives the threads to use.
 
-    A process does so for a few seconds in all, after which compiling is the better bargain.
+    A larger search interprets only the drivers. A process does either for a few seconds in all, after which
+    compiling is the better bargain.
     """
-    global _entries_to_interpret
+    global _entries_to_interpret, _searches_to_drive
     cost = shape.size * (1 if method == "auto" and rank <= shape.subgeneric_rank else 4)
-    if cost > _entries_to_interpret or kernels_ready():
+    if kernels_ready() or _searches_to_drive <= 0:
         yield available_cores()
-        return
-    _entries_to_interpret -= cost
-    with interpreting():
-        yield 1
+    elif cost <= _entries_to_interpret:
+        _entries_to_interpret -= cost
+        with interpreting("everything"):
+            yield 1
+    else:
+        _searches_to_drive -= 1
+        with interpreting("drivers"):
+            yield available_cores()
 
 
 def available_cores() -> int:

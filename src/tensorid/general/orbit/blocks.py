@@ -1,9 +1,9 @@
 """The g diagonal blocks of the tangent matrix, with mode 1 already cleared.
 
 The unknowns of block c are the slice forms φ of class c + x in each slice x. Its equations are the mΣ' other
-tangent vectors of the base points a ⊗ w, and the entry for the vector (k, j) is
+tangent vectors of the base points a ⊗ w, and the entry for the vector t is
 
-    aₓ · Σ φ[y]·w[y],  summed over the positions y with yₖ = j.
+    aₓ · Σ φ[y]·w[y]·(the exponent of t in y),  summed over the positions y.
 
 If a = (1, λ, λ², …), then up to row scaling the blocks are overlapping windows of columns in one long matrix.
 So a whole *run* of consecutive blocks costs one elimination, and `windows` tells the blocks' kernels apart.
@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tensorid.field import tiled, windows
-from tensorid.field.compiled import ZERO, compiled
+from tensorid.field.compiled import ZERO, driver, in_place
 from tensorid.field.lanes import LANES, entry
 from tensorid.field.residues import Floats, Integers, reduce
+from tensorid.general.orbit.geometry import Geometry
 from tensorid.general.orbit.slices import Slices
 
 
@@ -30,28 +31,37 @@ class Kernels(NamedTuple):
     """(V, widest block): each vector's coefficients on the unknowns of its block."""
 
 
-@compiled
-def make_room(dims: Integers, slices: Slices, most: int) -> tuple[bool, Kernels]:
-    """Whether every block has as many unknowns as equations, and zeros for up to `most` vectors of each."""
-    offsets, equations = slices.offsets, slices.terms.shape[2] * (dims[1:].sum() - len(dims) + 1)
-    rows, widest, enough = np.zeros(len(offsets) - dims[0] + 1, dtype=np.int64), 0, True
+@driver
+def run_length(slices: int, orbit_length: int) -> int:
+    """The number of blocks in a run, to make it about 1.6 times as wide as tall. Any would be right."""
+    if slices < 4:
+        return 1
+    runs = max(1, (5 * orbit_length + 2 * slices) // (3 * slices + 3))
+    return -(-orbit_length // runs)
+
+
+@driver
+def make_room(geometry: Geometry, slices: Slices, most: int) -> tuple[int, Kernels]:
+    """The number of blocks in a run, and zeros for up to `most` kernel vectors of each block.
+
+    That number is 0 if a block has fewer unknowns than equations, and 1 if one has room for too few vectors.
+    """
+    offsets, equations = slices.offsets, (slices.values.shape[1] - 1) * geometry.others
+    rows = np.zeros(len(offsets) - geometry.slices + 1, dtype=np.int64)
+    run, widest = run_length(geometry.slices, len(rows) - 1), 0
     for block in range(len(rows) - 1):
-        width = offsets[block + dims[0]] - offsets[block]
-        widest, enough = max(widest, width), enough and width >= equations
-        rows[block + 1] = rows[block] + min(width - equations, most)
-    return enough, Kernels(rows, np.zeros((rows[-1] if enough else 0, widest)))
+        width = offsets[block + geometry.slices] - offsets[block]
+        widest, rows[block + 1] = max(widest, width), rows[block] + min(width - equations, most)
+        if width < equations:
+            run = 0
+        elif width - equations > most:
+            run = min(run, 1)
+    return run, Kernels(rows, tiled.zeros(rows[-1] if run else 0, widest))
 
 
-@compiled
+@driver
 def eliminate_runs(
-    dims: Integers,
-    bases: Floats,
-    slices: Slices,
-    kernels: Kernels,
-    run: int,
-    part: int,
-    parts: int,
-    prime: float,
+    geometry: Geometry, slices: Slices, kernels: Kernels, run: int, part: int, parts: int, prime: float
 ) -> bool:
     """Whether all blocks in the runs part, part + parts, … have full rank. Their kernels fill `kernels`.
 
@@ -59,50 +69,72 @@ def eliminate_runs(
     then gets random ones.
     """
     rows, vectors = kernels
-    size, equations = dims[0], len(bases) * (dims[1:].sum() - len(dims) + 1)
+    equations = (slices.values.shape[1] - 1) * geometry.others
     for block in range(part * run, len(rows) - 1, parts * run):
         count = min(run, len(rows) - 1 - block)
-        cuts = slices.offsets[block : block + size + count]
-        matrix, order = equations_of(dims, bases, slices, block, count, prime), np.arange(cuts[-1] - cuts[0])
+        cuts = slices.offsets[block : block + geometry.slices + count]
+        matrix, order = equations_of(geometry, slices, block, count, prime), np.arange(cuts[-1] - cuts[0])
         if tiled.eliminate(matrix, ZERO, equations, len(order), order, prime) < equations:
             return False
         if run == 1 and rows[block + 1] - rows[block] < len(order) - equations:
             for first in range(rows[block], rows[block + 1], LANES):
                 drawn = tiled.random_kernel(matrix, equations, order, first, prime)
-                for row in range(first, min(first + LANES, rows[block + 1])):
-                    for column in range(len(order)):
-                        vectors[row, column] = drawn[column, row - first]
+                _transpose(vectors[first : min(first + LANES, rows[block + 1])], drawn)
             continue
         tiled.solve(matrix, equations, len(order), prime)
         basis, starts, ends = windows.short_kernel(matrix, equations, order, prime)
         for index in range(count):
             kernel = vectors[rows[block + index] : rows[block + index + 1]]
-            left, right = cuts[index] - cuts[0], cuts[index + size] - cuts[0]
+            left, right = cuts[index] - cuts[0], cuts[index + geometry.slices] - cuts[0]
             if windows.copy_kernel(basis, starts, ends, left, right, kernel) != right - left - equations:
                 return False
     return True
 
 
-@compiled
-def equations_of(
-    dims: Integers, bases: Floats, slices: Slices, block: int, count: int, prime: float
-) -> Floats:
-    """The tiled matrix of the run of `count` blocks from this one on. It has mΣ' rows."""
-    offsets, classes, forms, positions, _, terms, tangents = slices
-    others, scales = dims[1:].sum() - len(dims) + 1, np.empty(dims[0] + count - 1)
-    begin, end = offsets[block], offsets[block + len(scales)]
-    matrix = tiled.allocate(len(bases) * others, end - begin)
-    for base in range(len(bases)):
-        for x in range(len(scales)):
-            scales[x] = bases[base, x] if x < dims[0] else reduce(scales[x - 1] * bases[base, 1], prime)
-        for column in range(end - begin):
-            form, scale = forms[begin + column], entry(scales, (classes[begin + column] - block,))
-            tile, lane = np.uint64(column >> 3), np.uint64(column & 7)
-            for index in range(positions.shape[1]):
-                term = reduce(scale * entry(terms, (form, index, base)), prime)
-                position = np.uint64(positions[form, index])
-                for mode in range(tangents.shape[1]):
-                    tangent = tangents[position, mode]
-                    if tangent < others:
-                        matrix[tile, np.uint64(base * others + tangent), lane] += term
+@driver
+def equations_of(geometry: Geometry, slices: Slices, block: int, count: int, prime: float) -> Floats:
+    """The tiled matrix of the run of `count` blocks from this one on. The equations are mΣ' rows."""
+    scales = np.empty(geometry.slices + count - 1)
+    width = slices.offsets[block + len(scales)] - slices.offsets[block]
+    matrix = tiled.allocate((slices.values.shape[1] - 1) * geometry.others + 1, width)
+    _write_equations(matrix, scales, geometry, slices, block, prime)
     return matrix
+
+
+@in_place
+def _write_equations(
+    matrix: Floats, scales: Floats, geometry: Geometry, slices: Slices, block: int, prime: float
+) -> None:
+    """The redundant tangent vectors all go to one further row, which is quicker than to leave them out."""
+    offsets, classes, forms, positions, values = slices
+    others, exponents, points, bases = (
+        geometry.others,
+        geometry.exponents,
+        geometry.points,
+        values.shape[1] - 1,
+    )
+    begin, end = offsets[block], offsets[block + len(scales)]
+    for base in range(bases):
+        for x in range(len(scales)):
+            scales[x] = (
+                points[base, x] if x < geometry.slices else reduce(scales[x - 1] * points[base, 1], prime)
+            )
+        for column in range(end - begin):
+            at = np.uint64(begin + column)
+            form, scale = forms[at], entry(scales, (classes[at] - block,))
+            tile, lane = np.uint64(column >> 3), np.uint64(column & 7)
+            for index in range(bases + 1):
+                position = positions[form, index]
+                term = reduce(entry(values, (form, index)) * entry(geometry.entries, (position, base)), prime)
+                term = reduce(scale * term, prime)
+                for slot in range(exponents.shape[1]):
+                    tangent = exponents[position, slot, 0]
+                    row = np.uint64(base * others + tangent if tangent < others else bases * others)
+                    matrix[tile, row, lane] += term * exponents[position, slot, 1]
+
+
+@in_place
+def _transpose(rows: Floats, columns: Floats) -> None:
+    for row in range(len(rows)):
+        for column in range(len(columns)):
+            rows[row, column] = columns[column, row]

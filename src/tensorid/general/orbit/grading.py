@@ -1,15 +1,15 @@
 """The weights that define the symmetry τ: it multiplies coordinate j of mode k by ω^weight(k, j).
 
 Any weights give valid points, so no proof depends on how good they are. docs/certificates.md specifies both
-families. Every function returns n₁ + … + n_d weights, mode after mode, and those of mode 1 are the multiples
-of a step that is coprime to g.
+families. Every function returns n₁ + … + n_d weights, mode after mode, and those of a plain mode 1 are the
+multiples of a step that is coprime to g.
 """
 
 from math import gcd
 
 import numpy as np
 
-from tensorid.field.compiled import compiled
+from tensorid.field.compiled import driver
 from tensorid.field.residues import Integers
 
 FAMILIES = ("strides", "steps")
@@ -21,22 +21,37 @@ MODULUS = 2**31 - 1
 _LONGEST_UNSTEPPED = 6
 
 
-@compiled
-def named(dims: Integers, orbit_length: int, family: int, number: int) -> Integers:
-    """The weights of the grading with this family and number."""
-    draws = np.empty(len(dims) + dims.sum(), dtype=np.int64)
+@driver
+def named(dims: Integers, degrees: Integers, orbit_length: int, family: int, number: int) -> Integers:
+    """The weights of the grading with this family and number.
+
+    The family decides those of the plain modes. A symmetric group gets the multiples of a random step, or
+    random weights.
+    """
+    total = plain = 0
+    for group in range(len(dims)):
+        total, plain = total + dims[group], plain + int(degrees[group] == 1)
+    draws = np.empty(len(dims) + total, dtype=np.int64)
     for index in range(len(draws)):
         number = draws[index] = number * 48271 % MODULUS
+    shifts = draws[len(dims) :]
     if family == 1:
-        return _steps(dims, orbit_length, draws[len(dims) :])
-    order = np.arange(len(dims))
-    for place in range(len(dims)):
-        other = draws[place] % (place + 1)
-        order[place], order[other] = order[other], order[place]
-    return strides(dims, orbit_length, order, draws[len(dims) :])
+        result = _steps(dims[:plain], orbit_length, shifts)
+    else:
+        order = np.arange(plain)
+        for place in range(plain):
+            other = draws[place] % (place + 1)
+            order[place], order[other] = order[other], order[place]
+        result = strides(dims[:plain], orbit_length, order, shifts)
+    for group in range(len(dims) - 1, plain - 1, -1):
+        total -= dims[group]
+        for index in range(dims[group]):
+            weight = index * shifts[total] if draws[group] % 2 else shifts[total + index]
+            result[total + index] = weight % orbit_length
+    return result
 
 
-@compiled
+@driver
 def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers) -> Integers:
     """Weights that spread the Π entries over the g classes as evenly as possible.
 
@@ -44,7 +59,7 @@ def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers
     Otherwise strides alone would tie one mode's coordinate to the class. So each mode that shares a factor
     with g runs through a subgroup, and one random shift for each coordinate unties the modes.
     """
-    shared, coprime = np.ones(len(dims), dtype=np.int64), orbit_length
+    shared, coprime = np.empty(len(dims), dtype=np.int64), orbit_length
     for mode in order:
         shared[mode] = gcd(dims[mode], coprime) if mode else 1
         coprime //= shared[mode]
@@ -52,7 +67,9 @@ def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers
     result = np.empty(len(shifts), dtype=np.int64)
     stride, subgroup = 1, orbit_length
     for mode in order:
-        start, step = dims[:mode].sum(), stride
+        start, step = 0, stride
+        for earlier in range(mode):
+            start += dims[earlier]
         subgroup //= shared[mode]
         while mode == 0 and gcd(step, orbit_length) != 1:
             step += coprime
@@ -64,7 +81,7 @@ def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers
     return result
 
 
-@compiled
+@driver
 def _steps(dims: Integers, orbit_length: int, draws: Integers) -> Integers:
     """Weights j in mode 1, the multiples of a random step in a long mode, and random ones in a short mode."""
     result, start = np.empty(len(draws), dtype=np.int64), 0

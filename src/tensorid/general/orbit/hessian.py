@@ -1,119 +1,134 @@
 """The rank of the stacked Hessian at the first base point a ⊗ w, from random members κ of K.
 
 Rows and columns are the Σ coordinates with j > 0, mode 1 first. Those outside mode 1 are scaled by the
-point's own nonzero coordinates, which changes no rank. The Hessian of κ is then
+point's own nonzero coordinates, which changes no rank. Write E[y, t] for the exponent of t in the position y.
+The Hessian of κ is then
 
-    ( 0   B )     B[x, (k, j)]      = Σ κ[x, y]·w[y]     over y with yₖ = j,
-    ( Bᵀ  C )     C[(k, j), (l, i)] = Σ κ[x, y]·aₓ·w[y]  over x, and y with yₖ = j and yₗ = i; 0 if k = l.
+    ( 0   B )     B[x, t] = Σ κ[x, y]·w[y]·E[y, t]             over y,
+    ( Bᵀ  C )     C[t, s] = Σ κ[x, y]·aₓ·w[y]·E[y, t]·E[y, s]  over x and y.
+
+On the diagonal a second derivative has E·(E − 1), not E². The difference is the value of κ on a tangent
+vector, which is zero.
 
 The stack of these is block triangular. So its rank is at least that of the stacked B plus that of the stacked
-Bᵀ, which is nearly always enough, and C is built only if it is not.
+Bᵀ, which is nearly always enough. C is built if it is not, or if a short mode 1 would need many B.
 """
 
 import numpy as np
 
 from tensorid.field import tiled
-from tensorid.field.compiled import ZERO, compiled
-from tensorid.field.lanes import LANES, entry, load, minus_product, plus, reduced, splat, store, times
-from tensorid.field.residues import Floats, Integers, reduce
+from tensorid.field.compiled import ZERO, driver, in_place
+from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
+from tensorid.field.residues import Floats, reduce
 from tensorid.general.orbit.blocks import Kernels
 from tensorid.general.orbit.free_points import Conditions
+from tensorid.general.orbit.geometry import Geometry
+from tensorid.general.orbit.pairing import combine, empty_table, tabulate
 from tensorid.general.orbit.slices import Slices
 
 
-@compiled
+@driver
 def hessian_rank(
-    dims: Integers,
-    point: Floats,
-    slices: Slices,
-    kernels: Kernels,
-    free: Conditions,
-    highest: int,
-    prime: float,
+    geometry: Geometry, slices: Slices, kernels: Kernels, free: Conditions, highest: int, prime: float
 ) -> int:
     """A lower bound on the rank, which cannot exceed `highest`. It is exact but for a chance near 2⁻³⁰."""
-    top, others = dims[0] - 1, dims[1:].sum() - len(dims) + 1
+    top, others, count = geometry.slices - 1, geometry.others, len(slices.values)
     across, across_order = tiled.allocate(top + others, others), np.arange(others)
     down, down_order = tiled.allocate(top + others, top), np.arange(top)
     stack, order = tiled.allocate(ZERO, ZERO), np.arange(top + others)
-    rank_across = rank_down = rank = number = idle = ZERO
-    mixed: Floats = np.zeros((0, 0, 0))
-    contracted: Floats = np.zeros((0, 0))
-    # Forms are added until the rank is the highest, or until enough of them in a row add nothing.
-    while rank < highest and (prime // 2 + 1) ** idle < 2**29:
-        lane, before = number % LANES, rank
-        if lane == 0:
-            forms = tiled.random_kernel(free.matrix, free.rank, free.order, -1 - number, prime)
-            mixed, contracted = _contract(dims, forms, point, slices, kernels, prime)
-        block, number = mixed[1:, :others, lane], number + 1
-        if len(stack):
-            rank = tiled.add_rows(
-                stack, rank, order, _whole(block, contracted[:, lane], slices, prime)[:, :-1], prime
-            )
+    table, mixed = empty_table(geometry, slices), tiled.zeros(geometry.coordinates, geometry.slices)
+    tabulate(table, geometry, slices, ZERO, prime)
+    form, part = tiled.zeros(mixed.shape[1] // LANES * count, LANES), np.empty(kernels.vectors.shape[1])
+    drawn, whole = tiled.zeros(ZERO, LANES), others > 4 * top
+    rank_across = rank_down = rank = number = ZERO
+    luck = 1.0  # the chance that the latest forms added nothing though others would
+    while rank < highest and luck > 2.0**-29:
+        if number % LANES == 0:
+            drawn = tiled.random_kernel(free.matrix, free.rank, free.order, -1 - number, prime)
+        _expand(form, part, drawn, number % LANES, slices, kernels, prime)
+        for tile in range(mixed.shape[1] // LANES):
+            combine(mixed, tile * LANES, form[tile * count :], slices.forms[:count], table, prime)
+        block, before, number = mixed[:others, 1 : top + 1], rank, number + 1
+        if whole:
+            if not len(stack):
+                stack = tiled.allocate(2 * len(order), len(order))
+            hessian = np.zeros((top + geometry.coordinates, top + geometry.coordinates))
+            _fill(hessian, np.zeros(len(geometry.entries)), mixed, form, geometry, slices, prime)
+            rank = tiled.add_rows(stack, rank, order, hessian[: len(order), : len(order)], prime)
         else:
-            if rank_across < others:
-                rank_across = tiled.add_rows(across, rank_across, across_order, block.T, prime)
             if rank_down < top:
-                rank_down = tiled.add_rows(down, rank_down, down_order, block, prime)
+                rank_down = tiled.add_rows(down, rank_down, down_order, block.T, prime)
+            if number == 1 and rank_down == others:  # One B has the same rank as its transpose.
+                rank_across = others
+            if rank_across < others:
+                rank_across = tiled.add_rows(across, rank_across, across_order, block, prime)
             rank = rank_across + rank_down
-        idle = idle + 1 if rank == before else 0
-        if idle and not len(stack):  # begin again, with C
-            stack, rank, idle = tiled.allocate(2 * len(order), len(order)), ZERO, ZERO
+        luck = 1.0 if rank > before else luck / (prime // 2 + 1)
+        if rank == before and not whole:
+            whole, rank, luck = True, ZERO, 1.0
     return rank
 
 
-@compiled
-def _contract(
-    dims: Integers, forms: Floats, point: Floats, slices: Slices, kernels: Kernels, prime: float
-) -> tuple[Floats, Floats]:
-    """For eight forms, given as forms[vector, lane]: B[x, i, lane], and Σ aₓ·κ[x, ·] as [φ, lane].
-
-    Both are for −κ, and are sums of reduced values.
-    """
-    offsets, classes, listed, positions, _, terms, tangents = slices
+@in_place
+def _expand(
+    form: Floats, part: Floats, drawn: Floats, lane: int, slices: Slices, kernels: Kernels, prime: float
+) -> None:
+    """The coefficients u of the κ = −Σ drawn[i, lane]·(kernel vector i), as form[x // 8 · F + φ, x % 8]."""
+    offsets, classes, forms = slices.offsets, slices.classes, slices.forms
     rows, vectors = kernels
-    width = dims[1:].sum() - len(dims) + 2
-    mixed = tiled.zero_lanes(dims[0] * width).reshape(dims[0], width, LANES)
-    contracted, parts = tiled.zero_lanes(len(terms)), tiled.zero_lanes(vectors.shape[1])
     for block in range(len(rows) - 1):
         if rows[block] == rows[block + 1]:
             continue
+        for at in range(0, len(part), LANES):
+            total = splat(0.0)
+            for row in range(rows[block], rows[block + 1]):
+                total = reduced(
+                    minus_product(total, splat(entry(drawn, (row, lane))), load(vectors, (row, at))), prime
+                )
+            store(part, (at,), total)
         begin = offsets[block]
-        parts[:] = 0.0  # the forms' coefficients on the unknowns of this block
-        for row in range(rows[block], rows[block + 1]):
-            weights = load(forms, (row, 0))
-            for column in range(len(parts)):
-                part = minus_product(load(parts, (column, 0)), weights, splat(entry(vectors, (row, column))))
-                store(parts, (column, 0), reduced(part, prime))
-        for column in range(begin, offsets[block + dims[0]]):
-            form, x, part = listed[column], classes[column] - block, load(parts, (column - begin, 0))
-            scaled = reduced(times(part, splat(entry(point, (x,)))), prime)
-            store(contracted, (form, 0), plus(load(contracted, (form, 0)), scaled))
-            for index in range(positions.shape[1]):
-                term = reduced(times(part, splat(entry(terms, (form, index, 0)))), prime)
-                position = np.uint64(positions[form, index])
-                for mode in range(tangents.shape[1]):
-                    at = (x, tangents[position, mode], 0)
-                    store(mixed, at, plus(load(mixed, at), term))
-    return mixed, contracted
+        for column in range(offsets[block + len(offsets) - len(rows) + 1] - begin):
+            x = classes[np.uint64(begin + column)] - block
+            form[np.uint64((x >> 3) * len(slices.values) + forms[np.uint64(begin + column)]), x & 7] = part[
+                column
+            ]
 
 
-@compiled
-def _whole(block: Floats, contracted: Floats, slices: Slices, prime: float) -> Floats:
-    """The Hessian of one form, with a last row and column of no meaning for the redundant j = 0."""
-    top, others = block.shape
-    hessian = np.zeros((top + others + 1, top + others + 1))
-    for form in range(len(contracted)):
-        coefficient = reduce(contracted[form], prime)
-        for index in range(slices.positions.shape[1]):
-            term = reduce(coefficient * slices.terms[form, index, 0], prime)
-            tangents = slices.tangents[slices.positions[form, index]]
-            for mode in range(len(tangents)):
-                for earlier in range(mode):
-                    hessian[top + tangents[mode], top + tangents[earlier]] += term
-    for row in range(top, top + others):
+@in_place
+def _fill(
+    hessian: Floats,
+    contracted: Floats,
+    mixed: Floats,
+    form: Floats,
+    geometry: Geometry,
+    slices: Slices,
+    prime: float,
+) -> None:
+    """Write the Hessian of −κ over zeros. The redundant coordinates get rows and columns of no meaning."""
+    top, exponents, count = geometry.slices - 1, geometry.exponents, len(slices.values)
+    for row in range(count):
+        total = 0.0
+        for x in range(top + 1):
+            total -= reduce(
+                entry(form, ((x >> 3) * count + row, x & 7)) * entry(geometry.points, (0, x)), prime
+            )
+        for index in range(slices.values.shape[1]):
+            contracted[slices.positions[row, index]] += reduce(
+                reduce(total, prime) * slices.values[row, index], prime
+            )
+    for position in range(len(contracted)):
+        term = reduce(reduce(contracted[position], prime) * entry(geometry.entries, (position, 0)), prime)
+        for slot in range(exponents.shape[1]):
+            line = np.uint64(top + exponents[position, slot, 0])
+            scaled = reduce(term * exponents[position, slot, 1], prime)
+            for other in range(slot + 1):
+                place = np.uint64(top + exponents[position, other, 0])
+                hessian[line, place] = reduce(
+                    hessian[line, place] + scaled * exponents[position, other, 1], prime
+                )
+    # The slots of a position have rising coordinates, so that was the lower triangle.
+    for row in range(top, top + geometry.others):
         for x in range(top):
-            hessian[row, x] = hessian[x, row] = block[x, row - top]
+            hessian[row, x] = hessian[x, row] = mixed[row - top, x + 1]
         for column in range(top, row):
-            hessian[row, column] = hessian[column, row] = hessian[row, column] + hessian[column, row]
-    return hessian
+            hessian[column, row] = hessian[row, column]

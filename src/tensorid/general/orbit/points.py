@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensorid.field.compiled import compiled
+from tensorid.field.compiled import in_place
 from tensorid.field.primes import root_of_unity
 from tensorid.field.random import words
 from tensorid.field.residues import Integers
 from tensorid.general.orbit import grading as gradings
+from tensorid.general.orbit.geometry import groups_of
 from tensorid.general.twins.construction import Construction
 from tensorid.shapes import Shape
 
@@ -39,20 +40,27 @@ class Points(NamedTuple):
     @property
     def label(self) -> str:
         """The text whose SHAKE-256 stream supplies every random choice."""
-        return "tensorid:1:" + ":".join(map(str, self[:7]))
+        return "tensorid:1:%s:%s:%s:%s:%s:%s:%s" % self[:7]  # noqa: UP031  (the quickest way)
 
     def draw(self) -> tuple[Integers, Integers]:
         """The coordinates of the base, free and further points, one point a row; and the weights."""
-        dims, count = np.array(self.shape.dims), self.base_points + self.free_points
-        stream = words(self.label, (count + 1 + self.further_points) * self._width).reshape(-1, self._width)
-        if self.grading is None:
-            order, shifts = np.arange(len(dims) - 1, -1, -1), stream[count].astype(np.int64)
-            weights = gradings.strides(dims, self.orbit_length, order, shifts)
-        else:
+        shape, length = self.shape, self.orbit_length
+        (dims, degrees), count, width = groups_of(shape), self.base_points + self.free_points, self._width
+        stream = words(self.label, (count + 1 + self.further_points) * width)
+        if self.grading:
             family, number = self.grading.split()
-            weights = gradings.named(dims, self.orbit_length, gradings.FAMILIES.index(family), int(number))
-        geometric = self.base_points if self.orbit_length > 1 else 0
-        return _coordinates(stream, count, geometric, self.shape.dims[0], self.prime), weights
+            weights = gradings.named(dims, degrees, length, gradings.FAMILIES.index(family), int(number))
+        elif length == 1:
+            weights = np.zeros(width, dtype=np.int64)
+        elif shape.degrees:
+            raise ValueError("orbits in a symmetric shape need a grading")
+        else:
+            shifts = stream[count * width : (count + 1) * width].astype(np.int64)
+            weights = gradings.strides(dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
+        slices, coordinates = shape.slices, np.empty((count + self.further_points, width), dtype=np.int64)
+        geometric = self.base_points if length > 1 and slices > 1 else 0
+        _fill_coordinates(coordinates, stream, count, geometric, slices, self.prime)
+        return coordinates, weights
 
     def later_residues(self, count: int) -> Integers:
         """The nonzero residues that follow the shifts in the stream, which twins are made from."""
@@ -60,7 +68,7 @@ class Points(NamedTuple):
         return words(self.label, used + count)[used:].astype(np.int64) % (self.prime - 1) + 1
 
     def expand(self) -> list[Integers]:
-        """One matrix for each mode, with a column for each point: the orbits, the free and the further."""
+        """One matrix for each group, with a column for each point: the orbits, the free and the further."""
         coordinates, weights = self.draw()
         length, prime = self.orbit_length, self.prime
         root = root_of_unity(length, prime)
@@ -75,17 +83,20 @@ class Points(NamedTuple):
         return self.shape.dimension + len(self.shape.dims)
 
 
-@compiled
-def _coordinates(stream: np.ndarray, shifts: int, geometric: int, first_mode: int, prime: int) -> Integers:
-    """Nonzero residues from every row of the stream but that of the shifts.
+@in_place
+def _fill_coordinates(
+    result: Integers, stream: np.ndarray, shifts: int, geometric: int, first_mode: int, prime: int
+) -> None:
+    """Nonzero residues from the stream, which has the shifts after so many points.
 
     The first `geometric` points are 1, λ, λ², … in mode 1, with λ their coordinate 1.
     """
-    result = np.empty((len(stream) - 1, stream.shape[1]), dtype=np.int64)
+    width = result.shape[1]
     for point in range(len(result)):
-        for index in range(stream.shape[1]):
+        for index in range(width):
             if point >= geometric or index == 1 or index >= first_mode:
-                result[point, index] = np.int64(stream[point + (point >= shifts), index]) % (prime - 1) + 1
+                result[point, index] = (
+                    np.int64(stream[(point + (point >= shifts)) * width + index]) % (prime - 1) + 1
+                )
             else:
                 result[point, index] = result[point, index - 1] * result[point, 1] % prime if index else 1
-    return result

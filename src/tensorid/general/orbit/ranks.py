@@ -1,15 +1,17 @@
 """The stages of the orbit method, in order."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import NamedTuple
 
 import numpy as np
 
 from tensorid.field import tiled
-from tensorid.field.compiled import ZERO, compiled, inlined
-from tensorid.field.residues import Floats, Integers
+from tensorid.field.compiled import ZERO, driver, inlined
+from tensorid.field.residues import Integers
 from tensorid.general.orbit.blocks import Kernels, eliminate_runs, make_room
-from tensorid.general.orbit.free_points import add_points, no_conditions
+from tensorid.general.orbit.free_points import Conditions, add_points, no_conditions
+from tensorid.general.orbit.geometry import Geometry, geometry_of, groups_of
 from tensorid.general.orbit.hessian import hessian_rank
 from tensorid.general.orbit.points import Points
 from tensorid.general.orbit.slices import Slices, clear_first_mode
@@ -31,20 +33,19 @@ def orbit_ranks(points: Points, threads: int = 1) -> Ranks | None:
     """
     shape, prime = points.shape, float(points.prime)
     coordinates, weights = points.draw()
-    dims, centred = np.array(shape.dims), _centred(coordinates, points.prime)
-    bases, others = centred[: points.base_points], centred[points.base_points :]
-    free, highest, most = points.free_points, shape.required_hessian_rank(points.rank), kept_vectors(points)
+    free, highest = points.free_points, shape.required_hessian_rank(points.rank)
     if threads == 1:
-        found = _all_stages(dims, bases, others, weights, points.orbit_length, most, free, highest, prime)
-    elif solved := _solve_orbits(points, bases, weights, threads):
-        found = _last_stages(dims, bases[0], others, *solved, free, highest, prime)
+        orbits = points.base_points, points.orbit_length, kept_vectors(points)
+        found = _all_stages(*groups_of(shape), coordinates, weights, *orbits, free, highest, prime)
+    elif solved := _solve_orbits(points, coordinates, weights, threads):
+        found = _last_stages(*solved, free, highest, prime)
     else:
         return None
     if not len(found):
         return None
     # The r(Σ+1) tangent vectors are independent, and the further points have added the ranks that follow.
     kernel_dim, (hessian, *added) = shape.kernel_dim(points.rank), found.tolist()
-    return Ranks(kernel_dim, hessian, tuple(kernel_dim - rank for rank in added))
+    return Ranks(kernel_dim, hessian, tuple([kernel_dim - rank for rank in added]))
 
 
 def nonsingular_with(points: Points, sides: list[Integers], threads: int = 1) -> bool:
@@ -53,18 +54,19 @@ def nonsingular_with(points: Points, sides: list[Integers], threads: int = 1) ->
     A side is (t, n₁ + … + n_d), one term a row, with no zero coordinate.
     """
     coordinates, weights = points.draw()
-    centred, prime = _centred(coordinates, points.prime), float(points.prime)
-    solved = _solve_orbits(points, centred[: points.base_points], weights, threads)
+    solved = _solve_orbits(points, np.vstack([coordinates, *sides]), weights, threads)
     if solved is None:
         return False
-    dims, free = np.array(points.shape.dims), centred[points.base_points :]
-    room = no_conditions(dims, solved[1], len(free) + max(map(len, sides)))
-    matrix, rank, order = add_points(dims, free, *solved, room, prime)
+    geometry, slices, kernels = solved
+    free, first, prime = len(coordinates) - points.base_points, len(coordinates), float(points.prime)
+    room = no_conditions(geometry, kernels, free + max(map(len, sides)))
+    matrix, rank, order = add_points(geometry, points.base_points, first, slices, kernels, room, prime)
     for side in sides:
-        shared = room._replace(matrix=tiled.copy(matrix), rank=rank, order=order.copy())
-        found = add_points(dims, _centred(side, points.prime), *solved, shared, prime).rank
-        if found < (len(free) + len(side)) * (points.shape.dimension + 1):
+        shared = Conditions(tiled.copy(matrix), rank, order.copy())
+        found = add_points(geometry, first, first + len(side), slices, kernels, shared, prime).rank
+        if found < (free + len(side)) * points.shape.parameters:
             return False
+        first += len(side)
     return True
 
 
@@ -81,100 +83,71 @@ def kept_vectors(points: Points) -> int:
     """
     if points.further_points or points.twins:
         return points.shape.size
-    return (points.free_points + 2) * (points.shape.dimension + 1)
-
-
-@compiled
-def run_length(slices: int, orbit_length: int) -> int:
-    """The number of blocks in a run, to make it about 1.6 times as wide as tall. Any would be right."""
-    if slices < 4:
-        return 1
-    runs = max(1, (5 * orbit_length + 2 * slices) // (3 * slices + 3))
-    return -(-orbit_length // runs)
+    return (points.free_points + 2) * points.shape.parameters
 
 
 def _solve_orbits(
-    points: Points, bases: Floats, weights: Integers, threads: int
-) -> tuple[Slices, Kernels] | None:
+    points: Points, coordinates: Integers, weights: Integers, threads: int
+) -> tuple[Geometry, Slices, Kernels] | None:
     """The first half of `_all_stages`, with the runs shared among threads."""
-    dims, prime = np.array(points.shape.dims), float(points.prime)
-    run, slices, kernels = _first_stages(
-        dims, bases, weights, points.orbit_length, kept_vectors(points), prime
-    )
+    prime, length = float(points.prime), points.orbit_length
+    geometry = geometry_of(*groups_of(points.shape), coordinates, weights, length, prime)
+    independent, slices = clear_first_mode(geometry, points.base_points, length, length, prime)
+    if not independent:
+        return None
+    run, kernels = make_room(geometry, slices, kept_vectors(points))
+    if not run:
+        return None
 
     def full_rank(part: int) -> bool:
-        return eliminate_runs(dims, bases, slices, kernels, run, part, threads, prime)
+        return eliminate_runs(geometry, slices, kernels, run, part, threads, prime)
 
-    if run == 0 or threads == 1:
-        return (slices, kernels) if run and full_rank(0) else None
+    if threads == 1:
+        return (geometry, slices, kernels) if full_rank(0) else None
     with ThreadPoolExecutor(threads) as pool:
-        return (slices, kernels) if all(pool.map(full_rank, range(threads))) else None
+        parts = [pool.submit(copy_context().run, full_rank, part) for part in range(threads)]
+        return (geometry, slices, kernels) if all(part.result() for part in parts) else None
 
 
-@compiled
+@driver
 def _all_stages(
     dims: Integers,
-    bases: Floats,
-    others: Floats,
+    degrees: Integers,
+    coordinates: Integers,
     weights: Integers,
+    bases: int,
     orbit_length: int,
     most: int,
     free: int,
     highest: int,
     prime: float,
 ) -> Integers:
-    run, slices, kernels = _first_stages(dims, bases, weights, orbit_length, most, prime)
-    if run == 0 or not eliminate_runs(dims, bases, slices, kernels, run, ZERO, ZERO + 1, prime):
-        return np.zeros(0, dtype=np.int64)
-    return _last_stages(dims, bases[0], others, slices, kernels, free, highest, prime)
-
-
-@inlined
-def _first_stages(
-    dims: Integers, bases: Floats, weights: Integers, orbit_length: int, most: int, prime: float
-) -> tuple[int, Slices, Kernels]:
-    """The length of a run, or 0 if a block cannot have full rank; the slice forms; room for the kernels."""
-    independent, slices = clear_first_mode(dims, bases, weights, orbit_length, orbit_length, prime)
-    wide_enough, kernels = make_room(dims, slices, most)
-    whole = len(kernels.vectors) == dims.prod() - len(bases) * orbit_length * (dims.sum() - len(dims) + 1)
-    run = run_length(dims[0], orbit_length) if whole else 1
-    return run if independent and wide_enough else 0, slices, kernels
+    geometry = geometry_of(dims, degrees, coordinates, weights, orbit_length, prime)
+    independent, slices = clear_first_mode(geometry, bases, orbit_length, orbit_length, prime)
+    if independent:
+        run, kernels = make_room(geometry, slices, most)
+        if run and eliminate_runs(geometry, slices, kernels, run, ZERO, ZERO + 1, prime):
+            return _last_stages(geometry, slices, kernels, free, highest, prime)
+    return np.zeros(0, dtype=np.int64)
 
 
 @inlined
 def _last_stages(
-    dims: Integers,
-    point: Floats,
-    others: Floats,
-    slices: Slices,
-    kernels: Kernels,
-    free: int,
-    highest: int,
-    prime: float,
+    geometry: Geometry, slices: Slices, kernels: Kernels, free: int, highest: int, prime: float
 ) -> Integers:
     """The Hessian rank, and the rank on K of the first 1, 2, … further points' tangent vectors.
 
-    `others` has the free points and then the further ones. Returns nothing if the free points are dependent.
+    Returns nothing if the free points are dependent.
     """
-    room = no_conditions(dims, kernels, len(others))
-    conditions = add_points(dims, others[:free], slices, kernels, room, prime)
-    tied = free * (dims.sum() - len(dims) + 1)
+    bases, count = slices.values.shape[1] - 1, len(geometry.points)
+    room = no_conditions(geometry, kernels, count - bases)
+    conditions = add_points(geometry, bases, bases + free, slices, kernels, room, prime)
+    tied = free * (geometry.slices + geometry.others)
     if conditions.rank < tied:
         return np.zeros(0, dtype=np.int64)
-    found = np.empty(1 + len(others) - free, dtype=np.int64)
-    found[0] = hessian_rank(dims, point, slices, kernels, conditions, highest, prime)
-    for point_number in range(free, len(others)):
-        conditions = add_points(
-            dims, others[point_number : point_number + 1], slices, kernels, conditions, prime
-        )
-        found[1 + point_number - free] = conditions.rank - tied
+    found = np.empty(1 + count - bases - free, dtype=np.int64)
+    found[0] = hessian_rank(geometry, slices, kernels, conditions, highest, prime)
+    for point in range(bases + free, count):
+        conditions = add_points(geometry, point, point + 1, slices, kernels, conditions, prime)
+        found[1 + point - bases - free] = conditions.rank - tied
     return found
-
-
-@compiled
-def _centred(coordinates: Integers, prime: int) -> Floats:
-    result = np.empty(coordinates.shape)
-    for point in range(len(result)):
-        for index, value in enumerate(coordinates[point]):
-            result[point, index] = value - prime if value > prime // 2 else value
-    return result

@@ -8,9 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensorid.field.compiled import compiled
-from tensorid.field.residues import Floats, Integers
-from tensorid.general.orbit.ranks import run_length
+from tensorid.field.compiled import driver
+from tensorid.field.residues import Floats
+from tensorid.general.orbit.blocks import run_length
+
+Sizes = tuple[int, int, int, int]
+"""What `geometry.measures` gives."""
 
 
 class Work(NamedTuple):
@@ -41,44 +44,47 @@ SECONDS = Work(
 )
 """The time of one unit of each."""
 
+_MOST_OPTIONS = 1000
 
-@compiled
-def work(dims: Integers, rank: int, bases: int, length: int, twin_terms: int) -> Work:
+
+@driver
+def work(sizes: Sizes, rank: int, bases: int, length: int, twin_terms: int) -> Work:
     """The work in an attempt that passes, with m = bases and g = length."""
-    tangents, dimension = float(dims[1:].sum() - len(dims) + 1), float(dims.sum() - len(dims) + 1)
-    forms, order = float(dims[1:].prod() - bases * length), bases * tangents
-    run = run_length(dims[0], length)
-    runs, columns = -(-length // run), (dims[0] + run - 1) * forms / length
+    slices, positions, others, slots = sizes
+    tangents, dimension = float(others), float(slices + others)
+    forms, order = float(positions - bases * length), bases * tangents
+    run = run_length(slices, length)
+    runs, columns = -(-length // run), (slices + run - 1) * forms / length
     tied, sides = (rank - bases * length) * dimension, 2 if twin_terms else 1
-    vectors = min(dims.prod() - rank * dimension, 2 * length * dimension) + tied
+    vectors = min(slices * positions - rank * dimension, 2 * length * dimension) + tied
     return Work(
         1.0,
-        (forms + runs * columns) * (bases + 1) * bases * len(dims),
+        (forms + runs * columns) * (bases + 1) * bases * (slots + 1),
         runs * columns + sides * vectors,
         runs * order * order * (columns - 2 * order / 3),
         runs * columns * columns,
         (tied / dimension + max(1, twin_terms)) * (vectors * order + 2 * forms) * (tangents + 64),
-        0.0 if twin_terms else min(length, vectors) * order * (bases + 1) * (len(dims) + 2),
+        0.0 if twin_terms else min(length, vectors) * order * (bases + 1) * (slots + 3),
         sides * vectors * vectors * min(vectors, tied + dimension) / 3,
         0.0 if twin_terms else dimension * dimension * dimension,
     )
 
 
-@compiled
-def seconds(dims: Integers, rank: int, bases: int, length: int, twin_terms: int) -> float:
+@driver
+def seconds(sizes: Sizes, rank: int, bases: int, length: int, twin_terms: int) -> float:
     total = 0.0
-    for kind, units in enumerate(work(dims, rank, bases, length, twin_terms)):
+    for kind, units in enumerate(work(sizes, rank, bases, length, twin_terms)):
         total += SECONDS[kind] * units
     return total
 
 
-@compiled
-def cheapest_first(dims: Integers, rank: int, twin_terms: int, fewest: int, most: int) -> Floats:
+@driver
+def cheapest_first(sizes: Sizes, rank: int, twin_terms: int, fewest: int, most: int) -> Floats:
     """Rows (seconds, m, g) for fewest ≤ m ≤ most, with g ≥ 2 and under 2m free points, quickest first."""
     options, count, shared = np.empty((2 * (most - fewest + 1), 3)), 0, rank - twin_terms
     for bases in range(fewest, most + 1):
         for length in range(shared // bases, max(1, shared // bases - 2), -1):
-            cost, place = seconds(dims, rank, bases, length, twin_terms), count
+            cost, place = seconds(sizes, rank, bases, length, twin_terms), count
             while place and options[place - 1, 0] > cost:
                 for column in range(3):
                     options[place, column] = options[place - 1, column]
@@ -88,13 +94,32 @@ def cheapest_first(dims: Integers, rank: int, twin_terms: int, fewest: int, most
     return options[:count]
 
 
-@compiled
-def screen_seconds(dims: Integers, bases: int, length: int) -> float:
+@driver
+def screen_seconds(sizes: Sizes, bases: int, length: int) -> float:
     """The time to clear mode 1 and eliminate one block."""
-    order, forms = float(bases * (dims[1:].sum() - len(dims) + 1)), float(dims[1:].prod() - bases * length)
+    _, positions, others, slots = sizes
+    order, forms = float(bases * others), float(positions - bases * length)
     return (
-        SECONDS.slice_terms * (forms + order) * (bases + 1) * bases * len(dims)
+        SECONDS.slice_terms * (forms + order) * (bases + 1) * bases * (slots + 1)
         + SECONDS.pivots * (order + bases * length)
         + SECONDS.block_products * order * order * order / 3
         + SECONDS.block_entries * order * order
     )
+
+
+@driver
+def spacious(sizes: Sizes, rank: int, twin_terms: int, fewest: int) -> Floats:
+    """Rows (seconds, m, g) for m ≥ fewest and any number of free points, ever more sparsely, in no order.
+
+    The classes of a symmetric shape are uneven, so its blocks need room to spare, and that takes free points.
+    """
+    options, count, shared, bases = np.empty((_MOST_OPTIONS, 3)), 0, rank - twin_terms, fewest
+    while bases <= shared // 2:
+        fewer = 0
+        while fewer <= 1 + shared // bases // 3 and shared // bases - fewer >= 2 and count < _MOST_OPTIONS:
+            length = shared // bases - fewer
+            options[count, 0] = seconds(sizes, rank, bases, length, twin_terms)
+            options[count, 1], options[count, 2] = bases, length
+            count, fewer = count + 1, fewer + 1 + fewer // 3
+        bases += 1 + bases // 6
+    return options[:count]

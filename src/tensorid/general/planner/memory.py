@@ -13,19 +13,23 @@ def memory_of(points: Points, method: str, threads: int = 1) -> int:
     shape, rank, bases, length = points.shape, points.rank, points.base_points, points.orbit_length
     if method == "dense" or not bases:
         return algorithm.memory(shape, rank)
-    slices, step = shape.dims[0], shape.dimension + 1
-    forms, order = max(0, shape.slice_size - bases * length), bases * shape.slice_dimension
-    free = rank - bases * length
+    slices, positions, step = shape.slices, shape.slice_size, shape.parameters
+    slots = sum(map(min, shape.groups[slices > 1 :]))
+    forms, order = max(0, positions - bases * length), bases * shape.slice_dimension
+    free, listed = rank - bases * length, forms + slices * forms // length
     width, vectors = slices * forms // length + 16, shape.kernel_dim(rank) + free * step
     if vectors <= length * kept_vectors(points):
         span = width + min(length, 3 * slices // 2 + 1) * forms // length
         run = (max(0, span - order) + order + 8) * span
     else:
         vectors, run = length * kept_vectors(points), (order + 24) * width
+    if shape.degrees:  # Some classes are larger than the mean.
+        width, run = 3 * width // 2, 2 * run
     others = free + points.further_points
-    held = shape.slice_size * len(shape.dims) // 2 + forms * (bases + 1) * (bases + 2) + vectors * width
-    clearing = shape.slice_size * (bases + 12)
-    pairing = shape.slice_size * (free + 8) + forms * (shape.slice_dimension + 32) if others else 0
-    hessian = 16 * (forms + vectors + width + slices * shape.slice_dimension) + 4 * (step + 8) ** 2
-    tying = (2 if points.twins else 1) * (others * step + 8) * (vectors + 8) + max(pairing, hessian)
-    return 8 * (held + max(clearing, threads * run, tying))
+    drawn = bases + others + (points.twins.terms if points.twins else 0)
+    held = positions * (slots + 2 * drawn + 18) // 2 + 3 * forms * (bases + 1) // 2 + listed + vectors * width
+    table = 5 * forms * (bases + 1) * slots // 4 + forms
+    pairing = 8 * listed if others else 0
+    hessian = (forms + shape.slice_dimension) * (slices + 8) + positions + 16 * vectors + 5 * (step + 8) ** 2
+    tying = (2 if points.twins else 1) * (others * step + 8) * (vectors + 8) + table + max(pairing, hessian)
+    return 8 * (held + max(threads * run, tying))

@@ -5,10 +5,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
 from tensorid.field.primes import MAX_PRIME, primes_below
-from tensorid.field.residues import Integers
+from tensorid.general.orbit.geometry import groups_of, measures
 from tensorid.general.orbit.grading import FAMILIES
 from tensorid.general.orbit.points import Points
 from tensorid.general.planner import costs, screen
@@ -49,7 +47,7 @@ class Plan(NamedTuple):
 
 def seconds(shape: Shape, rank: int, plan: Plan, twin_terms: int = 0) -> float:
     """The time of a successful attempt on one core of the machine that the model was fitted on."""
-    return costs.seconds(np.array(shape.dims), rank, plan.base_points, plan.orbit_length, twin_terms)
+    return costs.seconds(measures(*groups_of(shape)), rank, plan.base_points, plan.orbit_length, twin_terms)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -66,8 +64,9 @@ def plans(
 
     A layout (m, g) is screened for about half of what giving it up for the next would cost.
     """
-    dims = np.array(shape.dims)
-    for bases, length, saving in islice(_layouts(dims, rank, twins.terms if twins else 0), _LAYOUTS):
+    dims, degrees = groups_of(shape)
+    sizes = measures(dims, degrees)
+    for bases, length, saving in islice(_layouts(sizes, rank, twins.terms if twins else 0), _LAYOUTS):
         plan = Plan(bases, length)
         if shape.size > _ALWAYS_FITS:
             points = plan.points(shape, rank, 0, 0, twins=twins)
@@ -77,19 +76,21 @@ def plans(
             yield plan
             continue
         index, candidates = -1, _FEWEST_CANDIDATES + saving / 2 / _SECONDS_FOR_A_CANDIDATE
-        blocks = min(_MOST_BLOCKS, 2 + saving / 2 / costs.screen_seconds(dims, bases, length))
+        blocks = min(_MOST_BLOCKS, 2 + saving / 2 / costs.screen_seconds(sizes, bases, length))
         for _ in range(_PLANS_FOR_EACH_LAYOUT):
-            index, family, number = screen.find_grading(dims, bases, length, index + 1, blocks, candidates)
+            index, family, number, _ = screen.find_grading(
+                dims, degrees, bases, length, index + 1, blocks, candidates
+            )
             if index < 0:
                 break
             yield Plan(bases, length, f"{FAMILIES[family]} {number}")
 
 
-def _layouts(dims: Integers, rank: int, twin_terms: int) -> Iterator[tuple[int, int, float]]:
+def _layouts(sizes: costs.Sizes, rank: int, twin_terms: int) -> Iterator[tuple[int, int, float]]:
     """m, g, and the seconds saved over the next layout: those with few base points first, then ever more."""
     fewest = max(2, -(-rank // MAX_ORBIT_LENGTH))
     while fewest <= (rank - twin_terms) // 2:
-        options = costs.cheapest_first(dims, rank, twin_terms, fewest, 2 * fewest + 8).tolist()
+        options = costs.cheapest_first(sizes, rank, twin_terms, fewest, 2 * fewest + 8).tolist()
         for (cost, bases, length), (later, _, _) in zip(options, options[1:] + options[-1:], strict=True):
             yield int(bases), int(length), later - cost
         fewest = 2 * fewest + 9

@@ -1,0 +1,73 @@
+"""The values of the slice forms on the tangent vectors of one w, and sums of them for eight forms at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tensorid.field.compiled import driver, helper, in_place
+from tensorid.field.lanes import entry, load, minus_product, reduced, splat, store
+from tensorid.field.residues import Floats, products_allowed, reduce
+from tensorid.general.orbit.geometry import Geometry
+from tensorid.general.orbit.slices import Slices
+
+
+class Table(NamedTuple):
+    """The value of φ on the tangent vector t of w is the sum of its terms whose tangent is t."""
+
+    tangents: NDArray[np.uint16]
+    """(F, (m + 1) · slots)"""
+    terms: Floats
+    """(F, (m + 1) · slots)"""
+    wholes: Floats
+    """(F,): the value of φ on w itself."""
+
+
+@driver
+def empty_table(geometry: Geometry, slices: Slices) -> Table:
+    sizes = len(slices.values), slices.values.shape[1] * geometry.exponents.shape[1]
+    return Table(np.empty(sizes, dtype=np.uint16), np.empty(sizes), np.empty(sizes[0]))
+
+
+@in_place
+def tabulate(table: Table, geometry: Geometry, slices: Slices, point: int, prime: float) -> None:
+    """Fill the table for the w of this point."""
+    exponents, positions, values = geometry.exponents, slices.positions, slices.values
+    for form in range(len(values)):
+        whole, at = 0.0, np.uint64(0)
+        for index in range(values.shape[1]):
+            position = positions[form, index]
+            term = reduce(entry(values, (form, index)) * entry(geometry.entries, (position, point)), prime)
+            whole += term
+            for slot in range(exponents.shape[1]):
+                power = exponents[position, slot, 1]
+                table.tangents[form, at] = exponents[position, slot, 0]
+                table.terms[form, at] = term if power == 1 else reduce(term * power, prime)
+                at += np.uint64(1)
+        table.wholes[form] = reduce(whole, prime)
+
+
+@in_place
+def combine(
+    sums: Floats, at: int, factors: Floats, forms: NDArray[np.uint32], table: Table, prime: float
+) -> None:
+    """sums[t, at + lane] = −Σ factors[i, lane] · (the value of forms[i] on the tangent vector t), reduced."""
+    tangents, terms, pending, most = table.tangents, table.terms, 0, products_allowed(prime)
+    for tangent in range(len(sums)):
+        store(sums, (tangent, at), splat(0.0))
+    for row in range(len(forms)):
+        form, factor = forms[row], load(factors, (row, 0))
+        for index in range(terms.shape[1]):
+            if pending == most:
+                _reduce_all(sums, at, prime)
+                pending = 0
+            place, term = (tangents[form, index], at), splat(entry(terms, (form, index)))
+            store(sums, place, minus_product(load(sums, place), term, factor))
+            pending += 1
+    _reduce_all(sums, at, prime)
+
+
+@helper
+def _reduce_all(sums: Floats, at: int, prime: float) -> None:
+    for tangent in range(len(sums)):
+        store(sums, (tangent, at), reduced(load(sums, (tangent, at)), prime))
