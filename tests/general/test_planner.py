@@ -7,7 +7,9 @@ import pytest
 
 from tensorid.general import search
 from tensorid.general.orbit import grading
+from tensorid.general.orbit.geometry import groups_of
 from tensorid.general.planner import screen
+from tensorid.segre.veronese import exponents
 from tensorid.shapes import Shape, parse_shape
 
 
@@ -19,18 +21,24 @@ def test_thin_shapes_pass_with_few_base_points(shape):
     assert found.base_points <= 5
 
 
-def test_the_screen_counts_classes_as_a_histogram_does():
-    dims, length, outcomes = np.array([19, 11, 4, 3]), 35, set()
+@pytest.mark.parametrize("shape", ["19x11x4x3", "S3(4)xS2(3)x9", "S4(6)"])
+def test_the_screen_counts_classes_as_a_histogram_does(shape):
+    shape, length, outcomes = parse_shape(shape), 35, set()
+    (dims, degrees), room = groups_of(shape), np.empty((5, length), dtype=np.int32)
     for number in range(1, 80):
-        weights = grading.named(dims, length, number % 2, number)
-        modes = np.split(weights, np.cumsum(dims)[:-1])
+        weights = grading.named(dims, degrees, length, number % 2, number)
+        groups = [
+            exponents(*group) @ part
+            for group, part in zip(shape.groups, np.split(weights, np.cumsum(dims)[:-1]), strict=True)
+        ]
         whole, rest = (
             np.bincount((sum(np.ix_(*some)) % length).ravel(), minlength=length)
-            for some in (modes, modes[1:])
+            for some in (groups, groups[shape.slices > 1 :])
         )
-        enough = whole.min() >= 2 * 34 and rest.min() >= 2
-        assert bool(screen._fingerprint(dims, weights, length, 2)) == enough
-        outcomes.add(enough)
+        bases = 1 + number % 3
+        least = screen.smallest_class(room, dims, degrees, weights, bases)[0]
+        assert least == (whole.min() if rest.min() >= bases else 0)
+        outcomes.add(bool(least))
     assert outcomes == {True, False}
 
 

@@ -13,8 +13,11 @@ from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, spl
 from tensorid.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
 from tensorid.field.residues import DELAY, Floats, Integers, invert, reduce, scramble
 
-_BATCH = 4 * LANES
-_CACHED = 1 << 17
+_SMALL, _LARGE = 96, 1 << 19
+"""The further a matrix is from the processor, the more rows one pass over it serves."""
+
+_MULTIPLIERS = 2048
+"""So many stay in the first cache, while the pivot rows stream past."""
 
 
 @driver
@@ -31,15 +34,30 @@ def copy(matrix: Floats) -> Floats:
 
 
 @driver
-def zeros(rows: int, columns: int) -> Floats:
-    """A plain matrix of zeros, padded to whole lanes that lie on one cache line each.
+def empty(rows: int, columns: int) -> Floats:
+    """A plain matrix, padded to whole lanes that lie on one cache line each.
 
     Across two lines, a load or store takes twice as long.
     """
     width = (columns + LANES - 1) // LANES * LANES
-    memory = np.zeros(rows * width + LANES)
+    memory = np.empty(rows * width + LANES)
     start = -(np.int64(memory.ctypes.data) // 8) % LANES
     return memory[start : start + rows * width].reshape(rows, width)
+
+
+@driver
+def zeros(rows: int, columns: int) -> Floats:
+    """`empty`, filled with zeros."""
+    matrix = empty(rows, columns)
+    matrix.fill(0.0)
+    return matrix
+
+
+@helper
+def reduce_lanes(matrix: Floats, column: int, prime: float) -> None:
+    """Reduce the eight columns of a plain matrix from this one on."""
+    for row in range(len(matrix)):
+        store(matrix, (row, column), reduced(load(matrix, (row, column)), prime))
 
 
 @in_place
@@ -55,11 +73,10 @@ def eliminate(matrix: Floats, rank: int, rows: int, columns: int, order: Integer
         if rank == columns:
             break
         finished, last = rank // LANES, min(first + LANES, rows)
-        if first >= batch_end:  # A large matrix does not fit the cache, so one pass over it serves more rows.
-            batch_end, taken = min(rows, first + (_BATCH if rank * columns > _CACHED else LANES)), finished
-            for tile in range(tiles):
-                for group in range(first, batch_end, LANES):
-                    _update_tile(matrix, tile, matrix, group, ZERO, min(tile, taken), prime)
+        if first >= batch_end:
+            batch = LANES if rank < _SMALL else 2 * LANES if rank * columns < _LARGE else 4 * LANES
+            batch_end, taken = min(rows, first + batch), finished
+            _update_batch(matrix, first, batch_end, taken, tiles, prime)
         for tile in range(taken + 1, tiles if taken < finished else 0):
             _update_tile(matrix, tile, matrix, first, taken, min(tile, finished), prime)
         for pending in range(finished * LANES, rank):
@@ -99,6 +116,16 @@ def _write_rows(matrix: Floats, first: int, order: Integers, entries: Floats, pr
         source, tile = np.uint64(order[column]), np.uint64(column >> 3)
         for row in range(entries.shape[1]):
             matrix[tile, np.uint64(first + row), column & 7] = reduce(entries[source, row], prime)
+
+
+@helper
+def _update_batch(matrix: Floats, first: int, last: int, finished: int, tiles: int, prime: float) -> None:
+    """Take the pivots of the `finished` tiles from the rows first to last, a few tiles of them at a time."""
+    step = _MULTIPLIERS // LANES // max(last - first, 2 * LANES)
+    for begin in range(0, max(finished, 1), step):
+        for tile in range(begin, tiles):
+            for group in range(first, last, LANES):
+                _update_tile(matrix, tile, matrix, group, begin, min(tile, begin + step, finished), prime)
 
 
 @helper

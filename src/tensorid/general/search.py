@@ -179,8 +179,8 @@ def _attempts(
 ) -> Iterator[tuple[str, Points]]:
     """Every attempt that fits in memory, in order."""
     numbers = count()
-    if method == "auto" and not shape.degrees:
-        layouts = plans.plans(shape, rank, screened=not brief)
+    if method == "auto":
+        layouts = plans.plans(shape, rank, brief=brief)
         for plan in islice(layouts, _PLANS_FOR_EXCEPTION if brief else _PLANS):
             points = plan.points(shape, rank, seed, next(numbers), further)
             if (
@@ -189,7 +189,7 @@ def _attempts(
             ):
                 points = points._replace(further_points=0)
             yield "orbit", points
-        if brief and shape.size > _DENSE_SIZE_FOR_EXCEPTION:
+        if (brief or shape.degrees) and shape.size > _DENSE_SIZE_FOR_EXCEPTION:
             return
     if algorithm.memory(shape, rank) <= MEMORY_LIMIT:
         # n×n×2 needs r distinct points on a line, which the paper's fields often fail to give.

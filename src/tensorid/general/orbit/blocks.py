@@ -16,7 +16,7 @@ import numpy as np
 
 from tensorid.field import tiled, windows
 from tensorid.field.compiled import ZERO, driver, in_place
-from tensorid.field.lanes import LANES, entry
+from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store, times
 from tensorid.field.residues import Floats, Integers, reduce
 from tensorid.general.orbit.geometry import Geometry
 from tensorid.general.orbit.slices import Slices
@@ -94,43 +94,69 @@ def eliminate_runs(
 @driver
 def equations_of(geometry: Geometry, slices: Slices, block: int, count: int, prime: float) -> Floats:
     """The tiled matrix of the run of `count` blocks from this one on. The equations are mΣ' rows."""
-    scales = np.empty(geometry.slices + count - 1)
-    width = slices.offsets[block + len(scales)] - slices.offsets[block]
-    matrix = tiled.allocate((slices.values.shape[1] - 1) * geometry.others + 1, width)
-    _write_equations(matrix, scales, geometry, slices, block, prime)
+    bases, slots = slices.values.shape[1] - 1, geometry.exponents.shape[1]
+    scales, sums = tiled.zeros(geometry.slices + count - 1, bases), tiled.zeros(geometry.coordinates, bases)
+    matrix = tiled.allocate(
+        bases * (geometry.others + 1), slices.offsets[block + len(scales)] - slices.offsets[block]
+    )
+    _write_equations(matrix, scales, sums, np.arange((bases + 1) * slots), geometry, slices, block, prime)
     return matrix
 
 
 @in_place
 def _write_equations(
-    matrix: Floats, scales: Floats, geometry: Geometry, slices: Slices, block: int, prime: float
+    matrix: Floats,
+    scales: Floats,
+    sums: Floats,
+    touched: Integers,
+    geometry: Geometry,
+    slices: Slices,
+    block: int,
+    prime: float,
 ) -> None:
-    """The redundant tangent vectors all go to one further row, which is quicker than to leave them out."""
-    offsets, classes, forms, positions, values = slices
+    """Row t·m + i gets the vector t of base point i. The redundant vectors share m more rows, of no use.
+
+    A column is summed in `sums`, with a lane for each base point. `touched` lists the rows of `sums` to be
+    moved into the matrix: at first all, and where that would be more, those that the column's form reaches.
+    """
+    offsets, classes, forms, _, positions, values = slices
     others, exponents, points, bases = (
         geometry.others,
         geometry.exponents,
         geometry.points,
         values.shape[1] - 1,
     )
-    begin, end = offsets[block], offsets[block + len(scales)]
-    for base in range(bases):
-        for x in range(len(scales)):
-            scales[x] = (
-                points[base, x] if x < geometry.slices else reduce(scales[x - 1] * points[base, 1], prime)
+    for x in range(len(scales)):
+        for base in range(bases):
+            scales[x, base] = (
+                points[base, x]
+                if x < geometry.slices
+                else reduce(scales[x - 1, base] * points[base, 1], prime)
             )
-        for column in range(end - begin):
-            at = np.uint64(begin + column)
-            form, scale = forms[at], entry(scales, (classes[at] - block,))
-            tile, lane = np.uint64(column >> 3), np.uint64(column & 7)
-            for index in range(bases + 1):
-                position = positions[form, index]
-                term = reduce(entry(values, (form, index)) * entry(geometry.entries, (position, base)), prime)
-                term = reduce(scale * term, prime)
+    begin, sparse = offsets[block], len(touched) < others
+    for column in range(offsets[block + len(scales)] - begin):
+        form, x, count = forms[np.uint64(begin + column)], classes[np.uint64(begin + column)] - block, 0
+        for index in range(bases + 1):
+            position, value = positions[form, index], splat(entry(values, (form, index)))
+            for at in range(0, bases, LANES):
+                term = reduced(times(value, load(geometry.entries, (position, at))), prime)
+                term = reduced(times(term, load(scales, (x, at))), prime)
                 for slot in range(exponents.shape[1]):
-                    tangent = exponents[position, slot, 0]
-                    row = np.uint64(base * others + tangent if tangent < others else bases * others)
-                    matrix[tile, row, lane] += term * exponents[position, slot, 1]
+                    place, power = (
+                        (exponents[position, slot, 0], at),
+                        splat(-float(exponents[position, slot, 1])),
+                    )
+                    store(sums, place, minus_product(load(sums, place), term, power))
+            for slot in range(exponents.shape[1] if sparse else 0):
+                touched[np.uint64(count)], count = exponents[position, slot, 0], count + 1
+        tile, lane = np.uint64(column >> 3), np.uint64(column & 7)
+        for number in range(count if sparse else others):
+            tangent = touched[number]
+            row = (tangent if tangent < others else others) * bases
+            for base in range(bases):
+                matrix[tile, np.uint64(row + base), lane] += entry(sums, (tangent, base))
+            for at in range(0, bases, LANES):
+                store(sums, (tangent, at), splat(0.0))
 
 
 @in_place

@@ -109,17 +109,18 @@ def _list_positions(
         for index in range(size):
             columns[first + index - 1 if index else redundant] = column + index
         width, last = size if size < degree else degree, 0
-        repeats //= _monomials(size, degree)
+        period, repeats = repeats, repeats // _monomials(size, degree)
         factors[0, 0], factors[0, 1] = 0, degree
-        for start in range(0, len(exponents), repeats):
+        for start in range(0, period, repeats):
             for at in range(width):
                 index, power = factors[at, 0] * (at <= last), factors[at, 1] * (at <= last)
-                for position in range(start, start + repeats):
-                    exponents[position, slot + at, 0] = first + index - 1 if index else redundant
-                    exponents[position, slot + at, 1] = power
+                number, place = first + index - 1 if index else redundant, np.uint64(slot + at)
+                for turn in range(start, len(exponents), period):
+                    for position in range(turn, turn + repeats):
+                        exponents[np.uint64(position), place, 0] = number
+                        exponents[np.uint64(position), place, 1] = power
             if factors[0, 0] == size - 1:  # That was the last monomial.
-                factors[0, 0] = 0
-                continue
+                break
             # One power of the latest coordinate that can move goes to the next, with all the powers after it.
             moved = 1
             if factors[last, 0] == size - 1:
@@ -177,5 +178,5 @@ def _classify(
     for position in range(len(classes)):
         total = 0
         for slot in range(exponents.shape[1]):
-            total += exponents[position, slot, 1] * weights[columns[exponents[position, slot, 0]]]
-        classes[position] = total * scale % length
+            total += exponents[position, slot, 1] * weights[np.uint64(columns[exponents[position, slot, 0]])]
+        classes[position] = np.uint64(total * scale) % np.uint64(length)

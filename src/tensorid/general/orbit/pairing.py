@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tensorid.field.compiled import driver, helper, in_place
-from tensorid.field.lanes import entry, load, minus_product, reduced, splat, store
+from tensorid.field.compiled import driver, in_place
+from tensorid.field.lanes import entry, load, minus_product, splat, store
 from tensorid.field.residues import Floats, products_allowed, reduce
+from tensorid.field.tiled import reduce_lanes
 from tensorid.general.orbit.geometry import Geometry
 from tensorid.general.orbit.slices import Slices
 
@@ -59,15 +60,9 @@ def combine(
         form, factor = forms[row], load(factors, (row, 0))
         for index in range(terms.shape[1]):
             if pending == most:
-                _reduce_all(sums, at, prime)
+                reduce_lanes(sums, at, prime)
                 pending = 0
             place, term = (tangents[form, index], at), splat(entry(terms, (form, index)))
             store(sums, place, minus_product(load(sums, place), term, factor))
             pending += 1
-    _reduce_all(sums, at, prime)
-
-
-@helper
-def _reduce_all(sums: Floats, at: int, prime: float) -> None:
-    for tangent in range(len(sums)):
-        store(sums, (tangent, at), reduced(load(sums, (tangent, at)), prime))
+    reduce_lanes(sums, at, prime)

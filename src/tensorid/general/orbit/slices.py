@@ -27,6 +27,8 @@ class Slices(NamedTuple):
     """The class of each column of that list, counted on past g."""
     forms: NDArray[np.uint32]
     """The form in each column of that list."""
+    members: Integers
+    """(P,): the positions, class by class. All forms of a class use its first m, and each one of the rest."""
     positions: NDArray[np.uint32]
     """(F, m + 1): the positions y at which φ has an entry."""
     values: Floats
@@ -49,11 +51,12 @@ def clear_first_mode(
         offsets,
         np.empty(listed, dtype=np.uint32),
         np.empty(listed, dtype=np.uint32),
+        members,
         np.empty((forms, bases + 1), dtype=np.uint32),
         np.empty((forms, bases + 1)),
     )
     matrix = tiled.zeros(bases, largest)
-    return largest > 0 and _solve_classes(slices, matrix, members, geometry.entries, classes, prime), slices
+    return largest > 0 and _solve_classes(slices, matrix, geometry.entries, classes, prime), slices
 
 
 @in_place
@@ -81,10 +84,8 @@ def _sort_by_class(
 
 
 @in_place
-def _solve_classes(
-    slices: Slices, matrix: Floats, members: Integers, entries: Floats, count: int, prime: float
-) -> bool:
-    offsets, classes, forms, positions, values = slices
+def _solve_classes(slices: Slices, matrix: Floats, entries: Floats, count: int, prime: float) -> bool:
+    offsets, classes, forms, members, positions, values = slices
     bases = len(matrix)
     for group in range(len(offsets) - 1):
         for column in range(offsets[group], offsets[group + 1]):

@@ -11,6 +11,7 @@ import numpy as np
 from tensorid.field.compiled import driver
 from tensorid.field.residues import Floats
 from tensorid.general.orbit.blocks import run_length
+from tensorid.shapes import Shape
 
 Sizes = tuple[int, int, int, int]
 """What `geometry.measures` gives."""
@@ -29,9 +30,11 @@ class Work(NamedTuple):
     contraction_terms: float
     free_products: float
     hessian_products: float
+    paired_entries: float
+    """Entries of eight kernel vectors, times the slots and the points that each is used for."""
 
 
-SECONDS = Work(
+PUBLISHED_SECONDS = Work(
     start=7.5e-05,
     slice_terms=1.2e-09,
     pivots=4.9e-07,
@@ -41,10 +44,31 @@ SECONDS = Work(
     contraction_terms=1.6e-09,
     free_products=9.0e-11,
     hessian_products=5.5e-11,
+    paired_entries=0.0,
 )
-"""The time of one unit of each."""
+"""The model that chose the published certificates up to `PUBLISHED_SIZE`, so that sweeps find the same."""
+
+PUBLISHED_SIZE = 100_000
+
+SECONDS = Work(
+    start=1.3e-04,
+    slice_terms=1.0e-09,
+    pivots=4.0e-07,
+    block_products=1.0e-10,
+    block_entries=3.6e-09,
+    pairing_terms=0.0,
+    contraction_terms=1.5e-09,
+    free_products=1.3e-10,
+    hessian_products=5.2e-11,
+    paired_entries=3.5e-09,
+)
+"""The time of one unit of each kind of work, for larger and for symmetric shapes."""
 
 _MOST_OPTIONS = 1000
+
+
+def is_published(shape: Shape) -> bool:
+    return shape.size <= PUBLISHED_SIZE and not shape.degrees
 
 
 @driver
@@ -57,34 +81,40 @@ def work(sizes: Sizes, rank: int, bases: int, length: int, twin_terms: int) -> W
     runs, columns = -(-length // run), (slices + run - 1) * forms / length
     tied, sides = (rank - bases * length) * dimension, 2 if twin_terms else 1
     vectors = min(slices * positions - rank * dimension, 2 * length * dimension) + tied
+    points = tied / dimension + max(1, twin_terms)
     return Work(
         1.0,
         (forms + runs * columns) * (bases + 1) * bases * (slots + 1),
         runs * columns + sides * vectors,
         runs * order * order * (columns - 2 * order / 3),
         runs * columns * columns,
-        (tied / dimension + max(1, twin_terms)) * (vectors * order + 2 * forms) * (tangents + 64),
+        points * (vectors * order + 2 * forms) * (tangents + 64),
         0.0 if twin_terms else min(length, vectors) * order * (bases + 1) * (slots + 3),
         sides * vectors * vectors * min(vectors, tied + dimension) / 3,
         0.0 if twin_terms else dimension * dimension * dimension,
+        points
+        * (vectors * bases * dimension / 8 + min(positions, vectors * bases * dimension))
+        * (slots + 2),
     )
 
 
 @driver
-def seconds(sizes: Sizes, rank: int, bases: int, length: int, twin_terms: int) -> float:
+def seconds(sizes: Sizes, published: bool, rank: int, bases: int, length: int, twin_terms: int) -> float:
     total = 0.0
     for kind, units in enumerate(work(sizes, rank, bases, length, twin_terms)):
-        total += SECONDS[kind] * units
+        total += (PUBLISHED_SECONDS[kind] if published else SECONDS[kind]) * units
     return total
 
 
 @driver
-def cheapest_first(sizes: Sizes, rank: int, twin_terms: int, fewest: int, most: int) -> Floats:
+def cheapest_first(
+    sizes: Sizes, published: bool, rank: int, twin_terms: int, fewest: int, most: int
+) -> Floats:
     """Rows (seconds, m, g) for fewest ≤ m ≤ most, with g ≥ 2 and under 2m free points, quickest first."""
     options, count, shared = np.empty((2 * (most - fewest + 1), 3)), 0, rank - twin_terms
     for bases in range(fewest, most + 1):
         for length in range(shared // bases, max(1, shared // bases - 2), -1):
-            cost, place = seconds(sizes, rank, bases, length, twin_terms), count
+            cost, place = seconds(sizes, published, rank, bases, length, twin_terms), count
             while place and options[place - 1, 0] > cost:
                 for column in range(3):
                     options[place, column] = options[place - 1, column]
@@ -94,21 +124,20 @@ def cheapest_first(sizes: Sizes, rank: int, twin_terms: int, fewest: int, most: 
     return options[:count]
 
 
-@driver
-def screen_seconds(sizes: Sizes, bases: int, length: int) -> float:
+def screen_seconds(sizes: Sizes, published: bool, bases: int, length: int) -> float:
     """The time to clear mode 1 and eliminate one block."""
-    _, positions, others, slots = sizes
+    (_, positions, others, slots), unit = sizes, PUBLISHED_SECONDS if published else SECONDS
     order, forms = float(bases * others), float(positions - bases * length)
     return (
-        SECONDS.slice_terms * (forms + order) * (bases + 1) * bases * (slots + 1)
-        + SECONDS.pivots * (order + bases * length)
-        + SECONDS.block_products * order * order * order / 3
-        + SECONDS.block_entries * order * order
+        unit.slice_terms * (forms + order) * (bases + 1) * bases * (slots + 1)
+        + unit.pivots * (order + bases * length)
+        + unit.block_products * order * order * order / 3
+        + unit.block_entries * order * order
     )
 
 
 @driver
-def spacious(sizes: Sizes, rank: int, twin_terms: int, fewest: int) -> Floats:
+def spacious(sizes: Sizes, published: bool, rank: int, twin_terms: int, fewest: int) -> Floats:
     """Rows (seconds, m, g) for m ≥ fewest and any number of free points, ever more sparsely, in no order.
 
     The classes of a symmetric shape are uneven, so its blocks need room to spare, and that takes free points.
@@ -118,7 +147,7 @@ def spacious(sizes: Sizes, rank: int, twin_terms: int, fewest: int) -> Floats:
         fewer = 0
         while fewer <= 1 + shared // bases // 3 and shared // bases - fewer >= 2 and count < _MOST_OPTIONS:
             length = shared // bases - fewer
-            options[count, 0] = seconds(sizes, rank, bases, length, twin_terms)
+            options[count, 0] = seconds(sizes, published, rank, bases, length, twin_terms)
             options[count, 1], options[count, 2] = bases, length
             count, fewer = count + 1, fewer + 1 + fewer // 3
         bases += 1 + bases // 6

@@ -2,27 +2,20 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice
+from itertools import starmap
 from typing import NamedTuple
 
 from tensorid.field.primes import MAX_PRIME, primes_below
 from tensorid.general.orbit.geometry import groups_of, measures
-from tensorid.general.orbit.grading import FAMILIES
 from tensorid.general.orbit.points import Points
-from tensorid.general.planner import costs, screen
+from tensorid.general.planner import costs, layouts
 from tensorid.general.planner.memory import MEMORY_LIMIT, memory_of
 from tensorid.general.twins.construction import Construction
 from tensorid.shapes import Shape
 
-MAX_ORBIT_LENGTH = MAX_PRIME // 128
-"""Each block is singular by chance with probability about 1/q, so q should be well above g."""
-
 _ALWAYS_FITS = 15000
-_PLANS_FOR_EACH_LAYOUT = 2
-_LAYOUTS = 60
-_MOST_BLOCKS = 8.0
-_FEWEST_CANDIDATES = 30
-_SECONDS_FOR_A_CANDIDATE = 3e-6
+_PATIENCE = 100.0
+_BRIEF_PATIENCE = 2.0
 
 
 class Plan(NamedTuple):
@@ -47,7 +40,14 @@ class Plan(NamedTuple):
 
 def seconds(shape: Shape, rank: int, plan: Plan, twin_terms: int = 0) -> float:
     """The time of a successful attempt on one core of the machine that the model was fitted on."""
-    return costs.seconds(measures(*groups_of(shape)), rank, plan.base_points, plan.orbit_length, twin_terms)
+    return costs.seconds(
+        measures(*groups_of(shape)),
+        costs.is_published(shape),
+        rank,
+        plan.base_points,
+        plan.orbit_length,
+        twin_terms,
+    )
 
 
 @lru_cache(maxsize=1 << 14)
@@ -57,40 +57,22 @@ def choose_prime(orbit_length: int) -> int:
     return next(primes_below(limit, orbit_length), 0)
 
 
-def plans(
-    shape: Shape, rank: int, twins: Construction | None = None, screened: bool = True
-) -> Iterator[Plan]:
+def plans(shape: Shape, rank: int, twins: Construction | None = None, brief: bool = False) -> Iterator[Plan]:
     """Plans with g ≥ 2 that fit in memory and pass the screen, the quickest first.
 
-    A layout (m, g) is screened for about half of what giving it up for the next would cost.
+    A `brief` search expects them to fail. An ordinary shape then gets no screen, and a symmetric one only the
+    quickest plans.
     """
-    dims, degrees = groups_of(shape)
-    sizes = measures(dims, degrees)
-    for bases, length, saving in islice(_layouts(sizes, rank, twins.terms if twins else 0), _LAYOUTS):
-        plan = Plan(bases, length)
-        if shape.size > _ALWAYS_FITS:
-            points = plan.points(shape, rank, 0, 0, twins=twins)
-            if not points.prime or memory_of(points, "orbit") > MEMORY_LIMIT:
-                continue
-        if not screened:
-            yield plan
-            continue
-        index, candidates = -1, _FEWEST_CANDIDATES + saving / 2 / _SECONDS_FOR_A_CANDIDATE
-        blocks = min(_MOST_BLOCKS, 2 + saving / 2 / costs.screen_seconds(sizes, bases, length))
-        for _ in range(_PLANS_FOR_EACH_LAYOUT):
-            index, family, number, _ = screen.find_grading(
-                dims, degrees, bases, length, index + 1, blocks, candidates
-            )
-            if index < 0:
-                break
-            yield Plan(bases, length, f"{FAMILIES[family]} {number}")
+    small, terms = shape.size <= _ALWAYS_FITS, twins.terms if twins else 0
 
+    def fits(bases: int, length: int) -> bool:
+        if small:
+            return True
+        points = Plan(bases, length).points(shape, rank, 0, 0, twins=twins)
+        return bool(points.prime) and memory_of(points, "orbit") <= MEMORY_LIMIT
 
-def _layouts(sizes: costs.Sizes, rank: int, twin_terms: int) -> Iterator[tuple[int, int, float]]:
-    """m, g, and the seconds saved over the next layout: those with few base points first, then ever more."""
-    fewest = max(2, -(-rank // MAX_ORBIT_LENGTH))
-    while fewest <= (rank - twin_terms) // 2:
-        options = costs.cheapest_first(sizes, rank, twin_terms, fewest, 2 * fewest + 8).tolist()
-        for (cost, bases, length), (later, _, _) in zip(options, options[1:] + options[-1:], strict=True):
-            yield int(bases), int(length), later - cost
-        fewest = 2 * fewest + 9
+    if shape.degrees:
+        return starmap(
+            Plan, layouts.uneven(shape, rank, terms, fits, _BRIEF_PATIENCE if brief else _PATIENCE)
+        )
+    return starmap(Plan, layouts.even(shape, rank, terms, fits, not brief))

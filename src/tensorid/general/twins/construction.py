@@ -9,6 +9,9 @@ h(t)/(t·∏(t − tⱼ)) at 0 and ∞ cancel, and those at the tᵢ add up to z
 
 "halves" moves half of this to the other side. "exchange" has degree 0 in mode 1, puts random aᵢ there with
 a_D = 0, and uses Σ aᵢ ⊗ cᵢpᵢ = Σ (aᵢ − a₁) ⊗ cᵢpᵢ.
+
+A symmetric group of dₖ modes is dₖ modes with the same eₖ, μₖ and matrix. Its number in a construction's
+name is dₖ·eₖ. The cᵢ go into mode 1, so that must be a plain mode.
 """
 
 import re
@@ -18,6 +21,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tensorid.shapes import Shape
+
 MAX_DEGREE = 64
 """The largest D."""
 
@@ -25,7 +30,7 @@ MAX_DEGREE = 64
 class Construction(NamedTuple):
     kind: str
     degrees: tuple[int, ...]
-    """eₖ for the first modes. The other modes have degree 0."""
+    """dₖ·eₖ for the first groups. The other groups have degree 0."""
 
     @classmethod
     def parse(cls, name: str) -> "Construction":
@@ -52,29 +57,36 @@ class Construction(NamedTuple):
         """t, the number of terms on each side."""
         return sum(self.degrees) - 1 if self.kind == "exchange" else sum(self.degrees) // 2
 
-    def residues_needed(self, dims: tuple[int, ...]) -> int:
-        return (
-            sum(self.degrees) + len(dims) + sum(n * w for n, w in zip(dims, self._widths(dims), strict=True))
-        )
+    def fits(self, shape: Shape) -> bool:
+        """Whether it is defined here: mode 1 is plain, and each group has a whole eₖ other than 1."""
+        pairs = zip(self.degrees, shape.groups, strict=False)
+        whole = all(total % group.degree == 0 and total != group.degree for total, group in pairs)
+        return whole and len(self.degrees) <= len(shape.dims) and shape.slices > 1
 
-    def sides(
-        self, dims: tuple[int, ...], residues: NDArray[np.int64], prime: int
-    ) -> list[NDArray[np.int64]] | None:
+    def residues_needed(self, shape: Shape) -> int:
+        vectors = sum(size * width for size, width in zip(shape.dims, self._widths(shape), strict=True))
+        return sum(self.degrees) + len(shape.dims) + vectors
+
+    def sides(self, shape: Shape, residues: NDArray[np.int64], prime: int) -> list[NDArray[np.int64]] | None:
         """Two arrays (t, n₁ + … + n_d), one term a row, or None if the tᵢ are not distinct."""
-        total, degrees = sum(self.degrees), self._padded(dims)
+        dims, total, degrees = shape.dims, sum(self.degrees), self._curves(shape)
         nodes, shifts = residues[:total].tolist(), residues[total : total + len(dims)].tolist()
+        *earlier, last = (mode for mode, degree in enumerate(degrees) if degree)
+        if shape.degrees:  # The last μₖ would need a root, so the last tᵢ gives way instead.
+            product = prod(pow(shifts[mode], shape.degrees[mode], prime) for mode in (*earlier, last))
+            nodes[-1] = -product * pow(prod(-t for t in nodes[:-1]), -1, prime) % prime
+        else:
+            shifts[last] = (
+                prod(-t for t in nodes) * pow(prod(shifts[mode] for mode in earlier), -1, prime) % prime
+            )
         if len(set(nodes)) < total:
             return None
-        *earlier, last = (mode for mode, degree in enumerate(degrees) if degree)
-        shifts[last] = (
-            prod(-t for t in nodes) * pow(prod(shifts[mode] for mode in earlier), -1, prime) % prime
-        )
         weights = np.array([[pow(t * prod(t - u for u in nodes if u != t), -1, prime)] for t in nodes])
 
         powers = np.array([[t**e % prime for e in range(max(degrees) + 1)] for t in nodes])
         vectors: list[NDArray[np.int64]] = []
         start = total + len(dims)
-        for size, width, degree, shift in zip(dims, self._widths(dims), degrees, shifts, strict=True):
+        for size, width, degree, shift in zip(dims, self._widths(shape), degrees, shifts, strict=True):
             matrix = residues[start : start + size * width].reshape(width, size)
             start += size * width
             if self.kind == "exchange" and not vectors:
@@ -92,10 +104,16 @@ class Construction(NamedTuple):
             return [side(vectors[0], slice(None, -1)), side(vectors[0] - vectors[0][0], slice(1, None))]
         return [side(vectors[0], slice(None, self.terms)), side(-vectors[0], slice(self.terms, None))]
 
-    def _padded(self, dims: tuple[int, ...]) -> list[int]:
-        return [*self.degrees, *[0] * (len(dims) - len(self.degrees))]
+    def _curves(self, shape: Shape) -> list[int]:
+        """eₖ for every group."""
+        totals = [*self.degrees, *[0] * (len(shape.dims) - len(self.degrees))]
+        return (
+            [total // degree for total, degree in zip(totals, shape.degrees, strict=True)]
+            if shape.degrees
+            else totals
+        )
 
-    def _widths(self, dims: tuple[int, ...]) -> list[int]:
-        """The number of random vectors in each mode."""
-        widths = [max(1, degree) for degree in self._padded(dims)]
+    def _widths(self, shape: Shape) -> list[int]:
+        """The number of random vectors in each group."""
+        widths = [max(1, degree) for degree in self._curves(shape)]
         return [self.terms, *widths[1:]] if self.kind == "exchange" else widths

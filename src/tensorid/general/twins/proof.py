@@ -10,31 +10,35 @@ from tensorid.field.residues import Integers
 from tensorid.general.orbit.points import Points
 from tensorid.general.orbit.ranks import nonsingular_with
 from tensorid.segre.tangent import tangent_matrix
+from tensorid.segre.veronese import monomials
+from tensorid.shapes import Shape
 
 _ENTRIES_AT_ONCE = 1 << 22
 
 
 def flaw(points: Points, method: str, threads: int = 1) -> str | None:
     """Why the twins at these points prove nothing, or None if they hold."""
-    dims, prime, sides = points.shape.dims, points.prime, _sides(points)
-    if points.shape.kernel_dim(points.rank) != 0:
+    shape, prime, sides = points.shape, points.prime, _sides(points)
+    if shape.kernel_dim(points.rank) != 0:
         return "the tangent matrices are not square"
     if sides is None or not all(side.all() for side in sides):
         return "the construction degenerates"
-    if not _equal_sums(sides, dims, prime):
+    if not _equal_sums(sides, shape, prime):
         return "the two sums differ"
-    if _normal_forms(sides[0], dims, prime) == _normal_forms(sides[1], dims, prime):
+    if _normal_forms(sides[0], shape, prime) == _normal_forms(sides[1], shape, prime):
         return "the two decompositions are the same"
     if method == "orbit" and points.base_points:
         nonsingular = nonsingular_with(points, sides, threads)
     else:
-        matrices = (tangent_matrix(factors, prime, np.int32) for factors in twin_decompositions(points))
-        nonsingular = all(linalg.rank(matrix, prime) == points.shape.size for matrix in matrices)
+        matrices = (
+            tangent_matrix(factors, prime, np.int32, shape.degrees) for factors in twin_decompositions(points)
+        )
+        nonsingular = all(linalg.rank(matrix, prime) == shape.size for matrix in matrices)
     return None if nonsingular else "a tangent matrix is singular"
 
 
 def twin_decompositions(points: Points) -> list[list[Integers]]:
-    """Both decompositions, each as one nₖ × r matrix for each mode, with the shared terms first."""
+    """Both decompositions, each as one nₖ × r matrix for each group, with the shared terms first."""
     shared = points.expand()
     return [
         [np.hstack(pair) for pair in zip(shared, _by_mode(side, points.shape.dims), strict=True)]
@@ -45,17 +49,25 @@ def twin_decompositions(points: Points) -> list[list[Integers]]:
 def _sides(points: Points) -> list[Integers] | None:
     if points.twins is None:
         raise ValueError("these points name no construction of twins")
-    dims = points.shape.dims
-    return points.twins.sides(dims, points.later_residues(points.twins.residues_needed(dims)), points.prime)
+    if not points.twins.fits(points.shape):
+        return None
+    return points.twins.sides(
+        points.shape, points.later_residues(points.twins.residues_needed(points.shape)), points.prime
+    )
 
 
 def _by_mode(side: Integers, dims: tuple[int, ...]) -> list[Integers]:
     return [side.T[end - size : end] for size, end in zip(dims, accumulate(dims), strict=True)]
 
 
-def _equal_sums(sides: list[Integers], dims: tuple[int, ...], prime: int) -> bool:
+def _equal_sums(sides: list[Integers], shape: Shape, prime: int) -> bool:
     """Whether the difference is zero in each of its Π entries, found as a product of two tall matrices."""
-    left, *others = _by_mode(np.vstack(sides), dims)
+    left, *others = (
+        vectors
+        if degree == 1
+        else np.column_stack([monomials(vector, degree, prime) for vector in vectors.T])
+        for vectors, (_, degree) in zip(_by_mode(np.vstack(sides), shape.dims), shape.groups, strict=True)
+    )
     right = np.array([[1] * len(sides[0]) + [-1] * len(sides[1])])
     for factor in others:
         shorter = len(left) < len(right)
@@ -66,9 +78,13 @@ def _equal_sums(sides: list[Integers], dims: tuple[int, ...], prime: int) -> boo
     return not any(part.any() for part in parts)
 
 
-def _normal_forms(side: Integers, dims: tuple[int, ...], prime: int) -> list[list[int]]:
+def _normal_forms(side: Integers, shape: Shape, prime: int) -> list[list[int]]:
     """The terms in sorted order, each as its first entry and its vectors scaled to begin with 1."""
+    dims, degrees = shape.dims, shape.degrees or (1,) * len(shape.dims)
     leading = side[:, [0, *accumulate(dims[:-1])]].tolist()
     inverses = np.array([[pow(value, -1, prime) for value in term] for term in leading])
     scaled = (side * inverses.repeat(dims, axis=1) % prime).tolist()
-    return sorted([prod(term) % prime, *vectors] for term, vectors in zip(leading, scaled, strict=True))
+    return sorted(
+        [prod(map(pow, term, degrees)) % prime, *vectors]
+        for term, vectors in zip(leading, scaled, strict=True)
+    )

@@ -1,0 +1,111 @@
+"""Which layouts (m, g) to screen, in which order, and for how long.
+
+Ordinary shapes have gradings whose classes are as even as can be, so nearly all their points lie in orbits.
+The classes of a symmetric shape are uneven. Its blocks need entries to spare, and so more points are free.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from tensorid.field.primes import MAX_PRIME
+from tensorid.general.orbit.geometry import groups_of, measures
+from tensorid.general.orbit.grading import FAMILIES
+from tensorid.general.planner import costs, screen
+from tensorid.shapes import Shape
+
+MAX_ORBIT_LENGTH = MAX_PRIME // 128
+"""Each block is singular by chance with probability about 1/q, so q should be well above g."""
+
+_PLANS_FOR_EACH_LAYOUT = 2
+_LAYOUTS = 60
+_MOST_BLOCKS = 8.0
+_FEWEST_CANDIDATES = 30
+_SECONDS_FOR_A_CANDIDATE = 3e-6
+
+_SHARE_FOR_CANDIDATES = 0.1
+_SHARE_OF_UNEVENNESS = 0.9
+_FAILURES_FOR_EACH_M = 2
+
+Graded = tuple[int, int, str | None]
+"""m, g and the name of a grading."""
+
+
+def even(
+    shape: Shape, rank: int, twin_terms: int, fits: Callable[[int, int], bool], screened: bool
+) -> Iterator[Graded]:
+    """For an ordinary shape. A layout is screened for about half of what it saves over the next."""
+    dims, degrees = groups_of(shape)
+    sizes, published = measures(dims, degrees), costs.is_published(shape)
+    for bases, length, saving in islice(_with_few_free_points(sizes, published, rank, twin_terms), _LAYOUTS):
+        if not fits(bases, length):
+            continue
+        if not screened:
+            yield bases, length, None
+            continue
+        index, candidates = -1, _FEWEST_CANDIDATES + saving / 2 / _SECONDS_FOR_A_CANDIDATE
+        blocks = min(_MOST_BLOCKS, 2 + saving / 2 / costs.screen_seconds(sizes, published, bases, length))
+        for _ in range(_PLANS_FOR_EACH_LAYOUT):
+            index, family, number, _ = screen.find_grading(
+                dims, degrees, bases, length, index + 1, blocks, candidates
+            )
+            if index < 0:
+                break
+            yield bases, length, f"{FAMILIES[family]} {number}"
+
+
+def uneven(
+    shape: Shape, rank: int, twin_terms: int, fits: Callable[[int, int], bool], patience: float
+) -> Iterator[Graded]:
+    """For a symmetric shape, the quickest first, until they take `patience` times as long as the first.
+
+    Each screening tells how far the smallest class falls below the mean, and layouts with less than that to
+    spare are passed over. So is a number of base points whose blocks keep failing.
+    """
+    dims, degrees = groups_of(shape)
+    sizes, size, step = measures(dims, degrees), shape.size, shape.parameters
+    options = costs.spacious(sizes, False, rank, twin_terms, _fewest_bases(rank))
+    failures, unevenness, limit = Counter[int](), 0.0, float("inf")
+    for place in options[:, 0].argsort(kind="stable").tolist():
+        cost, *layout = options[place].tolist()
+        bases, length = map(int, layout)
+        if cost > limit:
+            return
+        spare = size / length - bases * step
+        if (
+            spare < _SHARE_OF_UNEVENNESS * unevenness
+            or failures[bases] >= _FAILURES_FOR_EACH_M
+            or not fits(bases, length)
+        ):
+            continue
+        candidates = _FEWEST_CANDIDATES + _SHARE_FOR_CANDIDATES * cost / _SECONDS_FOR_A_CANDIDATE
+        blocks = min(
+            _MOST_BLOCKS, 2 + _SHARE_FOR_CANDIDATES * cost / costs.screen_seconds(sizes, False, bases, length)
+        )
+        index, family, number, least = screen.find_grading(
+            dims, degrees, bases, length, 0, blocks, candidates
+        )
+        if index >= 0:
+            limit = min(limit, patience * cost)
+            yield bases, length, f"{FAMILIES[family]} {number}"
+        if least >= bases * step:
+            failures[bases] += 1
+        elif least:
+            unevenness = min(size / length - least, 2 * spare + 1)
+
+
+def _fewest_bases(rank: int) -> int:
+    return max(2, -(-rank // MAX_ORBIT_LENGTH))
+
+
+def _with_few_free_points(
+    sizes: costs.Sizes, published: bool, rank: int, twin_terms: int
+) -> Iterator[tuple[int, int, float]]:
+    """m, g, and the seconds saved over the next layout: those with few base points first, then ever more."""
+    fewest = _fewest_bases(rank)
+    while fewest <= (rank - twin_terms) // 2:
+        options = costs.cheapest_first(sizes, published, rank, twin_terms, fewest, 2 * fewest + 8)
+        for place in range(len(options)):
+            (cost, bases, length), *later = options[place : place + 2].tolist()
+            yield int(bases), int(length), later[0][0] - cost if later else 0.0
+        fewest = 2 * fewest + 9
