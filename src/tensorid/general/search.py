@@ -89,13 +89,13 @@ def prove(
 
 def has_twin_constructions(shape: Shape) -> bool:
     """Whether `prove_twins` has anything to try."""
-    return shape.order >= 3 and shape.perfect and not shape.degrees
+    return shape.order >= 3 and shape.perfect and bool(constructions(shape, every=True))
 
 
 def prove_twins(shape: Shape, method: str = "auto", seed: int = 0, threads: int = 1) -> Certificate:
     """The first twins that pass at rank Π/(Σ+1) of a perfect shape, or else the last that were tried."""
     if not has_twin_constructions(shape):
-        raise ValueError(f"twins need a perfect shape of three or more modes, not {shape}")
+        raise ValueError(f"there is no construction of twins for the shape {shape}")
     found = None
     for how, points in _twin_attempts(shape, method, seed):
         found = examine(points, how, useful_threads(points, threads))

@@ -1,7 +1,10 @@
 """Which constructions of twins to try for a perfect shape."""
 
-from tensorid.general.twins.construction import Construction
-from tensorid.shapes import Shape
+from functools import lru_cache
+from itertools import product
+
+from tensorid.general.twins.construction import MAX_DEGREE, Construction
+from tensorid.shapes import Group, Shape
 
 _BY_COST = [
     Construction.parse(name)
@@ -19,13 +22,20 @@ _BY_COST = [
 ]
 _SMALLEST = Construction.parse("halves 2 2")
 
+_MOST = 4
+_LONGEST_CURVE = 4
+_PLAIN_MODES, _SYMMETRIC_GROUPS = 5, 2
+"""So many of each may carry a curve in a symmetric shape."""
+
 
 def constructions(shape: Shape, every: bool) -> list[Construction]:
     """Those that suit the shape, or `every` one that has room in it, with the fewest terms first.
 
-    There is always one, to record a failure by.
+    An ordinary shape always has one, to record a failure by.
     """
     rank = shape.subgeneric_rank + 1
+    if shape.degrees:
+        return _for_symmetric(shape, rank)[: _MOST if every else 1]
     possible = [each for each in _BY_COST if len(each.degrees) <= len(shape.dims) and each.terms <= rank]
     return [each for each in possible if every or _suits(each, shape.dims)] or [_SMALLEST] * every
 
@@ -40,3 +50,40 @@ def _suits(twins: Construction, dims: tuple[int, ...]) -> bool:
         degree <= size + (degree == 4 and size == 3)
         for degree, size in zip(twins.degrees, dims, strict=False)
     )
+
+
+def _for_symmetric(shape: Shape, rank: int) -> list[Construction]:
+    if shape.slices == 1:
+        return []
+    plain = shape.degrees.count(1)
+    used = (*range(min(plain, _PLAIN_MODES)), *range(plain, len(shape.dims))[:_SYMMETRIC_GROUPS])
+    sizes = tuple(
+        min(size, _LONGEST_CURVE) if at in used else 1 for at, size in enumerate(shape.dims[: used[-1] + 1])
+    )
+    return [
+        each
+        for each in _by_counting(sizes, shape.degrees[: len(sizes)])
+        if each.terms <= (min(rank, shape.slices) if each.kind == "exchange" else rank)
+    ]
+
+
+@lru_cache(maxsize=1 << 12)
+def _by_counting(sizes: tuple[int, ...], degrees: tuple[int, ...]) -> list[Construction]:
+    """All whose t terms can, by a count, have independent tangent spaces in the shape that they span."""
+    found = []
+    for curves in product(*([0, *range(2, size + 1)] for size in sizes)):
+        totals = tuple(curve * degree for curve, degree in zip(curves, degrees, strict=True))
+        total, spanned = sum(totals), [Group(*pair) for pair in zip(curves, degrees, strict=True) if pair[0]]
+        if not 6 <= total <= MAX_DEGREE:
+            continue
+        core, name = (
+            Shape.of_groups(spanned),
+            totals[: max(at for at, curve in enumerate(curves) if curve) + 1],
+        )
+        # With t = b terms the span meets the core in as many points as its degree, which must be more than t.
+        scroll = len(spanned) == 2 and {2} <= {size for size, _ in spanned} and min(core.degrees or (1,)) == 1
+        if not curves[0] and total - 1 + scroll <= core.size - core.dimension:
+            found.append(Construction("exchange", name))
+        if total % 2 == 0 and 2 * max(curves) <= total and total // 2 <= core.subgeneric_rank:
+            found.append(Construction("halves", name))
+    return sorted(found, key=lambda each: (each.terms, each))
