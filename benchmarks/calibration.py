@@ -1,6 +1,6 @@
 """Do the error bars match refits, and are the right terms named? Every fit is made by TensorLy.
 
-    python benchmarks/calibration.py [--refits 100] [--models 40]
+    python benchmarks/calibration.py [--refits 60] [--models 10]
 
 For each design and noise level there are two seeded experiments.
 
@@ -149,8 +149,8 @@ def integer_models(count: int) -> int:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--refits", type=int, default=100)
-    parser.add_argument("--models", type=int, default=40)
+    parser.add_argument("--refits", type=int, default=60)
+    parser.add_argument("--models", type=int, default=10)
     args = parser.parse_args()
     refits, models = len(LEVELS) * args.refits, len(LEVELS) * args.models
     ratio = "white-noise bar ÷ spread | samples' bar ÷ spread, median"

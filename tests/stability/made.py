@@ -10,9 +10,9 @@ def tensor(factors):
     return cp_to_tensor((None, list(factors)))
 
 
-def fitted(data, start, nonnegative=()):
+def fitted(data, start, nonnegative=(), tolerance=1e-13):
     """The arguments of `check`: the factors of the nearest least-squares fit, and the data."""
-    return Problem(data, nonnegative).solve(start, 1e-13).factors, data
+    return Problem(data, nonnegative).solve(start, tolerance).factors, data
 
 
 def statuses(result):

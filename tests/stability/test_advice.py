@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from stability.made import statuses
 from tensorly import cp_to_tensor
 from tensorly.datasets import load_covid19_serology
 from tensorly.decomposition import parafac
@@ -32,10 +33,6 @@ def noisy(factors, level):
     return tensor + level * np.sqrt(np.mean(abs(tensor) ** 2)) * np.random.default_rng(1).normal(
         size=tensor.shape
     )
-
-
-def statuses(result):
-    return [term.status for term in result.terms]
 
 
 def partners(result):
@@ -89,6 +86,7 @@ def test_the_serology_data_have_no_best_fit_of_rank_3(iterations, with_data):
     result = check(parafac(data, 3, n_iter_max=iterations), data if with_data else None)
     assert (result.verdict, statuses(result).count("diverging")) == ("unique", 2)
     assert "degenerate" in result.warnings[0]
+    assert not any(words in str(result) for words in ("more iterations", "not converged"))
 
 
 def test_a_negligible_term_does_not_taint_the_others():

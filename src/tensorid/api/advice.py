@@ -37,7 +37,7 @@ def warnings(found: Findings) -> Iterator[str]:
 def left_out(found: Findings) -> Iterator[str]:
     """What the assessment could not afford."""
     method = found.assessment.method if found.assessment else "whole"
-    if method == "averaged" and found.residual and found.residual.share < 1:
+    if method == "averaged" and found.data and found.data.observed_share < 1:
         yield (
             "Following each missing value is over budget. The error bars take them to be spread evenly, and "
             "are too small where they cluster."
@@ -181,9 +181,8 @@ def _about_missing_values(found: Findings) -> Iterator[str]:
             f"The data have too few observed values to fix {every} and measure the noise too, so "
             f"{percent(found.level or 0)} noise in a complete array is assumed. Try fewer {names.plural}."
         )
-    for mode in range(len(found.model.modes)) if found.residual else ():
-        assert found.residual
-        if len(lost := np.flatnonzero(~found.residual.rows[found.model.modes.index(mode)]) + 1):
+    for mode, kept in enumerate(found.data.rows if found.data else ()):
+        if len(lost := np.flatnonzero(~kept) + 1):
             yield (
                 f"In {names.modes([mode])}, too few values are observed at position{'s' * (len(lost) > 1)} "
                 f"{spell(lost)} to fix the loadings of {every} there. The error bars leave those loadings "

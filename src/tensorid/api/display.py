@@ -10,6 +10,7 @@ from tensorid.api.wording import Names, angle, figure, numbered, percent
 from tensorid.decomposition.stored import shortened
 from tensorid.runtime.guard import printable
 from tensorid.specific.attempt import spell, spell_shape
+from tensorid.stability.residual import OWN_TENSOR
 from tensorid.stability.term import Term
 
 _SCOPE = "The verdict is about the tensor that the factors define, not about the data they were fitted to."
@@ -46,7 +47,7 @@ def status(term: Term, result: CheckRecord | None = None) -> str:
     if term.status == "entangled":
         count = len(term.entangled_with)
         return f"entangled with {spell(term.entangled_with) if count <= 5 else f'{count} others'}"
-    if result and result.assumed_noise is not None and term.status.endswith("determined"):
+    if result and _noise_is_unknown(result) and term.status.endswith("determined"):
         return f"holds {'locally ' * (term.status != 'determined')}below its limit"
     return term.status.replace("_", " ")
 
@@ -176,10 +177,21 @@ def _names(result: CheckRecord) -> Names:
     return Names([term.name for term in result.terms], result.mode_names, result.latent_classes)
 
 
+def _noise_is_unknown(result: CheckRecord) -> bool:
+    """It is only assumed, or it was measured on data that are in doubt and equal the model."""
+    is_nil = result.noise_source == "data" and (result.noise or 0) < OWN_TENSOR
+    return result.assumed_noise is not None or (is_nil and bool(result.doubts))
+
+
 def _noise(result: CheckRecord) -> str:
     if result.noise is None:
         if result.assumed_noise is None:
             return f"Noise: none, as the entries are exact. {_FOR_ERRORS}"
+        if result.latent_classes:
+            return (
+                "The noise limit is the relative error in the table of response patterns that a class can "
+                "bear."
+            )
         return f"Noise: not known. Faults are looked for at {percent(result.assumed_noise)}. {_FOR_ERRORS}"
     names, source = _names(result), ", as the file states" * (result.noise_source == "file")
     level = f"Noise: {percent(result.noise)} of the model's norm{source}."

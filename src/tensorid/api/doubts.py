@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from tensorid.api.wording import names_of, percent
+from tensorid.api.wording import names_of
 from tensorid.decomposition import Data
 from tensorid.specific.attempt import spell
 from tensorid.stability.findings import Findings
-
-# Measured data never come this close to a model.
-OWN_TENSOR = 1e-6
 
 
 def doubts(found: Findings, is_from_file: bool, data: Data | None) -> Iterator[str]:
@@ -32,15 +29,14 @@ def doubts(found: Findings, is_from_file: bool, data: Data | None) -> Iterator[s
         )
     elif names.latent_classes and not found.decomposition.stated.has_shares:
         yield "The shares of the classes were not found, and are taken to be equal."
-    if data and data.files and found.residual and found.residual.level < OWN_TENSOR:
+    if found.data and found.data.is_reconstruction:
         yield (
             "The data equal the model, up to rounding. If they are its own reconstruction, they say nothing "
             "about the noise, and no term is known to hold: give the array that was fitted."
         )
-    if found.filled_zeros and found.residual:
-        share = percent(found.filled_zeros / found.residual.data.count)
+    if found.data and found.data.filled_zeros:
         yield (
-            f"The data are exactly zero in {found.filled_zeros:,} entries ({share}) where the model is "
+            f"The data are exactly zero in {found.data.filled_zeros:,} entries where the model is "
             "large, and other values are not near zero there. If those zeros stand for missing values, they "
             "have bent the terms: mark them with NaN, and fit again."
         )

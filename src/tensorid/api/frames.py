@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 CSV_HEADER = b"mode,label,term,loading,standard_error"
-_FORMULA_START = tuple("=+-@\t\r")
+_FORMULA_START = tuple("=+-@")
 
 
 def terms_frame(result: CheckRecord) -> pd.DataFrame:
@@ -60,9 +60,10 @@ def as_csv(loadings: pd.DataFrame) -> str:
 
 
 def _as_text(label: str | int) -> str:
-    text = str(label).encode(errors="backslashreplace").decode()
+    # The writer quotes a line feed, but a bare carriage return would start a new row.
+    text = str(label).encode(errors="backslashreplace").decode().replace("\r\n", "\n").replace("\r", "\n")
     try:
         float(text)
     except ValueError:
-        return f"'{text}" if text.startswith(_FORMULA_START) else text
+        return f"'{text}" if text.lstrip().startswith(_FORMULA_START) else text
     return text

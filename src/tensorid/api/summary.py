@@ -24,7 +24,8 @@ def summary(found: Findings) -> str:
     said = list(_identification(found)) if names.latent_classes else []
     if found.refits and found.refits.is_beaten and not found.refits.same_minimum:
         said.insert(0, "This is not the best fit of its rank: another start fits better.")
-    said += _limits(found) if found.level is not None and found.noise is None else _determined(found)
+    is_unknown = found.noise is None or (found.data and found.data.is_reconstruction)
+    said += _limits(found) if found.level is not None and is_unknown else _determined(found)
     return " ".join([*said, *_faults(found)])
 
 

@@ -14,11 +14,11 @@ from tensorid.specific.decide import Decision, decide
 from tensorid.stability import conditioning, constraints
 from tensorid.stability.assessment import assess
 from tensorid.stability.condition.number import Condition, condition_number
-from tensorid.stability.findings import Findings, NoiseSource
+from tensorid.stability.findings import DataFacts, Findings, NoiseSource
 from tensorid.stability.measurements import measurements
 from tensorid.stability.model import UnitModel, rescaled, unit_model
 from tensorid.stability.options import nonnegative_modes, sample_mode
-from tensorid.stability.residual import Residual, measure, refuse_empty
+from tensorid.stability.residual import OWN_TENSOR, Residual, measure, refuse_empty
 from tensorid.stability.rounding import RoundingSigns, rounding_signs
 from tensorid.stability.scales import recovered_scales
 from tensorid.stability.unit_factors import unit_factors
@@ -62,13 +62,14 @@ def examine(
         judged, digits = residual.model if residual else model, decomposition.precision.rounding
         known = condition.value if condition and condition.resolved else inf
         assessment = assess(judged, level or 0.0, residual, digits, mode, constrained, known)
+    facts = _facts(residual, data, mode or 0) if residual and data else None
     return Findings(
         decomposition,
         decision,
         condition,
         rounding,
         model,
-        residual,
+        facts,
         assessment,
         level,
         source,
@@ -76,7 +77,6 @@ def examine(
         sample_mode=mode,
         nonnegative=constrained,
         scales=scales,
-        filled_zeros=suspicious_zeros(residual, mode or 0) if residual else 0,
     )
 
 
@@ -99,6 +99,12 @@ def _compared(
         model = rescaled(model, scales)
         sums, gradient = values.sums(model), values.gradient(model)
     return model, scales, measure(model, values, sums, gradient)
+
+
+def _facts(residual: Residual, data: Data, samples: int) -> DataFacts:
+    rows = [residual.rows[place] for place in np.argsort(residual.model.modes)]
+    is_reconstruction = bool(data.files) and residual.level < OWN_TENSOR
+    return DataFacts(rows, residual.share, suspicious_zeros(residual, samples), is_reconstruction)
 
 
 def _noise(

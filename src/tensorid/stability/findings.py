@@ -18,11 +18,23 @@ from tensorid.stability.condition.number import Condition
 from tensorid.stability.entanglement import MAX_ERROR, MAX_ERROR_DEGREES
 from tensorid.stability.model import UnitModel
 from tensorid.stability.refits import Refits
-from tensorid.stability.residual import Residual
 from tensorid.stability.rounding import RoundingSigns
 from tensorid.stability.term import Status, Term
 
 NoiseSource = Literal["data", "given", "file"]
+
+
+@dataclass(frozen=True, eq=False)
+class DataFacts:
+    """What is kept of the comparison with the data, so that a result does not hold on to the array."""
+
+    rows: list[np.ndarray]
+    """For each mode, the positions with enough observed values to fix their loadings."""
+    observed_share: float
+    filled_zeros: int
+    """How many zeros look like missing values."""
+    is_reconstruction: bool
+    """The data come from a file and equal the model, so they may be no measurements at all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +47,8 @@ class Findings:
     """None after a witness, unless the model is locally unique."""
     rounding: RoundingSigns
     model: UnitModel
-    residual: Residual | None
+    data: DataFacts | None
+    """None unless data measured the noise."""
     assessment: Assessment | None
     """None if every term is zero."""
     level: float | None
@@ -48,8 +61,6 @@ class Findings:
     nonnegative: tuple[int, ...]
     scales: np.ndarray | None
     """What the terms of `model` were multiplied by to fit the data, if they had lost their weights."""
-    filled_zeros: int
-    """How many zeros of the data look like missing values."""
     refits: Refits | None = None
 
     @property
@@ -65,9 +76,9 @@ class Findings:
     @cached_property
     def influence(self) -> np.ndarray | None:
         """For each sample, the largest angle by which leaving it out would turn a profile, in degrees."""
-        if not (self.residual and self.assessment and self.assessment.influence and self.samples is not None):
+        if not (self.data and self.assessment and self.assessment.influence and self.samples is not None):
             return None
-        rows = self.residual.rows[self.model.modes.index(self.samples)]
+        rows = self.data.rows[self.samples]
         angles = np.zeros(len(rows))
         angles[rows] = np.degrees(self.assessment.influence.angles)
         return angles
@@ -110,8 +121,11 @@ class Findings:
         """The terms on which the halves agree so closely that this outweighs the first-order estimates."""
         if not self.refits or not self.refits.split_half_degrees:
             return set()
-        angles = enumerate(self.refits.split_half_degrees)
-        return {term for term, angle in angles if angle <= MAX_ERROR_DEGREES and self.refits.in_starts(term)}
+        return {
+            term
+            for term, angle in enumerate(self.refits.split_half_degrees)
+            if angle <= MAX_ERROR_DEGREES and self.refits.in_starts(term) and inf not in self.angles(term)
+        }
 
     @cached_property
     def shared(self) -> dict[tuple[int, int], list[int]]:
@@ -200,7 +214,7 @@ class Findings:
         if self.noise is None or not self.assessment or not self.assessment.bands or term not in self.places:
             return values, None
         # The assessment scales a vector to length 1 on the positions that have enough data.
-        rows = self.residual.rows[place] if self.residual else np.ones(len(values), bool)
+        rows = self.data.rows[mode] if self.data else np.ones(len(values), bool)
         errors = np.full(len(values), np.inf)
         errors[rows] = self.assessment.bands[place][:, self.places[term]] * np.linalg.norm(values[rows])
         return values, errors
@@ -216,7 +230,11 @@ class Findings:
 
     def _share(self, term: int) -> float | None:
         weights = self.decomposition.weights
-        return float((weights[term] / weights.sum()).real) if self.decomposition.stated.has_shares else None
+        return (
+            float((weights[term] / (weights.sum() or 1)).real)
+            if self.decomposition.stated.has_shares
+            else None
+        )
 
     def _mixed(self, term: int) -> list[int]:
         """The terms, from 1, with which a witness mixes this one, unless non-negativity forbids that."""

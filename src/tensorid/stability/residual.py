@@ -13,6 +13,8 @@ from tensorid.errors import InputError
 from tensorid.stability.measurements import DenseValues, Measurements, Sums
 from tensorid.stability.model import UnitModel, restricted
 
+# Measured data never come this close to a model.
+OWN_TENSOR = 1e-6
 _MAX_ORDERS = 24
 # Another order of the modes is the right one if it leaves at most this share of the squared residual.
 _BETTER = 0.8
