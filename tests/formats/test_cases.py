@@ -85,7 +85,7 @@ def test_weights_and_names_reach_the_decomposition():
 
 def test_the_reading_says_what_was_skipped_and_which_way_round():
     assert read_files(files("workspace/*")).notes == (
-        "ws.mat: factors from A, B, C; skipped G (3x9), notes (7x4)",
+        "ws.mat: factors from A, B, C; skipped G (3x9), notes (7x4): no mode has such sizes",
         "one column for each term",
     )
     assert "one row for each term, since the file states" in read_files(files("rows-as-terms/*")).notes[1]

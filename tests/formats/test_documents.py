@@ -138,4 +138,4 @@ def test_files_and_flags_that_do_not_fit():
     assert "a directory" in refusal(".")
     assert "give it alone" in refusal([path, path])
     assert "only to text tables" in refusal(path, header=[1])
-    assert "--key applies only" in refusal(write("m.tns", KTENSOR), "u")
+    assert "no model is called 'v'" in refusal(write("m.tns", KTENSOR), "v")

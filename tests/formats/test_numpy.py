@@ -46,7 +46,10 @@ def test_npz_with_stacked_factors_or_vectors():
 
 def test_a_key_names_the_matrices_or_their_prefix():
     np.savez("m.npz", u0=A, u1=B, u2=C, scores=np.ones((7, 2)))
-    assert read_files("m.npz").notes[0] == "m.npz: factors from u0, u1, u2; skipped scores (7x2)"
+    assert (
+        read_files("m.npz").notes[0]
+        == "m.npz: factors from u0, u1, u2; skipped scores (7x2): no mode has such sizes"
+    )
     assert_holds(read_files("m.npz", "u"))
     assert_holds(read_files("m.npz", "u2, u0"), [C, A])
     assert "no array is called 'v'" in refusal("m.npz", "u0,v")
@@ -65,7 +68,7 @@ def test_the_place_of_a_nan_is_named():
     damaged = B.copy()
     damaged[2, 1] = np.nan
     np.savez("m.npz", A=A, B=damaged, C=C)
-    assert refusal("m.npz") == "m.npz, B, row 3, column 2: NaN is not a finite number"
+    assert refusal("m.npz").startswith("m.npz, B, row 3, column 2: NaN is not a finite number")
 
 
 def test_a_tensor_or_a_tucker_model_is_not_taken_for_factors():

@@ -16,7 +16,7 @@ import xarray
 from formats.sample import FACTORS, WEIGHTS, assert_holds, dataset, frames, refusal, save_workbook, write
 
 from tensorid.formats import read_files
-from tensorid.formats.readers import r_data, workbook
+from tensorid.formats.readers import r_data, r_stream, workbook
 
 WRITTEN = Path(__file__).parent / "written"
 A, B, C = FACTORS
@@ -77,7 +77,7 @@ def test_limits_on_r_data(monkeypatch):
     assert "damaged R file" in refusal(write("m.rds", data[:-9]))
     nested = data[:14] + b"\0\0\0\x13\0\0\0\1" * 40 + b"\0\0\0\xfe"
     assert "32 levels" in refusal(write("m.rds", nested))
-    monkeypatch.setattr(r_data, "_MAX_OBJECTS", 10)
+    monkeypatch.setattr(r_stream, "MAX_R_OBJECTS", 10)
     assert "10 R objects" in refusal(write("m.rds", data))
     monkeypatch.setattr(r_data, "MAX_UNPACKED_BYTES", 10_000)
     assert "bytes unpacked" in refusal(write("m.rds", bz2.compress(data + bytes(10_000))))
@@ -114,7 +114,8 @@ def test_a_workbook_with_titles_gaps_and_other_sheets():
     book["Weights"] = [["component", "weight"], *zip(names[::-1], WEIGHTS[::-1], strict=True)]
     reading = read_files(save_workbook(book))
     assert_holds(reading, weights=WEIGHTS)
-    assert "skipped Raw (8x3), Explained variance (1x3), Congruence (3x3)" in reading.notes[0]
+    assert all(f"{name} (" in reading.notes[0] for name in ("Raw", "Explained variance", "Congruence"))
+    assert "Raw (8x3) was skipped; if it is another mode, pass --key sample,em,ex,Raw." in reading.warnings
     assert reading.decomposition.labels.modes == ("sample", "em", "ex")
     assert_holds(read_files("m.xlsx", "ex,sample"), [C, A], WEIGHTS)
 
@@ -145,7 +146,7 @@ def test_a_workbook_for_each_mode():
         (lambda rows: [*rows, ["Total", 1, 2, 3]], "marks a row of totals"),
         (
             lambda rows: [*rows[:2], ["x", "=1/0", 2, 3], *rows[2:]],
-            "m.xlsx, time, row 3, column 2: the cell is empty",
+            "m.xlsx, time, row 3, column 2: a formula has no saved value",
         ),
         (lambda rows: [*rows[:3], ["x", "n.d.", "n.d.", "n.d."], *rows[3:]], "'n.d.' is not a number"),
     ],

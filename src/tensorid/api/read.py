@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pathlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +12,8 @@ from typing import Any, Literal, TypeGuard
 import numpy as np
 
 from tensorid.decomposition import Absent, Data, Decomposition, Labels, Stated, as_decomposition
+from tensorid.decomposition.data_objects import check_shape, data_from
+from tensorid.decomposition.target import target_of
 from tensorid.errors import InputError
 
 Path = str | PathLike[str]
@@ -71,45 +74,64 @@ def read(
     header: int | Sequence[int] = (),
     labels: int | Sequence[int] = (),
     decimal: Literal["point", "comma"] | None = None,
+    cells: str | None = None,
 ) -> Model:
     """Read a model from one file, or from one file for each mode, as `tensorid check` does.
 
     The options are that command's flags. Bad input raises `InputError`.
     """
-    from tensorid.formats import read_files
-
-    files = [file for item in paths for file in (item if isinstance(item, list | tuple) else [item])]
-    if not _are_paths(files):
-        raise InputError("read takes the paths of one or more files; give an object in memory to check")
-    for name, value, known in ("terms", terms, ("columns", "rows")), ("decimal", decimal, ("point", "comma")):
-        if value is not None and value not in known:
-            raise InputError(f"{name} must be {' or '.join(known)}, not {value!r:.40}")
-    counts = _counts(header, "header"), _counts(labels, "labels")
-    reading = read_files(files, key, terms=terms, header=counts[0], labels=counts[1], decimal=decimal)
-    found = reading.decomposition
-    notes, warnings = reading.notes + found.notes, reading.warnings + found.warnings
-    return Model(found, tuple(fspath(file) for file in files), notes, warnings)
+    return _models(paths, False, key, terms, header, labels, decimal, cells)[0]
 
 
 def read_all(*paths: Path | Sequence[Path], **options: Any) -> list[Model]:
     """Every fit in a file, each with the key that chooses it as its `name`. The options are `read`'s."""
-    return [read(*paths, **options)]
+    return _models(paths, True, **options)
+
+
+def _models(
+    paths: Sequence[Path | Sequence[Path]],
+    every: bool,
+    key: str | None = None,
+    terms: Literal["columns", "rows"] | None = None,
+    header: int | Sequence[int] = (),
+    labels: int | Sequence[int] = (),
+    decimal: Literal["point", "comma"] | None = None,
+    cells: str | None = None,
+) -> list[Model]:
+    from tensorid.formats.options import Options
+    from tensorid.formats.reading import read_each
+
+    files = [file for item in paths for file in (item if isinstance(item, list | tuple) else [item])]
+    if not _are_paths(files):
+        raise InputError("read takes the paths of one or more files; give an object in memory to check")
+    _check_choice("terms", terms, "columns", "rows")
+    _check_choice("decimal", decimal, "point", "comma")
+    if not isinstance(key, str | None) or not isinstance(cells, str | None):
+        raise InputError("key and cells must be text, as on the command line")
+    options = Options(key, terms, _counts(header, "header"), _counts(labels, "labels"), decimal, cells, every)
+    names = tuple(fspath(file) for file in files)
+    return [Model(r.decomposition, names, r.notes, r.warnings, r.key) for r in read_each(files, options)]
 
 
 def read_data(
     source: object, model: Model | None = None, *, key: str | None = None, absent: Absent | None = None
 ) -> Data:
     """Measurements from a file or a Python object, in the order of the model's modes and labels if given."""
-    from tensorid import formats
-
-    if isinstance(source, Data):
-        return source
-    if isinstance(source, str | PathLike) and model:
-        values, notes = formats.read_data(source, key, model.decomposition)
-        return Data(values, notes=notes, files=(fspath(source),))
+    _check_choice("absent", absent, "zero", "missing")
+    target = target_of(model.decomposition if model else None, absent)
+    if _are_paths(source) and len(source) == 1:
+        source = source[0]
     if isinstance(source, str | PathLike):
-        return Data(formats.read_array(source, key), files=(fspath(source),))
-    return Data(np.ma.filled(np.ma.asarray(source) * 1.0, np.nan))
+        from tensorid.formats.data import read_measurements
+
+        data = read_measurements(pathlib.Path(source), key, target)
+    elif key is not None:
+        raise InputError("--data-key chooses an array in the file of --data, which is not given")
+    else:
+        data = data_from(source, target)
+    if model:
+        check_shape(data.shape, model.shape)
+    return data
 
 
 def as_model(source: object) -> Model:
@@ -124,20 +146,18 @@ def as_model(source: object) -> Model:
 
 def data_for(model: Model, data: object, key: str | None) -> tuple[object, tuple[str, ...]]:
     """The data in the order of the model's modes and labels, and notes on how they were read."""
-    if _are_paths(data) and len(data) == 1:
-        data = data[0]
-    if isinstance(data, str | PathLike):
-        from tensorid.formats import read_data
-
-        return read_data(data, key, model.decomposition)
-    if key is not None:
-        raise InputError("--data-key chooses an array in the file of --data, which is not given")
-    return data, ()
+    found = None if data is None and key is None else read_data(data, model, key=key)
+    return (found.dense(), found.notes + found.warnings) if found else (None, ())
 
 
 def _are_paths(source: object) -> TypeGuard[Sequence[Path]]:
     is_list = isinstance(source, list | tuple) and len(source) > 0
     return is_list and all(isinstance(item, str | PathLike) for item in source)  # type: ignore[attr-defined]
+
+
+def _check_choice(name: str, value: object, *known: str) -> None:
+    if value is not None and value not in known:
+        raise InputError(f"{name} must be {' or '.join(known)}, not {value!r:.40}")
 
 
 def _counts(given: int | Sequence[int], name: str) -> tuple[int, ...]:

@@ -20,16 +20,21 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
         help="whether each term is a column or a row (default: columns, unless only rows fit the sizes)",
     )
     tables = parser.add_argument_group(
-        "text tables", "Each is detected unless given. N is one count, or one for each file: 1,0,0."
+        "tables and sheets", "Each is detected unless given. N is one count, or one for each file: 1,0,0."
     )
     tables.add_argument("--header", type=_counts, default=(), metavar="N", help="lines above the numbers")
     tables.add_argument("--labels", type=_counts, default=(), metavar="N", help="columns before the numbers")
     tables.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
+    tables.add_argument(
+        "--cells",
+        metavar="BLOCKS",
+        help="the cells of each factor, in place of any detection: 'Scores!B2:D9,Em!B2:D7,Ex!B2:D6'",
+    )
 
 
 def model_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments of `tensorid.read`."""
-    return {name: getattr(args, name) for name in ("key", "terms", "header", "labels", "decimal")}
+    return {name: getattr(args, name) for name in ("key", "terms", "header", "labels", "decimal", "cells")}
 
 
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:

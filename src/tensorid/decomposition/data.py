@@ -1,12 +1,13 @@
 """The measurements that a model is fitted to, dense or sparse, with their names."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from math import prod
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from tensorid.decomposition.limits import MAX_DATA_ENTRIES
+from tensorid.decomposition.limits import MAX_DATA_ENTRIES, MAX_MODES
 from tensorid.decomposition.record import Labels
 from tensorid.decomposition.stored import size_of
 from tensorid.errors import InputError
@@ -69,3 +70,21 @@ def check_data_size(shape: tuple[int, ...]) -> None:
     """Refuse a dense array past the limit, before any memory is set aside for it."""
     if prod(shape) > MAX_DATA_ENTRIES:
         raise InputError(f"data of size {size_of(shape)} are past the limit of {MAX_DATA_ENTRIES:,} entries")
+
+
+def sparse_from(shape: Iterable[int], indices: Any, values: Any, name: str) -> Sparse:
+    """Check entries whose indices count from 0. The values of a repeated entry add up."""
+    sizes, values = tuple(map(int, shape)), np.ravel(values)
+    check_data_size(values.shape)
+    indices = np.asarray(indices).real
+    is_whole = indices.size == len(values) * len(sizes) and len(sizes) <= MAX_MODES
+    indices = indices.reshape(len(values), len(sizes)) if is_whole else indices
+    if not (is_whole and ((indices >= 0) & (indices < sizes) & (indices == np.floor(indices))).all()):
+        raise InputError(f"{name}: its entries do not fit an array of size {size_of(sizes)}")
+    order = np.lexsort(indices.T[::-1])
+    indices, values = (
+        indices[order].astype(np.int64),
+        values[order].astype(np.result_type(values, np.float64)),
+    )
+    starts = np.flatnonzero(np.diff(indices, axis=0, prepend=-1).any(axis=1))
+    return Sparse(sizes, indices[starts], np.add.reduceat(values, starts) if len(values) else values)

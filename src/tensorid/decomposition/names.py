@@ -96,7 +96,7 @@ def labels_of(factors: Sequence[Named]) -> Labels:
         for title, factor in zip(titles, factors, strict=True)
     ]
     return Labels(
-        terms,
+        terms and tuple(name.rstrip(": ") or name for name in terms),
         tuple(name or f"mode {mode}" for mode, name in enumerate(modes, 1)) if any(modes) else None,
         tuple(factor.rows.labels if any(factor.rows.labels) else None for factor in factors),
     )

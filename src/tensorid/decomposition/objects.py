@@ -20,7 +20,7 @@ _OTHER_PARTS = ("core", "projections", "u_s", "v_s", "shifts")
 def split(source: Any) -> tuple[Any, list[Any]]:
     """Tell the weights, or None, from the factors."""
     weights, factors = _parts(source)
-    if isinstance(factors, Mapping):
+    if isinstance(factors, Mapping) or _is_torch(factors, "ParameterDict"):
         factors = list(factors.values())
     if not is_list(factors):
         raise InputError(f"expected {_EXPECTED}, got {type(factors).__name__}")
@@ -83,13 +83,30 @@ def is_list(value: object) -> bool:
     """A numeric array is not a list of factors: it is more likely to be the tensor itself."""
     if isinstance(value, np.ndarray):
         return value.dtype == object and value.ndim == 1
-    return isinstance(value, list | tuple)
+    return isinstance(value, list | tuple) or _is_torch(value, "ParameterList", "FactorList")
+
+
+def _is_torch(value: object, *classes: str) -> bool:
+    return any(kind.__name__ in classes for kind in type(value).__mro__)
+
+
+def from_torch(value: Any) -> Any:
+    """A PyTorch tensor in a form that NumPy takes, with the same values. Anything else as it is."""
+    if not hasattr(value, "detach"):
+        return value
+    value = value.detach().cpu()
+    if "sparse" in str(getattr(value, "layout", "")):
+        value = value.to_dense()
+    if hasattr(value, "resolve_conj"):  # A conjugate or a negative is only a mark until it is resolved.
+        value = value.resolve_conj().resolve_neg()
+    is_short = any(kind in str(getattr(value, "dtype", "")) for kind in ("bfloat16", "float8"))
+    return np.asarray(value.float() if is_short else value)
 
 
 def depth(value: Any) -> int:
     """The number of indices that lead to the first entry, counted up to 4."""
     levels = 0
     while levels < 4 and is_list(value) and len(value):
-        levels, value = levels + 1, value[0]
+        levels, value = levels + 1, next(iter(value))
     axes = getattr(value, "ndim", 0)
     return levels + (axes if isinstance(axes, int) else 0)

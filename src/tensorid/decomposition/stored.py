@@ -1,6 +1,7 @@
 """Factors as a file or an object holds them, before they are checked against each other."""
 
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
@@ -56,13 +57,16 @@ class Stated:
     """The weights are the shares of those classes."""
     observations: int | None = None
     """The number of people whom those classes were fitted to."""
+    sample_scales: tuple[float, ...] = ()
+    """What each index of the first mode of the data was divided by before the fit."""
 
 
 @dataclass
 class Model:
     """`notes` say how the factors were read, and `warnings` what had to be inferred.
 
-    `stated_rank` is the number of terms, if the file gives it.
+    The file may give the number of terms (`stated_rank`), which way they run (`terms`), and the residual sum
+    of squares (`stated_squares`). `key` chooses this model among others in its file.
     """
 
     factors: list[Named] = field(default_factory=list)
@@ -71,6 +75,9 @@ class Model:
     warnings: list[str] = field(default_factory=list)
     stated_rank: int | None = None
     stated: Stated = field(default_factory=Stated)
+    terms: Literal["columns", "rows"] | None = None
+    stated_squares: float | None = None
+    key: str = ""
 
 
 def size_of(shape: tuple[int, ...]) -> str:

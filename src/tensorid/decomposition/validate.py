@@ -17,9 +17,10 @@ from tensorid.decomposition.frames import (
 )
 from tensorid.decomposition.limits import MAX_ENTRIES, MAX_MODES, MAX_OBJECT_ENTRIES, MAX_RANK
 from tensorid.decomposition.names import labels_of, match_terms
-from tensorid.decomposition.objects import depth, split
+from tensorid.decomposition.objects import depth, from_torch, split
 from tensorid.decomposition.precision import precision_of
 from tensorid.decomposition.record import Decomposition
+from tensorid.decomposition.scales import complete
 from tensorid.decomposition.stored import Model, Named, size_of
 from tensorid.errors import InputError
 from tensorid.exact import to_exact
@@ -57,25 +58,9 @@ def validated(model: Model) -> Decomposition:
     _check_entries(slow, MAX_OBJECT_ENTRIES, "entries given as decimals, fractions or long integers")
     exact = tuple(_exact(factor, f"factor {mode}") for mode, factor in enumerate(factors, 1))
     weights, precision = _exact(_narrowed(weights.reshape(-1)), "weights"), precision_of(factors)
-    is_lost = precision.kind != "exact" and _has_lost_weights(model, factors)
-    stated = replace(model.stated, weights_lost=is_lost)
-    return Decomposition(exact, weights, labels_of(model.factors), precision, stated=stated)
-
-
-def _has_lost_weights(model: Model, factors: list[np.ndarray]) -> bool:
-    """Whether there are no weights, though each mode's columns all have length 1, sum 1 or maximum 1."""
-    if model.weights or model.stated.latent_classes or factors[0].shape[1] < 2:
-        return False
-    for factor in factors:
-        try:
-            with np.errstate(all="ignore"):
-                sizes = abs(factor.astype(complex) if factor.dtype == object else factor).astype(float)
-                norms = np.sqrt((sizes**2).sum(axis=0)), sizes.sum(axis=0), sizes.max(axis=0)
-        except (OverflowError, TypeError):
-            return False
-        if not any(np.allclose(norm, 1, rtol=0, atol=0.01) for norm in norms):
-            return False
-    return True
+    labels = labels_of(model.factors)
+    stated = complete(model, exact, weights, labels.terms, precision.kind == "exact")
+    return Decomposition(exact, weights, labels, precision, stated=stated)
 
 
 def _check_modes(count: int, least: int = 2) -> None:
@@ -115,13 +100,12 @@ def _as_array(value: Any, name: str) -> np.ndarray:
     elif np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries")
     try:
-        if hasattr(value, "detach"):
-            value = value.detach().cpu()
+        value = from_torch(value)
         if hasattr(value, "toarray"):
             _check_entries(int(np.prod(value.shape, dtype=object)), MAX_ENTRIES, "entries")
             value = value.toarray()
         return np.asarray(value, dtype=object if isinstance(value, list | tuple) else None)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, RuntimeError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{name} is not an array of numbers: {cause}") from None
 

@@ -25,7 +25,7 @@ def assemble(model: Model, terms: Terms | None, name: str) -> Decomposition:
     sizes = listing([size_of(factor.values.shape) for factor in model.factors])
     if terms:
         model.notes.append(f"one {terms[:-1]} for each term, as --terms says")
-    terms = terms or ("columns" if turn_by_dimension(model) else _orientation(model, sizes))
+    terms = terms or model.terms or ("columns" if turn_by_dimension(model) else _orientation(model, sizes))
     model.factors = [_terms_in_columns(factor, terms) for factor in model.factors]
     match_terms(model, terms)
     first, rank = model.factors[0], model.factors[0].values.shape[1]
@@ -58,7 +58,10 @@ def _check_array(array: Named) -> None:
         index = tuple(np.argwhere(~np.isfinite(np.atleast_1d(values)))[0])
         place = f"row {index[0] + 1}, column {index[1] + 1}" if index[1:] else f"entry {index[0] + 1}"
         cause = "NaN" if np.isnan(np.atleast_1d(values)[index]) else "infinity"
-        raise InputError(f"{array.name}, {place}: {cause} is not a finite number")
+        raise InputError(
+            f"{array.name}, {place}: {cause} is not a finite number, and a factor can have no missing entry; "
+            "save it with a value there, or without that row"
+        )
 
 
 def _terms_in_columns(factor: Named, terms: Terms) -> Named:

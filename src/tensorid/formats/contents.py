@@ -1,11 +1,13 @@
 """From a file of known format to its tree, by the reader for that format. Each is imported when needed."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 
 from tensorid.errors import InputError
 from tensorid.formats.detect import Source
 from tensorid.formats.limits import MAX_UNPACKED_BYTES, enforce
+from tensorid.formats.readers.documents import read_json
+from tensorid.formats.readers.numpy_file import open_npz, read_npy
 from tensorid.formats.text import decode
 from tensorid.formats.tree import Tree
 
@@ -18,12 +20,12 @@ def open_tree(source: Source, measured: bool = False) -> Iterator[Tree]:
     """The contents, whose arrays load while the file is open. `measured`: data, with gaps allowed."""
     path, name = source.path, source.name
     match source.format:
-        case "npy" | "npz":
-            from tensorid.formats.readers.numpy_file import open_npz, read_npy
-
-            with (
-                nullcontext(read_npy(path, name)) if source.format == "npy" else open_npz(path, name) as tree
-            ):
+        case "printout":
+            yield source.tree
+        case "npy":
+            yield read_npy(path, name)
+        case "npz":
+            with open_npz(path, name) as tree:
                 yield tree
         case "mat":
             from tensorid.formats.readers.matlab5 import read_version_5
@@ -54,22 +56,16 @@ def open_tree(source: Source, measured: bool = False) -> Iterator[Tree]:
 
 
 def _document(source: Source, measured: bool) -> Tree:
-    from tensorid.formats.readers.json_file import read_json
     from tensorid.formats.readers.yaml_file import read_yaml
 
     read = read_json if source.format == "json" else read_yaml
     try:
         return read(source.text, source.name, measured)
     except InputError as error:
-        if "not valid" not in str(error) or not (data := _legacy_bytes(source)):
+        data = source.path.read_bytes()
+        if "not valid" not in str(error) or decode(data, source.name, "ascii") == source.text:
             raise
         for code_page in _DOUBLE_BYTE:
             with suppress(InputError):
                 return read(decode(data, source.name, code_page), source.name, measured)
         raise InputError(f"{error}; the cause may be its encoding, so save it as UTF-8") from None
-
-
-def _legacy_bytes(source: Source) -> bytes:
-    """The file's bytes, if they are in a code page and not in Unicode."""
-    data = source.path.read_bytes()
-    return data if decode(data, source.name, "ascii") != source.text else b""

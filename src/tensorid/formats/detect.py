@@ -10,28 +10,18 @@ from typing import Literal
 
 from tensorid.errors import InputError
 from tensorid.formats.limits import MAX_TEXT_BYTES, enforce
+from tensorid.formats.options import Mark
+from tensorid.formats.programs import programs
 from tensorid.formats.readers.numpy_file import pickle_refusal
-from tensorid.formats.readers.openfluor import is_openfluor
 from tensorid.formats.text import decode
+from tensorid.formats.tree import Tree
 
-Format = Literal[
-    "npy",
-    "npz",
-    "mat",
-    "mat73",
-    "hdf5",
-    "netcdf",
-    "r",
-    "workbook",
-    "json",
-    "yaml",
-    "ktensor",
-    "tensor",
-    "openfluor",
-    "table",
-]
+Binary = Literal["npy", "npz", "mat", "mat73", "hdf5", "netcdf", "r", "workbook"]
+# A printout is the text of a known program, and a tensor that of the Tensor Toolbox's data.
+Format = Binary | Literal["json", "yaml", "printout", "tensor", "table"]
 
 _PICKLE_SUFFIXES = (".pkl", ".pickle", ".joblib", ".pt", ".pth")
+_PRINTOUT_HEAD = 1_000_000
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SIGNATURES: dict[bytes, Format] = {
     rb"\x93NUMPY": "npy",
@@ -44,24 +34,26 @@ _REFUSED = {
     b"\x28\xb5\x2f\xfd": 'zstd compression is not read; unpack it, or in R save with compress = "xz"',
     b"CDF\x05": 'this kind of netCDF is not read; save it with format="NETCDF4"',
     b"# Created by Octave": "Octave's own format is not read; use save -v7",
+    b"Octave-1-": "Octave's own format is not read; use save -v7",
     b"PAR1": "Parquet is not read; save the table as CSV",
 }
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file of known format, with its text if it is a text file."""
+    """A file of known format, with its text if it is a text file, and its tree if it is a printout."""
 
     path: Path
     format: Format
     text: str = ""
+    tree: Tree = None
 
     @property
     def name(self) -> str:
         return str(self.path)
 
 
-def open_source(path: Path, most_text: int = MAX_TEXT_BYTES) -> Source:
+def open_source(path: Path, most_text: int = MAX_TEXT_BYTES, decimal: Mark | None = None) -> Source:
     """Identify a file, or say why it cannot be read."""
     try:
         status = path.stat()
@@ -77,6 +69,10 @@ def open_source(path: Path, most_text: int = MAX_TEXT_BYTES) -> Source:
             text = decode(head + stream.read(status.st_size), str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+    if path.suffix.lower() not in (".yaml", ".yml", ".json"):
+        for program in (p for p in programs() if p.parse and re.search(p.text, text[:_PRINTOUT_HEAD])):
+            if program.parse and (tree := program.parse(text, str(path), decimal)):
+                return Source(path, "printout", text, tree)
     return Source(path, _text_format(text, path), text)
 
 
@@ -118,12 +114,6 @@ def _text_format(text: str, path: Path) -> Format:
     suffix, head = path.suffix.lower(), text[:10_000]
     if suffix in (".yaml", ".yml"):
         return "yaml"
-    if kind := re.search(
-        r"^ *(ktensor|(sp)?tensor|(fac)?matrix)( +indices\S+)?[\s;]*+\d++[ \t;]*\n", head, re.M
-    ):
-        return "ktensor" if kind[1] == "ktensor" else "tensor"
-    if suffix == ".json" or re.match(r"\s*(\{|\[\s*[\[{])", head):
-        return "json"
-    if re.match(r"\s*ktensor\s*\n", head):
-        return "ktensor"
-    return "openfluor" if len(text) <= MAX_TEXT_BYTES // 8 and is_openfluor(text) else "table"
+    if re.search(r"^ *((sp)?tensor|(fac)?matrix)( +indices\S+)?[\s;]*+\d++[ \t;]*\n", head, re.M):
+        return "tensor"
+    return "json" if suffix == ".json" or re.match(r"\s*(\{|\[\s*[\[{])", head) else "table"

@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from tensorid.decomposition.stored import quoted
+from tensorid.decomposition.stored import Axis, quoted
 from tensorid.errors import InputError
 from tensorid.exact import Exact, GaussianRational
 from tensorid.formats.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
 from tensorid.formats.options import Mark
+from tensorid.formats.tree import Array, with_axes
 
+UNSAVED_FORMULA = "#FORMULA!"
 _TYPOGRAPHIC = str.maketrans("０１２３４５６７８９．＋－−–\xa0\u202f\u2009’", "0123456789.+---''''")
 _MISSING = re.compile(r"|[+-]?\.?(nan|inf|infinity)|n/?a|<na>|null|none|#[a-z/0]+[!?]|#n/?[av]|#{3,}", re.I)
 
@@ -96,6 +98,8 @@ def _rational(text: str, mark: Mark) -> Any:
 def _why_not(text: str, mark: Mark) -> str:
     if not text:
         return "the cell is empty"
+    if text == UNSAVED_FORMULA:
+        return "a formula has no saved value; open the workbook in a spreadsheet program and save it again"
     if is_missing(text):
         return f"{quoted(text)} is not a finite number"
     if is_number(text):
@@ -118,6 +122,20 @@ def parse_rows(
         matrix.append(values)
     entries = (value for values in matrix for value in values)
     return np.fromiter(entries, object).reshape(len(matrix), len(matrix[0]))
+
+
+def typed(rows: Sequence[Sequence[str]], axes: Sequence[Axis] = (Axis(), Axis())) -> Array:
+    """A matrix of typed numbers, which are parsed when it is loaded."""
+
+    def load(where: str) -> np.ndarray:
+        for number, row in enumerate(rows, 1):
+            if len(row) != len(rows[0]):
+                raise InputError(
+                    f"{where}: row {number} has {len(row)} entries, but row 1 has {len(rows[0])}"
+                )
+        return parse_rows(rows or [[]], lambda row, column: f"{where}, row {row + 1}, column {column + 1}")
+
+    return with_axes(Array((len(rows), len(rows[0]) if rows else 0), load), axes)
 
 
 def to_floats(cells: Any, where: str) -> np.ndarray:

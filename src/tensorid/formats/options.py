@@ -17,3 +17,5 @@ class Options:
     header: Sequence[int] = ()
     labels: Sequence[int] = ()
     decimal: Mark | None = None
+    cells: str | None = None
+    every: bool = False  # Read all the fits in the file.

@@ -1,6 +1,7 @@
 """A model in several files: one for each mode, or OpenFluor spectra and scores, and perhaps weights."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,15 +9,16 @@ from tensorid.decomposition import MAX_ENTRIES
 from tensorid.decomposition.names import name_terms
 from tensorid.decomposition.stored import Model, Named, listing
 from tensorid.errors import InputError
-from tensorid.formats.choice.words import find_series, may_be_weights, weights_suffix, words
+from tensorid.formats.choice.words import find_series, may_be_weights, repeat, weights_suffix, words
 from tensorid.formats.detect import Source
 from tensorid.formats.limits import MAX_CELLS, enforce
 from tensorid.formats.options import Options, Terms
-from tensorid.formats.readers.openfluor import read_openfluor
+from tensorid.formats.programs import programs
 from tensorid.formats.tables.axes import likely_height
 from tensorid.formats.tables.cells import split_table
 from tensorid.formats.tables.table import Table
 from tensorid.formats.tables.together import Part, read_together, size, vector_length
+from tensorid.formats.tree import Array, Record, numbers_in
 from tensorid.formats.whole import read_whole
 
 
@@ -29,25 +31,24 @@ def read_per_mode(sources: list[Source], options: Options) -> Model:
     wholes: list[tuple[Source, Model]] = []
     spectra: list[Table] = []
     samples = None
+    is_bare = any(all(re.fullmatch(p.files, source.path.name) for source in sources) for p in programs())
     for source, above, before in zip(sources, headers, label_counts, strict=True):
         if source.format == "table":
+            above, before = (above or 0, before or 0) if is_bare else (above, before)
             rows, separator = split_table(source.text, source.name, above or 0, options.decimal)
             parts.append(
                 Table(rows, source.name, source.path.stem, separator, above, before, options.decimal)
             )
-        elif source.format == "openfluor":
+        elif lacks_scores(source) and isinstance(source.tree, Record):
             if spectra:
                 raise InputError(
                     f"{source.name}: a second OpenFluor file is a second model; give one at a time"
                 )
-            spectra, samples = read_openfluor(source.text, source.name, options.decimal)
+            spectra = [node.table for node in source.tree.fields.values() if isinstance(node, Array)]
+            samples = next(map(int, numbers_in(source.tree.fields["nSample"])), None)
         else:
-            own = replace(
-                options,
-                header=[above] if above is not None else [],
-                labels=[before] if before is not None else [],
-            )
-            found = read_whole(source, own, among_others=True)
+            header, labels = ([] if count is None else [count] for count in (above, before))
+            (found,) = read_whole(source, replace(options, header=header, labels=labels, every=False), True)
             if isinstance(found, Table):
                 parts.append(found)
             elif len(found.factors) > 1:
@@ -75,6 +76,13 @@ def read_per_mode(sources: list[Source], options: Options) -> Model:
         model.notes.append(f"weights from {weights.name}")
     model.warnings += _doubts(model, samples)
     return model
+
+
+def lacks_scores(source: Source) -> bool:
+    """Whether this is an OpenFluor file whose scores must come from another."""
+    return (
+        isinstance(tree := source.tree, Record) and tree.kind == "openfluor" and "scores" not in tree.fields
+    )
 
 
 def _one_each(counts: Sequence[int], files: int, flag: str) -> Sequence[int | None]:
@@ -173,8 +181,7 @@ def _doubts(model: Model, samples: int | None) -> list[str]:
         return [
             f"The OpenFluor file states {samples} samples, but {scores.name} has {len(scores.values)} rows."
         ]
-    heights = [size(factor)[0] for factor in model.factors]
-    if len(heights) > 5 and heights == heights[: len(heights) // 2] * 2 and len(set(heights)) > 1:
+    if repeat(heights := [size(factor)[0] for factor in model.factors]):
         return [
             f"The sizes of these {len(heights)} files repeat: they may be two models, but were read as one."
         ]

@@ -1,26 +1,29 @@
 """Reading a decomposition from one file or from several."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from tensorid.decomposition import MAX_MODES, Decomposition
-from tensorid.decomposition.long_form import is_mode_word
 from tensorid.decomposition.stored import Model, listing
 from tensorid.errors import InputError
 from tensorid.formats.assemble import assemble
+from tensorid.formats.choice.choose import choose_models
 from tensorid.formats.detect import Source, open_source
 from tensorid.formats.limits import enforce
-from tensorid.formats.options import Mark, Options, Terms
-from tensorid.formats.per_mode import read_per_mode
-from tensorid.formats.tables.cells import Row, split_table
-from tensorid.formats.tables.layout import MAX_TITLE_ROWS
-from tensorid.formats.tables.table import Table
-from tensorid.formats.whole import read_blocks, read_whole
+from tensorid.formats.named_cells import read_named_cells
+from tensorid.formats.options import Options
+from tensorid.formats.per_mode import lacks_scores, read_per_mode
+from tensorid.formats.tables.sheets import text_tree
+from tensorid.formats.whole import read_whole
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
-_TABLES = ("table", "openfluor", "workbook")
+_ACCEPTED = (
+    "a model is a matrix of numbers for each mode, in tables or in nested lists (see docs/file-formats.md)"
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Reading:
     decomposition: Decomposition
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    key: str = ""
 
 
 def read_decomposition(paths: Paths, key: str | None = None) -> Decomposition:
@@ -40,58 +44,63 @@ def read_decomposition(paths: Paths, key: str | None = None) -> Decomposition:
     return read_files(paths, key).decomposition
 
 
-def read_files(
-    paths: Paths,
-    key: str | None = None,
-    *,
-    terms: Terms | None = None,
-    header: Sequence[int] = (),
-    labels: Sequence[int] = (),
-    decimal: Mark | None = None,
-) -> Reading:
-    """Read a decomposition. The arguments are the flags of `tensorid check`.
+def read_files(paths: Paths, key: str | None = None, **flags: Any) -> Reading:
+    """Read a decomposition. The arguments are the flags of `tensorid check`, as in `Options`."""
+    return read_each(paths, Options(key, **flags))[0]
 
-    `header` and `labels` count the lines above the numbers of a table and the columns before them: one count
-    for all files, or one for each.
-    """
+
+def read_each(paths: Paths, options: Options) -> list[Reading]:
+    """The chosen model or, if the options ask for them, all the fits in a file."""
     files = [Path(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
     enforce("the list of files", len(files), MAX_MODES + 1, "files")
-    sources = [open_source(path) for path in files]
-    if (header or labels or decimal) and not any(source.format in _TABLES for source in sources):
+    sources = [open_source(path, decimal=options.decimal) for path in files]
+    kinds, name = {source.format for source in sources}, listing([source.name for source in sources])
+    if (options.header or options.labels or options.decimal) and kinds.isdisjoint(
+        ("table", "printout", "workbook")
+    ):
         raise InputError("--header, --labels and --decimal apply only to text tables and workbooks")
-    options = Options(key, terms, header, labels, decimal)
-    model = (_read_alone(sources[0], options) if len(sources) == 1 else None) or read_per_mode(
-        sources, options
-    )
-    decomposition = assemble(model, terms, listing([source.name for source in sources]))
-    return Reading(decomposition, tuple(model.notes), tuple(model.warnings))
-
-
-def _read_alone(source: Source, options: Options) -> Model | None:
-    """The model in a file that was given alone, or None if it is one table or array."""
-    if source.format == "ktensor" and options.key is not None:
-        raise InputError("--key applies only to a file that holds several matrices")
-    if source.format == "table":
-        rows, separator = split_table(source.text, source.name, 0, options.decimal)
-        if _is_long(rows, source.name, separator):
-            return None
-        if skip := next(iter(options.header), 0):
-            rows, separator = split_table(source.text, source.name, skip, options.decimal)
-        return read_blocks(rows, separator, source, options)
-    if source.format in ("npy", "openfluor"):
-        return None
-    model = read_whole(source, options, among_others=False)
-    assert isinstance(model, Model)
-    return model
-
-
-def _is_long(rows: list[Row], name: str, separator: str) -> bool:
-    """Whether the file is one long table with a column of modes."""
-    if not any(is_mode_word(cell) for row in rows[:MAX_TITLE_ROWS] for cell in row.cells[:100]):
-        return False
     try:
-        # A table pads its rows, which the caller may still need as they are.
-        form = Table([Row(line, list(cells)) for line, cells in rows], name, separator=separator).long_form
-    except InputError:
-        return False
-    return form is not None and form.mode is not None
+        models = (
+            [read_named_cells(sources, options)] if options.cells is not None else _models(sources, options)
+        )
+        return [
+            Reading(assemble(m, options.terms, name), tuple(m.notes), tuple(m.warnings), m.key)
+            for m in models
+        ]
+    except InputError as error:
+        raise InputError(f"{error}{_way_out(str(error), sources)}") from None
+
+
+def _models(sources: list[Source], options: Options) -> list[Model]:
+    source = sources[0]
+    if (
+        len(sources) == 1
+        and source.format == "table"
+        and (tree := text_tree(source.text, source.name, options))
+    ):
+        return choose_models(tree, source.name, options)
+    if len(sources) > 1 or source.format in ("npy", "table") or lacks_scores(source):
+        return [read_per_mode(sources, options)]
+    return [model for model in read_whole(source, options, among_others=False) if isinstance(model, Model)]
+
+
+def _way_out(message: str, sources: list[Source]) -> str:
+    """What a refusal adds, if it names no flag yet and one could help."""
+    kinds = {source.format for source in sources}
+    is_no_table = (
+        re.search("has no numbers$|no column of numbers$|not valid JSON", message) and len(sources) == 1
+    )
+    if is_no_table and sources[0].path.suffix.lower() != ".json":
+        return f"; {_ACCEPTED}"
+    if re.search("--|past the limit|damaged|save |parser|password|OpenFluor", message):
+        return ""
+    if not kinds.isdisjoint(("table", "workbook")):
+        blocks = (
+            "SHEET!B2:D9,SHEET!F2:H7,..."
+            if kinds == {"workbook"} and len(sources) == 1
+            else "B2:D9,B2:D7,..."
+        )
+        return f"; or name the numbers of each factor, as in --cells '{blocks}'"
+    if re.search("could each be|expected .* weights|each factor needs", message) and len(sources) == 1:
+        return "; or name the factors and then the weights, as in --key A,B,C,w"
+    return ""

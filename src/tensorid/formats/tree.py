@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from tensorid.decomposition import MAX_ENTRIES
-from tensorid.decomposition.stored import Axis, Named, listing, size_of
+from tensorid.decomposition.stored import Axis, Named, label_text, listing, size_of
+from tensorid.decomposition.target import stack
 from tensorid.errors import InputError
 from tensorid.formats.limits import MAX_ITEMS, MAX_NESTING, enforce
-
-if TYPE_CHECKING:
-    from tensorid.formats.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +24,22 @@ class Array:
 
     `titles` names the dimensions, and `labels(axis)` gives the labels along one. If the numbers are in a
     `table`, all this is a first guess, which the tables of the other modes may correct. If `padded`,
-    the format writes a vector or a number this way too, so a size of 1 says little.
+    the format writes a vector or a number this way too, so a size of 1 says little. If
+    `is_stacked`, the file holds its slices apart, and if `is_sparse` it loads as a `Sparse`.
     """
 
     shape: tuple[int, ...]
     load: Callable[[str], np.ndarray]
     titles: tuple[str, ...] = ()
     labels: Callable[[int], tuple[str, ...]] = lambda axis: ()
-    table: Table | None = None
+    table: Any = None
     padded: bool = False
+    is_stacked: bool = False
+    is_sparse: bool = False
 
-    def read(self, where: str, title: str = "") -> Named:
+    def read(self, where: str, title: str = "", most: int = MAX_ENTRIES) -> Named:
         """Load the numbers, with their names."""
-        enforce(where, abs(math.prod(self.shape)), MAX_ENTRIES, "entries")
+        enforce(where, abs(math.prod(self.shape)), most, "entries")
         values = self.load(where)
         axes = []
         for axis, size in enumerate(values.shape):
@@ -61,12 +63,31 @@ class Frame:
     table: Any
 
 
+class Text(str):
+    """Several strings, which stand for one unless a program is known to keep labels there."""
+
+    items: tuple[str, ...]
+
+    @classmethod
+    def of(cls, items: Iterable[str], shown: str = "text") -> Text:
+        text = cls(shown)
+        text.items = tuple(items)
+        return text
+
+
 @dataclass(eq=False)
 class Record:
-    """Named parts. `kind` is the class that the file declares, in lower case."""
+    """Named parts. `kind` is the class that the file declares, in lower case.
+
+    `hidden` names the sheets that a spreadsheet does not show. The remarks are for any model found inside.
+    """
 
     fields: dict[str, Tree] = field(default_factory=dict)
     kind: str = ""
+    attributes: dict[str, Tree] = field(default_factory=dict)
+    hidden: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 # A string is text or a number that was typed alone, and None is a null or anything that holds no numbers.
@@ -88,6 +109,18 @@ class Entry(NamedTuple):
     @property
     def path(self) -> str:
         return ".".join(self.key)
+
+    @property
+    def root(self) -> Entry:
+        return self.parent.root if self.parent else self
+
+    @property
+    def is_hidden(self) -> bool:
+        return bool(self.key) and isinstance(top := self.root.node, Record) and self.key[0] in top.hidden
+
+    def lineage(self) -> list[Entry]:
+        """This entry and all that hold it."""
+        return [self, *(self.parent.lineage() if self.parent else ())]
 
     def children(self) -> list[Entry]:
         """The parts of a record, or the items of a list, which count from 1."""
@@ -122,6 +155,46 @@ def held(values: np.ndarray, axes: tuple[Axis, ...] = ()) -> Array:
     return Array(values.shape, lambda _: values, titles, lambda axis: axes[axis].labels if axes else ())
 
 
+def with_axes(node: Tree, axes: Sequence[Axis]) -> Array:
+    """An array under these names and labels."""
+    assert isinstance(node, Array)
+    return replace(node, titles=tuple(axis.title for axis in axes), labels=lambda axis: axes[axis].labels)
+
+
+def stacked(layers: Sequence[Tree], along: Axis) -> Array | None:
+    """The array that has these slices, if they are arrays of one size."""
+    arrays = [layer for layer in layers if isinstance(layer, Array) and not layer.is_sparse]
+    if len(arrays) < len(layers) or len({array.shape for array in arrays}) != 1:
+        return None
+    first = arrays[0]
+    return Array(
+        (len(arrays), *first.shape),
+        lambda where: stack([array.read(f"{where}, slice {n}") for n, array in enumerate(arrays, 1)]),
+        (along.title, *(first.titles or [""] * len(first.shape))),
+        lambda axis: first.labels(axis - 1) if axis else along.labels,
+        is_stacked=True,
+    )
+
+
+def texts_in(node: Tree) -> tuple[str, ...]:
+    """The strings or the numbers of a vector, as text. Nothing for any other node."""
+    if isinstance(node, list):
+        return tuple(item if isinstance(item, str) else "" for item in node)
+    if isinstance(node, Array) and math.prod(node.shape) == max(node.shape, default=1):
+        with suppress(InputError):
+            return tuple(map(label_text, node.read("").values.ravel().tolist()))
+    return getattr(node, "items", (node,)) if isinstance(node, str) else ()
+
+
+def numbers_in(node: Tree) -> tuple[float, ...]:
+    """The numbers of a vector, if they are all real and finite."""
+    try:
+        numbers = tuple(map(float, texts_in(node)))
+    except ValueError:
+        return ()
+    return numbers if all(map(math.isfinite, numbers)) else ()
+
+
 def items_of(node: Tree) -> list[Tree]:
     """The items of a list, or of a record with the fields 0, 1, 2, which is how HDF5 holds one. Else none."""
     if isinstance(node, Record) and not node.kind and (first := next(iter(node.fields), "")) in ("0", "1"):
@@ -151,14 +224,8 @@ def is_wide(node: Tree) -> bool:
 
 def whole_number(entry: Entry) -> int | None:
     """The entry's value, if it is one whole number."""
-    node = entry.node
-    if isinstance(node, Array) and math.prod(node.shape) == 1:
-        try:
-            node = str(node.load(entry.path).item())
-        except InputError:
-            return None
-    found = re.fullmatch(r"([0-9]{1,9})(\.0*)?", node) if isinstance(node, str) else None
-    return int(found[1]) if found else None
+    found = numbers_in(entry.node) if math.prod(shape_of(entry.node)) == 1 else ()
+    return int(found[0]) if len(found) == 1 and found[0].is_integer() and found[0] >= 0 else None
 
 
 def split_key(key: str) -> Key:
@@ -183,13 +250,6 @@ def contents(root: Entry) -> str:
     arrays = [entry for entry in root.walk() if isinstance(entry.node, Array)]
     arrays.sort(key=lambda entry: sum(size > 1 for size in shape_of(entry.node)) < 2)
     return listing(list(map(describe, arrays))) or "no arrays of numbers"
-
-
-def unreadable(entry: Entry, name: str) -> InputError:
-    """Why an entry that was needed gives no numbers."""
-    if isinstance(entry.node, Unreadable):
-        return InputError(entry.node.reason)
-    return InputError(f"{name}, {entry.path}: expected an array of numbers")
 
 
 def arrange_cells(cells: list[Tree], shape: tuple[int, ...]) -> Tree:

@@ -1,6 +1,6 @@
 """What in a tree is a model.
 
-`search` and `groups` find sets of matrices that could be one, and `against` looks for signs that they are
-something else. `choose` picks one, with the help of `keys`, or refuses, and `load` reads it. `words` holds
-the names that count as evidence.
+`search` takes the fits of known programs and, with `groups`, finds other sets of matrices that could be one.
+`against` looks for signs that they are something else. `choose` picks one, with `keys`, or refuses.
+`load` reads it, and `account` reports all that is left. `words` holds the names that count as evidence.
 """

@@ -8,7 +8,9 @@ from tensorid.decomposition.names import plain
 from tensorid.decomposition.stored import size_of
 from tensorid.errors import InputError
 from tensorid.formats.choice import words
-from tensorid.formats.choice.candidate import Candidate, kinds_of
+from tensorid.formats.choice.candidate import Candidate
+from tensorid.formats.programs import programs
+from tensorid.formats.programs.entry import kinds_of
 from tensorid.formats.tree import (
     Array,
     Entry,
@@ -28,7 +30,7 @@ _LONGEST_AXIS = 100_000
 def declared_otherwise(entry: Entry) -> str:
     """What the file says that this record is, if that is not a CP model."""
     kinds = kinds_of(entry)
-    is_cp = any(kind in words.CP_KINDS for kind in kinds)
+    is_cp = any(program.declares(entry) for program in programs() if "indscal" not in kinds)
     for pattern, meaning in words.OTHER_KINDS.items():
         # Only a class makes something data: a field that says `tensor` may describe what was fitted.
         telling = kinds[:1] if meaning.startswith("data") else kinds
@@ -39,16 +41,12 @@ def declared_otherwise(entry: Entry) -> str:
 
 def object_to(candidate: Candidate) -> None:
     """Set the candidate's objection, if there is one."""
-    entry: Entry | None = candidate.holder
-    while entry and not candidate.is_declared:
-        if meaning := declared_otherwise(entry):
-            candidate.objection = f"{entry.path or 'the file'} is {meaning}"
-            return
-        entry = entry.parent
-    for test in (_other_members, _core, _projections, _modulus, _axis_scales, _raw_data):
-        if objection := test(candidate):
-            candidate.objection = objection
-            return
+    holders = () if candidate.is_declared else candidate.holder.lineage()
+    declared = (f"{e.path or 'the file'} is {meaning}" for e in holders if (meaning := declared_otherwise(e)))
+    inferred = (
+        test(candidate) for test in (_other_members, _core, _projections, _modulus, _axis_scales, _raw_data)
+    )
+    candidate.objection = next(declared, "") or next(filter(None, inferred), "")
 
 
 def _other_members(candidate: Candidate) -> str:

@@ -1,14 +1,15 @@
 """Matrices that could be the factors of one model, and what stands beside them."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from tensorid.decomposition.frames import shared_dimension
-from tensorid.decomposition.names import plain
 from tensorid.decomposition.stored import listing, size_of
-from tensorid.formats.choice.words import CP_KINDS
-from tensorid.formats.tree import Array, Entry, Key, Record, is_wide, items_of, shape_of
+from tensorid.formats.choice.words import says_aside, says_factors
+from tensorid.formats.programs.entry import Program
+from tensorid.formats.tree import Array, Entry, Key, is_wide, items_of, shape_of
 
 
 @dataclass(eq=False)
@@ -16,7 +17,7 @@ class Candidate:
     """`factors` are children of `holder`: all that it holds if `whole`, else those picked out by their names.
 
     `weak` means that little but their sizes speaks for them. `objection` says what else they seem to be, and
-    `covers` lists the parts that then belong to that other thing.
+    `covers` lists the parts that then belong to that other thing. `program` is the known one that wrote them.
     """
 
     holder: Entry
@@ -27,6 +28,8 @@ class Candidate:
     objection: str = ""
     covers: list[Key] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    program: Program | None = None
+    is_spelt_out: bool = False
 
     @cached_property
     def shapes(self) -> list[tuple[int, ...]]:
@@ -67,7 +70,27 @@ class Candidate:
     @property
     def is_declared(self) -> bool:
         """Whether the file gives the model a class that is CP."""
-        return any(kind in CP_KINDS for kind in kinds_of(self.home))
+        return bool(self.program and self.program.declares(self.home))
+
+    @property
+    def is_aside(self) -> bool:
+        """Whether the names are those of starting values or diagnostics. A program's factors never are."""
+        is_named = any(map(says_aside, self.holder.key[-2:])) or all(says_aside(e.name) for e in self.factors)
+        return is_named and not (self.program and self.program.factors)
+
+    @property
+    def is_extra(self) -> bool:
+        """Whether this is likelier something that a fit keeps than its factors."""
+        are_slices = self.whole and self.is_uniform and not says_factors(self.name)
+        return self.is_aside or (are_slices and not (self.program and self.program.factors))
+
+    def lies_in(self, fit: "Candidate") -> bool:
+        """Whether this is something that a known program keeps inside another fit."""
+        size, key = len(fit.home.key), self.factors[0].key
+        if fit is self or not fit.program or key[:size] != fit.home.key:
+            return False
+        is_known = re.fullmatch(fit.program.beside, key[size])
+        return bool(is_known) or (fit.is_declared and (len(self.home.key) > size or self.is_extra))
 
     @property
     def name(self) -> str:
@@ -80,8 +103,8 @@ class Candidate:
             return self.holder.path
         return ",".join(entry.path for entry in self.factors)
 
-    def describe(self, alone: bool = True) -> str:
-        return f"{self.key(alone)} ({listing(list(map(size_of, self.shapes)))})"
+    def describe(self, key: str) -> str:
+        return f"{key} ({listing(list(map(size_of, self.shapes)))})"
 
     @property
     def entries(self) -> int:
@@ -92,15 +115,6 @@ def agree(factors: list[Entry]) -> bool:
     """Whether the arrays have a number of columns, a number of rows or a named dimension in common."""
     titles = [entry.node.titles for entry in factors if isinstance(entry.node, Array)]
     return bool(factors) and bool(Candidate(factors[0], factors).ranks or shared_dimension(titles))
-
-
-def kinds_of(entry: Entry) -> list[str]:
-    """The class of a record, and the type of model that a field of it states."""
-    if not isinstance(entry.node, Record):
-        return []
-    fields = ("modeltype", "model", "type", "method", "decomposition", "class", "format")
-    stated = [entry.node.fields.get(name) for name in fields]
-    return [plain(kind).replace("-", "") for kind in (entry.node.kind, *stated) if isinstance(kind, str)]
 
 
 def _is_position(part: str) -> bool:

@@ -1,14 +1,14 @@
 """Matrices whose names form no series: grouped by the headers or dimensions that they share, or by size."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from functools import partial
 
 from tensorid.decomposition import MAX_MODES
 from tensorid.decomposition.names import are_automatic, is_term_word, name_terms, plain
-from tensorid.decomposition.stored import listing
 from tensorid.formats.choice import words
 from tensorid.formats.choice.candidate import Candidate, agree
+from tensorid.formats.tables.margins import says_summary
 from tensorid.formats.tree import Array, Entry, Record, Unreadable, is_matrix, is_wide, shape_of
 
 
@@ -70,14 +70,13 @@ def _column_names(part: Entry) -> frozenset[str]:
 
 
 def _describes_terms(part: Entry) -> bool:
-    """Whether both sides of a matrix run through the terms, as in a table of correlations."""
+    """Whether the rows are summaries, or both sides run through the terms, as in a table of correlations."""
     assert isinstance(part.node, Array)
     names, titles = _column_names(part), part.node.titles
     is_square = len(set(part.node.shape)) == 1
-    return is_square and (
-        (bool(names) and names == set(map(plain, part.node.labels(0))))
-        or (bool(titles) and all(is_term_word(title.rstrip("0123456789")) for title in titles))
-    )
+    has_one_set = bool(names) and names == set(map(plain, part.node.labels(0)))
+    has_terms = bool(titles) and all(is_term_word(title.rstrip("0123456789")) for title in titles)
+    return all(map(says_summary, part.node.labels(0) or [""])) or (is_square and (has_one_set or has_terms))
 
 
 def _groups(parts: list[Entry], marks: Callable[[Entry], list]) -> list[list[Entry]]:
@@ -92,17 +91,7 @@ def _groups(parts: list[Entry], marks: Callable[[Entry], list]) -> list[list[Ent
 def _candidates(
     holder: Entry, groups: list[list[Entry]], weak: Callable[[list[Entry]], bool]
 ) -> list[Candidate]:
-    found = [Candidate(holder, run, weak=weak(run)) for group in groups for run in _runs(group)]
-    for candidate in found:
-        rows = {e.name: e.node.labels(0) for e in candidate.factors if isinstance(e.node, Array)}
-        counts = Counter(
-            labels for labels in rows.values() if not (are_automatic(labels) or name_terms(labels))
-        )
-        if twins := [name for name, labels in rows.items() if counts[labels] > 1]:
-            candidate.warnings.append(
-                f"{listing(twins)} have the same row labels, but were each read as a mode; see --key."
-            )
-    return found
+    return [Candidate(holder, run, weak=weak(run)) for group in groups for run in _runs(group)]
 
 
 def _runs(group: list[Entry]) -> list[list[Entry]]:

@@ -2,23 +2,12 @@
 
 from tensorid.decomposition import MAX_MODES
 from tensorid.errors import InputError
+from tensorid.formats import tree
 from tensorid.formats.choice import words
 from tensorid.formats.choice.against import declared_otherwise, object_to
 from tensorid.formats.choice.candidate import Candidate, agree
 from tensorid.formats.limits import enforce
-from tensorid.formats.tree import (
-    Array,
-    Entry,
-    Tree,
-    Unreadable,
-    contents,
-    find_entry,
-    held,
-    is_matrix,
-    is_wide,
-    shape_of,
-    split_key,
-)
+from tensorid.formats.tree import Array, Entry, Tree, Unreadable, find_entry, is_wide, shape_of, split_key
 
 
 def spelt_out(root: Entry, name: str, key: str | None) -> Candidate | None:
@@ -36,7 +25,7 @@ def spelt_out(root: Entry, name: str, key: str | None) -> Candidate | None:
     picked = []
     for part in key.split(","):
         if not (entry := find_entry(root, part)):
-            raise InputError(f"{name}: no array is called '{part}'; it holds {contents(root)}")
+            raise InputError(f"{name}: no array is called '{part}'; it holds {tree.contents(root)}")
         picked.append(entry)
     chosen = Candidate(picked[0].parent or root, picked)
     vectors = [entry for entry in picked if not is_wide(entry.node)]
@@ -45,6 +34,7 @@ def spelt_out(root: Entry, name: str, key: str | None) -> Candidate | None:
         chosen = Candidate(
             chosen.holder, [entry for entry in picked if is_wide(entry.node)], weights=vectors[0]
         )
+    chosen.is_spelt_out = True
     object_to(chosen)
     overrule(chosen)
     return chosen
@@ -52,10 +42,8 @@ def spelt_out(root: Entry, name: str, key: str | None) -> Candidate | None:
 
 def can_be_overruled(candidate: Candidate) -> bool:
     """Whether the objection is only our inference, and the factors are at least matrices."""
-    entry: Entry | None = candidate.holder
-    while entry and not declared_otherwise(entry):
-        entry = entry.parent
-    return not entry and all(0 < len(shape_of(factor.node)) < 3 for factor in candidate.factors)
+    are_matrices = all(0 < len(shape_of(factor.node)) < 3 for factor in candidate.factors)
+    return are_matrices and not any(map(declared_otherwise, candidate.holder.lineage()))
 
 
 def overrule(candidate: Candidate) -> None:
@@ -70,7 +58,7 @@ def layers_of(entry: Entry, name: str) -> Candidate | None:
     if not isinstance(entry.node, Array) or len(entry.node.shape) != 3:
         return None
     enforce(name, entry.node.shape[0], MAX_MODES, "modes")
-    layers: list[Tree] = [held(layer) for layer in entry.node.read(f"{name}, {entry.path}").values]
+    layers: list[Tree] = [tree.held(layer) for layer in entry.node.read(f"{name}, {entry.path}").values]
     holder = Entry(entry.key, layers, entry.parent)
     return Candidate(holder, holder.children(), whole=True)
 
@@ -93,7 +81,9 @@ def with_prefix(root: Entry, key: str) -> list[Candidate]:
         entry for entry in root.children() if entry.name.startswith(key) and isinstance(entry.node, Array)
     ]
     arrays = [entry for entry in arrays if words.weights_suffix(entry.name) is None]
-    picked = [e for e in arrays if is_matrix(e.node)] or [e for e in arrays if len(shape_of(e.node)) == 1]
+    picked = [e for e in arrays if tree.is_matrix(e.node)] or [
+        e for e in arrays if len(shape_of(e.node)) == 1
+    ]
     if len(picked) < 2:
         return []
     candidate = Candidate(root, picked)

@@ -1,4 +1,4 @@
-"""Loading the chosen factors with their weights, and saying what was read and what was not."""
+"""Loading the chosen factors with their weights, and with what their file states about them."""
 
 import math
 import re
@@ -9,24 +9,26 @@ from tensorid.decomposition.names import name_terms, plain
 from tensorid.decomposition.stored import WEIGHT_NAMES, Model, Named, listing
 from tensorid.errors import InputError
 from tensorid.formats.choice import words
-from tensorid.formats.choice.candidate import Candidate, agree, kinds_of
+from tensorid.formats.choice.account import account
+from tensorid.formats.choice.candidate import Candidate, agree
 from tensorid.formats.limits import enforce
 from tensorid.formats.options import Options
+from tensorid.formats.tables.table import Table
 from tensorid.formats.tables.together import read_together
 from tensorid.formats.tree import (
     Array,
     Entry,
+    Record,
     Unreadable,
     describe,
     is_wide,
     items_of,
     shape_of,
-    unreadable,
     whole_number,
 )
 
 
-def load_model(candidate: Candidate, name: str, options: Options) -> Model:
+def load_model(candidate: Candidate, others: list[Candidate], name: str, options: Options) -> Model:
     """The model, with notes on where it was found and warnings on what speaks against it."""
     if not candidate.factors:
         raise InputError(f"{name}: the list of factors is empty")
@@ -34,44 +36,28 @@ def load_model(candidate: Candidate, name: str, options: Options) -> Model:
     enforce(name, candidate.entries, MAX_ENTRIES, "entries")
     if options.key is None:
         _refuse_strays(candidate, name)
-    model = Model(warnings=list(candidate.warnings))
-    weights = candidate.weights or _find_weights(candidate, name, model)
-    entries = [*candidate.factors, *filter(None, [weights])]
-    skipped = [
-        entry
-        for entry in candidate.beside
-        if entry.key != (weights and weights.key)
-        and (
-            isinstance(entry.node, Unreadable)
-            or math.prod(shape_of(entry.node)) > 1
-            or _may_be_thin_mode(entry, candidate)
-        )
-    ]
-    paths = listing([entry.path for entry in candidate.factors])
-    is_list = candidate.whole and items_of(candidate.holder.node)
-    note = f"{name}: factors from {(candidate.holder.path or 'the list') if is_list else paths}"
-    note += f", weights from {weights.path}" if weights else ""
-    note += f"; skipped {listing(list(map(describe, skipped)))}" if skipped else ""
-    model.notes.append(note)
-    arrays = [_array(entry, name) for entry in entries]
-    parts = [array.table or _read(entry, array, name) for entry, array in zip(entries, arrays, strict=True)]
-    last = parts.pop() if weights else None
-    read_together(parts, last, options.terms, model)
+    model, home = Model(warnings=list(candidate.warnings)), candidate.home
+    weights = candidate.weights = candidate.weights or _find_weights(candidate, name, model)
+    parts = [_part(entry, name) for entry in candidate.factors]
+    read_together(parts, _part(weights, name) if weights else None, options.terms, model)
     model.stated_rank = _stated_rank(candidate, name, options, model)
-    if "," not in (options.key or "") or candidate.whole:
-        model.warnings += _doubts(candidate, skipped, name, bool(weights))
+    used = {entry.key for entry in (*candidate.factors, weights) if entry}
+    if candidate.program and isinstance(home.node, Record):
+        used |= {
+            (*home.key, field)
+            for field in candidate.program.describe(model, home.node, candidate.holder.name)
+        }
+    account(candidate, others, used, name, model)
     return model
 
 
-def _array(entry: Entry, name: str) -> Array:
-    if not isinstance(entry.node, Array):
-        raise unreadable(entry, name)
-    return entry.node
-
-
-def _read(entry: Entry, array: Array, name: str) -> Named:
-    title = "" if re.fullmatch(r"(arr_)?\d+", entry.name) else entry.name
-    return array.read(f"{name}, {entry.path}", title)
+def _part(entry: Entry, name: str) -> Table | Named:
+    node, title = entry.node, "" if re.fullmatch(r"(arr_)?\d+", entry.name) else entry.name
+    if isinstance(node, Array):
+        return node.table or node.read(f"{name}, {entry.path}", title)
+    raise InputError(
+        node.reason if isinstance(node, Unreadable) else f"{name}, {entry.path}: expected an array of numbers"
+    )
 
 
 def _refuse_strays(candidate: Candidate, name: str) -> None:
@@ -82,7 +68,7 @@ def _refuse_strays(candidate: Candidate, name: str) -> None:
     width, count = Counter(shape_of(entry.node)[1] for entry in arrays).most_common(1)[0]
     strays = [entry for entry in arrays if shape_of(entry.node)[1] != width]
     # A table that names its terms lacks one, and is reported for that.
-    if count > 2 and not any(name_terms(_array(entry, name).labels(1)) for entry in strays):
+    if count > 2 and not any(name_terms(entry.node.labels(1)) for entry in strays):
         key = ",".join(entry.path for entry in arrays if shape_of(entry.node)[1] == width)
         raise InputError(
             f"{name}: {listing(list(map(describe, strays)))} cannot be a factor beside matrices with {width} "
@@ -106,9 +92,9 @@ def _find_weights(candidate: Candidate, name: str, model: Model) -> Entry | None
         if re.fullmatch(r"(arr_)?\d+", entry.name) and len(shape_of(entry.node)) < 3
     ]
     named = (
-        [entry for entry, suffix in suffixes if suffix and set(suffix) <= own and entry in fitting]
+        [entry for entry in beside if candidate.program and entry.name == candidate.program.weights]
+        or [entry for entry, suffix in suffixes if suffix and set(suffix) <= own and entry in fitting]
         or [entry for entry in beside if entry.name.lower() in WEIGHT_NAMES]
-        or [entry for entry in fitting if entry.name == "P" and "polca" in kinds_of(candidate.home)]
         or (unnamed if len(unnamed) == 1 and not candidate.is_rank_one else [])
     )
     if len(named) > 1:
@@ -145,59 +131,3 @@ def _stated_rank(candidate: Candidate, name: str, options: Options, model: Model
                 )
             model.warnings.append(f"In {name}, {conflict}.")
     return None
-
-
-def _may_be_thin_mode(entry: Entry, candidate: Candidate) -> bool:
-    """Whether one row, column or number fits the factors, and is named or stored as they are."""
-    node, first = entry.node, candidate.factors[0]
-    if not isinstance(node, Array) or is_wide(node) or len(node.shape) not in (1, 2):
-        return False
-    if entry.key[:-1] != first.key[:-1] or words.RANK_NAMES.fullmatch(plain(entry.name)):
-        return False
-    if not agree([*candidate.factors, entry]) or words.weights_suffix(entry.name) is not None:
-        return False
-    names = [factor.name for factor in candidate.factors]
-    if any(len(run) > len(names) for run in words.find_series([*names, entry.name])):
-        return True
-    is_alike = len(node.shape) == len(shape_of(first.node)) and not words.may_be_weights(entry.name)
-    return is_alike and (candidate.whole or not node.padded)
-
-
-def _doubts(candidate: Candidate, skipped: list[Entry], name: str, is_weighted: bool) -> list[str]:
-    """Warnings where the evidence is weak, or where something that was skipped may belong to the model."""
-    doubts, key = [], ",".join(entry.path for entry in candidate.factors)
-    heights = [shape[0] for shape in candidate.shapes]
-    half = len(heights) // 2
-    if candidate.weak and not is_weighted:
-        slices = " They may be the slices of an array of data." * candidate.is_uniform
-        matrices = listing(list(map(describe, candidate.factors)))
-        if all(entry.name.isdecimal() for entry in candidate.factors):
-            matrices = f"its {len(heights)} matrices, {matrices},"
-        doubts.append(
-            f"Nothing in {name} says that {matrices} are the factors of a CP model; they were taken for that "
-            f"by their sizes.{slices}"
-        )
-    elif half > 2 and heights[:half] == heights[half:] and len(set(heights)) > 1:
-        doubts.append(
-            f"The sizes in {name} repeat, so it may hold two models; --key can name the factors of one."
-        )
-    rank = candidate.ranks[:1]
-    for entry in skipped:
-        shape, is_aside = shape_of(entry.node), words.says_aside(entry.name)
-        if (
-            candidate.is_declared
-            or is_aside
-            or (entry.key[:-1] != candidate.factors[0].key[:-1] and is_wide(entry.node))
-        ):
-            continue
-        if isinstance(entry.node, Unreadable) and not candidate.whole:
-            doubts.append(f"{entry.path} was skipped, and may be another mode: {entry.node.reason}.")
-        elif (is_wide(entry.node) and [shape[1]] == rank) or _may_be_thin_mode(entry, candidate):
-            doubts.append(
-                f"{describe(entry)} was skipped; if it is another mode, pass --key {key},{entry.path}."
-            )
-        elif not is_weighted and [math.prod(shape)] == rank and words.may_be_weights(entry.name):
-            doubts.append(
-                f"{describe(entry)} was skipped; if it holds the weights, pass --key {key},{entry.path}."
-            )
-    return doubts[:4]

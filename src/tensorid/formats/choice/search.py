@@ -1,6 +1,7 @@
 """Finding the sets of matrices in a tree that could be a model, and how much speaks for each."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,6 +14,7 @@ from tensorid.formats.choice.candidate import Candidate, agree
 from tensorid.formats.choice.groups import by_names, by_sizes, have_terms
 from tensorid.formats.limits import MAX_SIDE_BY_SIDE
 from tensorid.formats.numerals import is_number, parse_rows
+from tensorid.formats.programs import fits_in
 from tensorid.formats.tree import (
     Array,
     Entry,
@@ -29,13 +31,28 @@ _LIST_NAMES = ("factors", "factor_matrices", "fac", "loads", "loadings", "probs"
 
 
 def find_candidates(root: Entry) -> list[Candidate]:
-    """Every candidate, in the order of the file."""
+    """Every candidate, in the order of the file. A known program's factors are in no other."""
     found: list[Candidate] = []
+    writers, taken = {}, set()
     for entry in root.walk():
-        if items_of(entry.node):
-            found += _in_list(entry)
-        elif isinstance(entry.node, Record):
-            found += _in_record(entry)
+        writers[entry.key], fits = fits_in(entry) if isinstance(entry.node, Record) else (None, [])
+        found += [
+            Candidate(holder, own, holder is not entry, program=writers[entry.key]) for holder, own in fits
+        ]
+        taken |= {factor.key for _, own in fits for factor in own}
+        others = list(_in_list(entry)) if items_of(entry.node) else []
+        if isinstance(entry.node, Record) and not items_of(entry.node):
+            shown = (
+                _in_record(entry, [c for c in entry.children() if not c.is_hidden])
+                if entry.node.hidden
+                else []
+            )
+            others = shown if any(agree(c.factors) for c in shown) else _in_record(entry, entry.children())
+        for other in (other for other in others if taken.isdisjoint(e.key for e in other.factors)):
+            program = writers.get(other.home.key)
+            other.program = program if program and not program.factors else None
+            other.weak &= not (other.is_declared and other.whole)
+            found.append(other)
     return found
 
 
@@ -52,7 +69,7 @@ def _in_list(entry: Entry) -> Iterator[Candidate]:
             or len(items) == 2
             or words.says_data(candidate.name)
         ):
-            candidate.weak = not (is_named or _is_pair(entry) or have_terms(items) or candidate.is_declared)
+            candidate.weak = not (is_named or _is_pair(entry) or have_terms(items))
         yield candidate
     elif all(len(shape_of(item.node)) == 1 for item in items):
         if is_named:
@@ -75,9 +92,9 @@ def _may_be_factor(entry: Entry) -> bool:
     return isinstance(node, Unreadable) or (isinstance(node, Array) and math.prod(node.shape) > 1)
 
 
-def _in_record(entry: Entry) -> list[Candidate]:
+def _in_record(entry: Entry, children: list[Entry]) -> list[Candidate]:
     assert isinstance(entry.node, Record)
-    children = [part for part in entry.children() if not _is_weights(part)]
+    children = [part for part in children if not _is_weights(part)]
     singles = _single_entries(children, entry.node.kind == "npz")
     parts = [
         singles.get(part.name, part) for part in children if _may_be_factor(part) or part.name in singles
@@ -92,7 +109,8 @@ def _in_record(entry: Entry) -> list[Candidate]:
         covered = fitting and len(fitting[0].factors) > 2
         return [Candidate(entry, fitting[0].factors if covered else parts, whole=True)]
     if any(len(found.factors) > 2 for found in fitting):
-        return [found for found in series if len(found.factors) > 2]
+        series = [found for found in series if len(found.factors) > 2]
+        return [_with_further_modes(series[0], parts)] if len(series) == 1 else series
     matrices = [part for part in parts if is_wide(part.node)]
     matrices = matrices or [part for part in parts if isinstance(part.node, Array)]
     if fitting and sum(len(found.factors) for found in fitting) >= len(matrices):
@@ -100,6 +118,29 @@ def _in_record(entry: Entry) -> list[Candidate]:
     return (
         by_names(entry, parts) or [s for s in series if len(s.factors) > 2] or by_sizes(entry, parts, least)
     )
+
+
+def _with_further_modes(series: Candidate, parts: list[Entry]) -> Candidate:
+    """A matrix outside the series is a mode if it is named as the others are, as T is beside U, V, W."""
+    names, rank = [entry.name for entry in series.factors], series.ranks[:1]
+    for part in (p for p in parts if p.name not in names and is_wide(p.node) and agree([*series.factors, p])):
+        shape, changes = (
+            shape_of(part.node),
+            [a + b for a, b in zip(part.name, names[0], strict=False) if a != b],
+        )
+        is_alike = (
+            len(part.name) == len(names[0])
+            and len(changes) == 1
+            and re.fullmatch("[A-Z]+|[a-z]+", changes[0])
+        )
+        # What has the size of a factor may be a copy or data, and what is square a core or a Gram matrix.
+        is_new = shape not in series.shapes and ([shape[0]] != rank or shape[0] != shape[1])
+        if (is_alike and (is_new or part.name in "Tt")) or (words.says_mode(part.name) and is_new):
+            key = ",".join(entry.path for entry in series.factors if entry.name in names)
+            series.warnings.append(f"{part.path} was read as one more mode; if it is none, pass --key {key}.")
+            kept = {part.name, *(entry.name for entry in series.factors)}
+            series = replace(series, factors=[p for p in parts if p.name in kept])
+    return series
 
 
 def _single_entries(children: list[Entry], is_npz: bool) -> dict[str, Entry]:

@@ -11,22 +11,33 @@ _FACTOR = re.compile(
 )
 _DATA = re.compile(r"[xy]|data(set)?s?|raw|tensors?|slices?|slabs?|eems?|samples?|images?|frames?|xhat|cube")
 _ASIDE = re.compile(
-    r"init\w*|start\w*|guess\w*|const\w*|struc|fixed|masks?|includ\w*|ax[ie]s\w*|ticks|leverages?|resid\w*|"
-    r"ssq\w*|tsqs?|grad\w*|duals?|aux\w*|se|sd|std\w*|errors?|summary|stat\w*|variance|meta\w*|notes?|metrics|"
-    r"idx|ind|index|indices|folds?"
+    r"init\w*|start(s|ing)?|guess\w*|const(r\w*)?|struc|fixed|masks?|includ\w*|ax[ie]s\w*|ticks|leverages?|"
+    r"resid(u\w*|s)?|ssq\w*|tsqs?|grad(ients?|s)?|duals?|aux\w*|se|sd|std\w*|errors?|summary|stat(istic)?s?|"
+    r"variance|meta(data)?|notes?|metrics|idx|ind|index|indices|folds?"
+)
+_SCRATCH = re.compile(
+    r"scratch|te?mp|copy|old|backup|test|check|calc\w*|sheet|tabelle|misc|extra|other|draft"
+)
+# Two modes that run through the same things, each in its own role.
+_ROLE = re.compile(
+    r"(sender|receiver|source|target|origin|destination|dest|from|to|row|col|column|left|right|head|tail|"
+    r"pre|post|in|out|input|output|exporter|importer|pickup|dropoff|home|away|ligand|receptor)s?"
+)
+_MODE = re.compile(
+    r"(time|trial|condition|subject|session|day|channel|frequency|freq|space|site|dose|task)s?"
 )
 _LONGEST = 100
 
 RANK_NAMES = re.compile(
     r"(cp|tensor)?rank|(n|num|no|numberof)(of)?(fac|factors?|comps?|components?|terms|classes|multiplications)"
 )
-CP_KINDS = ("ktensor", "parafac", "cpd", "cp", "candecomp", "feemparafac", "polca")
 # Each class or model type that is not CP, and what to call it.
 OTHER_KINDS = {
     re.compile(r"ttensor|n?n?tucker\w*|hosvd|hooi|t3"): "a Tucker model",
     re.compile(r"tt|tttensor|ttmatrix|tensortrain|tensorring"): "a tensor train",
     re.compile(r"parafac2\w*|sca"): "a PARAFAC2 model",
     re.compile(r"indscal|symktensor"): "a symmetric model, which stores a repeated factor once",
+    re.compile(r"octave"): "in Octave's HDF5 format, which is not read (use save -v7)",
     re.compile(r"dataset|(sp)?tensor|eem(list)?"): "data, not a model",
 }
 
@@ -51,6 +62,28 @@ def says_data(name: str) -> bool:
 def says_aside(name: str) -> bool:
     """Whether this is a usual name for starting values, constraints or diagnostics."""
     return any(map(_ASIDE.fullmatch, words(name)))
+
+
+def says_scratch(name: str) -> bool:
+    """Whether this is a usual name for a copy or for rough work."""
+    return any(map(_SCRATCH.fullmatch, words(name)))
+
+
+def says_role(name: str) -> bool:
+    """Whether this names one of two modes that rightly share their labels, as senders and receivers do."""
+    return any(map(_ROLE.fullmatch, words(name)))
+
+
+def says_mode(name: str) -> bool:
+    """Whether this is a usual name for a further mode, or for its factor."""
+    return any(_MODE.fullmatch(word) or _FACTOR.fullmatch(word) for word in words(name)) and not says_aside(
+        name
+    )
+
+
+def repeat(heights: list[int]) -> bool:
+    """Whether the sizes of some modes are those of two models, one after the other."""
+    return len(heights) > 5 and heights == heights[: len(heights) // 2] * 2 and len(set(heights)) > 1
 
 
 def weights_suffix(name: str) -> list[str] | None:

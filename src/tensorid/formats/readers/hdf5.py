@@ -13,7 +13,8 @@ from tensorid.formats.limits import MAX_CELLS, MAX_ITEMS, MAX_UNPACKED_BYTES, en
 from tensorid.formats.readers.netcdf import as_labels, unpack
 from tensorid.formats.tree import Array, NodeCounter, Record, Tree, Unreadable, held
 
-_FILTERS = (h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32, h5py.h5z.FILTER_LZF)
+# What h5py reads by itself: deflate, shuffle, Fletcher's checksum, szip, n-bit, scale-offset and LZF.
+_FILTERS = (1, 2, 3, 4, 5, 6, h5py.h5z.FILTER_LZF)
 _PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset")
 
 
@@ -61,7 +62,11 @@ def _build(group: Any, budget: NodeCounter, depth: int) -> Tree:
         elif isinstance(member, h5py.Dataset):
             budget.spend(depth + 1)
             fields[name] = _dataset(member, f"{budget.name}, {name}")
-    return Record(fields)
+    return Record(
+        fields,
+        "octave"
+        * any("OCTAVE_NEW_FORMAT" in group[n].attrs for n in names if isinstance(fields.get(n), Record)),
+    )
 
 
 def _attribute(node: Any, name: str) -> Tree:
@@ -93,9 +98,11 @@ def _dataset(dataset: Any, where: str) -> Tree:
 
 
 def _load(dataset: Any, where: str) -> np.ndarray:
-    return unpack(
-        read_dataset(dataset, where), {key: dataset.attrs[key] for key in _PACKING if key in dataset.attrs}
-    )
+    attributes = {key: dataset.attrs[key] for key in _PACKING if key in dataset.attrs}
+    # What was never written has the dataset's own fill value. A small one, such as 0, is meant as a number.
+    if dataset.dtype.kind in "iuf" and abs(float(dataset.fillvalue)) >= 999:
+        attributes.setdefault("_FillValue", dataset.fillvalue)
+    return unpack(read_dataset(dataset, where), attributes)
 
 
 def _labels(scale: Any, where: str) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ import scipy.io
 import scipy.sparse
 
 from tensorid.formats.limits import MAX_UNPACKED_BYTES, enforce
-from tensorid.formats.tree import Array, NodeCounter, Record, Tree, Unreadable, arrange_cells
+from tensorid.formats.tree import Array, NodeCounter, Record, Text, Tree, Unreadable, arrange_cells
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
@@ -72,7 +72,7 @@ def _build(value: Any, budget: NodeCounter, depth: int) -> Tree:
         )
     if value.dtype.kind in "biufc":
         return Array(value.shape, lambda _: value, padded=True)
-    return str(value.flat[0])[:100]
+    return Text.of((str(row).strip() for row in value.flat), str(value.flat[0])[:100])
 
 
 def _dense(matrix: Any) -> np.ndarray:

@@ -9,6 +9,9 @@ import numpy as np
 from tensorid.decomposition.stored import label_text
 from tensorid.formats.tree import Array, NodeCounter, Record, Tree, held
 
+# What netCDF writes for a missing entry if a variable names no value of its own.
+_DEFAULT_FILL = {"i2": -32767, "i4": -2147483647, "f4": 15 * 2.0**119, "f8": 15 * 2.0**119}
+
 
 def read_classic(file: Any, name: str) -> Tree:
     """The attributes and variables of an open file. A variable named after its dimension holds labels."""
@@ -26,7 +29,10 @@ def read_classic(file: Any, name: str) -> Tree:
 
 
 def _load(variable: Any, where: str) -> np.ndarray:
-    return unpack(variable.data.astype(variable.data.dtype.newbyteorder("=")), variable._attributes)
+    values = variable.data.astype(variable.data.dtype.newbyteorder("="))
+    return unpack(
+        values, {"_FillValue": _DEFAULT_FILL.get(values.dtype.str[1:], np.nan)} | variable._attributes
+    )
 
 
 def _labels(file: Any, dimensions: tuple[str, ...], axis: int) -> tuple[str, ...]:
@@ -36,7 +42,7 @@ def _labels(file: Any, dimensions: tuple[str, ...], axis: int) -> tuple[str, ...
 
 def unpack(values: np.ndarray, attributes: Mapping[str, Any]) -> np.ndarray:
     """Put NaN for the values that mark a gap, and undo the scaling of packed integers."""
-    for mark in (attributes[key] for key in ("_FillValue", "missing_value") if key in attributes):
+    for mark in (attributes.get(key, _DEFAULT_FILL["f8"]) for key in ("_FillValue", "missing_value")):
         if np.asarray(mark).dtype.kind in "iuf" and (missing := np.isin(values, mark)).any():
             values = np.where(missing, np.nan, values)
     if "scale_factor" in attributes or "add_offset" in attributes:

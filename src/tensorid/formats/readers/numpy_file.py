@@ -14,7 +14,7 @@ from numpy.lib import format as npy
 
 from tensorid.errors import InputError
 from tensorid.formats.limits import MAX_ITEMS, MAX_UNPACKED_BYTES, enforce
-from tensorid.formats.tree import Array, Record, Tree, Unreadable
+from tensorid.formats.tree import Array, Record, Text, Tree, Unreadable
 
 SAVE_PROPERLY = 'np.savez("model.npz", *factors, weights=weights)'
 
@@ -95,4 +95,6 @@ def _inspect(opener: Callable[[], IO[bytes]], where: str) -> Tree:
         return Unreadable(str(pickle_refusal(where)))
     if dtype.kind == "U" and not shape and dtype.itemsize <= 400:
         return str(load(where))
+    if dtype.kind == "U" and len(shape) == 1 and shape[0] * dtype.itemsize <= 2**26:
+        return Text.of(load(where).tolist())
     return Array(shape, load) if dtype.kind in "biufc" else "text"

@@ -27,6 +27,22 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Sheet(NamedTuple):
+    """The rows of a sheet that are not empty. Its hidden rows and columns count from 1."""
+
+    rows: list[Row]
+    is_hidden: bool
+    hidden_rows: list[int]
+    hidden_columns: list[int]
+
+
+def column_number(cell: str) -> int:
+    """1 for A or A7, 27 for AA, and 0 if there are no letters."""
+    return sum(
+        26**place * (ord(letter) - 64) for place, letter in enumerate(cell.rstrip("0123456789").upper()[::-1])
+    )
+
+
 def split_table(text: str, name: str, skip: int, decimal: Mark | None) -> tuple[list[Row], str]:
     """The separator and the rows, without the first `skip` lines and without empty rows."""
     enforce(name, max(map(text.count, "\n\t;|,")), MAX_CELLS, "cells in a text file")
@@ -53,11 +69,14 @@ def split_table(text: str, name: str, skip: int, decimal: Mark | None) -> tuple[
 
 def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each row, after the number of lines read up to its end."""
-    if separator == " ":
+    # R's write.table parts the cells by one space each, so that two spaces are an empty cell.
+    widths = (re.sub('"[^"]*"', "", line).count(" ") for line in lines if line)
+    is_single = separator == " " and len(lines) > 2 and lines[0].startswith('"') and len(set(widths)) == 1
+    if separator == " " and not is_single:
         lines = [_SPACED_COMPLEX.sub(r"\1", line).replace("\t", " ").strip() for line in lines]
     # R's write.table escapes a quotation mark with a backslash, where CSV doubles it.
     ended = (line.replace('\\"', '""') + "\n" if separator in " \t" else line + "\n" for line in lines)
-    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=not is_single, strict=True)
     for row in reader:
         yield reader.line_num, [cell.strip() for cell in row]
 

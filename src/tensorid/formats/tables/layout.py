@@ -13,7 +13,7 @@ _SAMPLE_ROWS = 60
 MAX_TITLE_ROWS = 100
 # A number in a form that is not read, such as (2), 2- or 15%. A column of these is not a column of labels.
 _DECORATED = re.compile(r"[^\w\[#]{0,3}\d[\d.,]*+(?:[eE][+-]?\d++)?\W{0,3}")
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
 
 
 @dataclass
@@ -135,6 +135,11 @@ def _has_numeric_header(layout: Layout, left: int, width: int) -> bool:
         return len(first) == width - 1 and is_count(first)
     corner, names = first[left], [cell for cell in first[left + 1 :] if cell]
     below = ["".join(row.cells[left : left + 1]) for row in layout.body[1:]]
+    # pandas calls the values of a stacked table 0, and may leave the columns before them unnamed.
+    if width > 2 and first[-1] == "0" and not any(map(is_number, first[:-1])):
+        terms = layout.column(width - 2) if all(len(row.cells) == width for row in layout.body) else [""] * 2
+        if terms[0] not in terms[1:] and len(set(terms)) <= len(terms) / 2 + 1:
+            return True
     if is_number(corner) or not names or not all(below):
         return False
     if left not in layout.columns:
@@ -192,7 +197,7 @@ def _refuse_totals(layout: Layout, name: str) -> None:
     if layout.header:
         places.append((f"column {layout.columns[-1] + 1}", "column", layout.header[layout.columns[-1]]))
     for place, kind, label in places:
-        if _TOTAL.fullmatch(label):
+        if TOTAL.fullmatch(label):
             raise InputError(
                 f"{name}, {place}: {quoted(label)} marks a {kind} of totals; "
                 "delete it, or rename it if it belongs to the factor"

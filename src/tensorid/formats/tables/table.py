@@ -13,30 +13,70 @@ from tensorid.errors import InputError
 from tensorid.formats.limits import enforce
 from tensorid.formats.numerals import is_integer, is_missing, is_number, marks_that_fit, parse_rows
 from tensorid.formats.options import Mark
-from tensorid.formats.tables.cells import SEPARATORS, Row
-from tensorid.formats.tables.layout import find_layout, is_count
+from tensorid.formats.tables.cells import SEPARATORS, Row, Sheet
+from tensorid.formats.tables.layout import Layout, find_layout, is_count
+from tensorid.formats.tables.margins import says_summary, without_footer
 
 
 class Table:
     """A table whose layout may still be narrowed, in the light of the other modes' tables.
 
-    `separator` is empty for a sheet. `header` and `labels` are the user's counts, if given.
+    `separator` is empty for a sheet. `header` and `labels` are the user's counts, if given. A `Layout`
+    in place of the rows is a block that the user named. The remarks are for the model that uses it.
     """
 
     def __init__(
         self,
-        rows: list[Row],
+        rows: list[Row] | Layout,
         name: str,
         title: str = "",
         separator: str = "",
         header: int | None = None,
         labels: int | None = None,
         decimal: Mark | None = None,
+        sheet: Sheet | None = None,
     ):
         self.name, self.title, self.separator, self.decimal = name, title, separator, decimal
         self.header_known = header is not None
         self.labels_known = labels is not None
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        if isinstance(rows, Layout):
+            self.layout = rows
+            return
+        rows = without_footer(rows, name, self.notes, self.warnings)
         self.layout = find_layout(rows, name, self.header_known, labels)
+        self._account(rows, sheet)
+
+    def _account(self, rows: list[Row], sheet: Sheet | None) -> None:
+        """Report the numbers that lie outside the layout, and what lies inside it but may not belong."""
+        lines, name = {row.line for row in self.layout.body}, self.name
+        outside = [
+            r
+            for r in rows
+            if r.line not in lines and r.cells != self.layout.header and any(map(is_number, r.cells))
+        ]
+        if outside:
+            self.notes.append(
+                f"{name}: left out rows {listing([str(r.line) for r in outside])}, as titles or comments"
+            )
+        labels = self.row_axis().labels
+        summaries = [quoted(label) for label in labels[:20] + labels[20:][-20:] if says_summary(label)]
+        if 0 < 2 * len(summaries) <= len(labels[:40]):
+            self.warnings.append(
+                f"{name}: the row {summaries[0]} was read as loadings; --cells can leave it out."
+            )
+        hidden = [f"row {line}" for line in (sheet.hidden_rows if sheet else ()) if line in lines]
+        hidden += [
+            f"column {n}" for n in (sheet.hidden_columns if sheet else ()) if n - 1 in self.layout.columns
+        ]
+        if hidden:
+            self.warnings.append(
+                f"{name}: the hidden {listing(hidden)} counted too; --cells can leave that out."
+            )
+
+    def load(self, where: str) -> np.ndarray:
+        return self._parse()[0]
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tensorid.decomposition.names import plain, side_columns
-from tensorid.decomposition.stored import WEIGHT_NAMES, Model, Named, listing
+from tensorid.decomposition.names import name_terms, plain, side_columns, stem_of
+from tensorid.decomposition.stored import WEIGHT_NAMES, Model, Named, listing, quoted
 from tensorid.errors import InputError
 from tensorid.formats.numerals import is_integer
 from tensorid.formats.options import Terms
-from tensorid.formats.tables.axes import settle_headers, settle_labels
+from tensorid.formats.tables.axes import evident_labels, settle_headers, settle_labels
 from tensorid.formats.tables.layout import is_count, mostly_fractional
+from tensorid.formats.tables.margins import says_summary
 from tensorid.formats.tables.table import Table
 
 Part = Table | Named
@@ -26,6 +27,8 @@ def read_together(parts: Sequence[Part], weights: Part | None, terms: Terms | No
         if terms != "rows":
             _drop_side_columns(wide, others, model)
         model.warnings += settle_labels(wide, [size(other)[1] for other in others], terms == "rows")
+        if terms != "rows":
+            _drop_identifiers(wide, others, model)
     for part in parts:
         model.factors += (
             pivoted[part] if isinstance(part, Table) and part in pivoted else [_read(part, model)]
@@ -33,6 +36,9 @@ def read_together(parts: Sequence[Part], weights: Part | None, terms: Terms | No
     if isinstance(weights, Table):
         _trim_weights(weights, [factor.values.shape for factor in model.factors])
     model.weights = _read(weights, model) if weights else None
+    for table in (part for part in (*parts, weights) if isinstance(part, Table)):
+        model.notes += table.notes
+        model.warnings += table.warnings
 
 
 def size(part: Part) -> tuple[int, int]:
@@ -86,7 +92,33 @@ def _drop_side_columns(tables: list[Table], others: list[Named], model: Model) -
         if not table.layout.header and (codes := _codes_after_labels(table)):
             side = codes
             model.warnings.append(f"{table.name}: the whole numbers after its text were read as labels too.")
+        names = [name for index, name in enumerate(table.column_names) if index not in side]
+        if len(names) > 1 and says_summary(names[-1]) and stem_of(names[:-1]) is not None:
+            side = [*side, table.column_names.index(names[-1])]
+            model.warnings.append(f"{table.name}: the column {quoted(names[-1])} was left out; see --cells.")
         table.layout.columns = [column for index, column in enumerate(columns) if index not in side]
+
+
+def _drop_identifiers(tables: list[Table], others: list[Named], model: Model) -> None:
+    """Columns of whole numbers beside measured ones are labels, if the tables agree only without them.
+
+    Where they agree anyway, such columns go only if one stands out as labels in every table.
+    """
+    measured = {t: [c for c in t.layout.columns if mostly_fractional(t.layout.body, [c])] for t in tables}
+    if (
+        any(t.labels_known for t in tables)
+        or len({*map(len, measured.values()), *(size(o)[1] for o in others)}) > 1
+    ):
+        return
+    heights, widths = (set(side) for side in zip(*map(size, [*tables, *others]), strict=True))
+    if all(measured.values()) and (
+        all(map(evident_labels, tables)) if len(widths) == 1 else len(heights) > 1
+    ):
+        for table in (table for table in tables if table.layout.columns != measured[table]):
+            table.layout.columns = measured[table]
+            model.warnings.append(
+                f"{table.name}: its columns of whole numbers were read as labels; see --cells."
+            )
 
 
 def _codes_after_labels(table: Table) -> list[int]:
@@ -143,6 +175,9 @@ def _read(part: Part, model: Model) -> Named:
             and len(set(part.layout.column(index))) > 1
         ):
             model.warnings.append(f"{part.name} was read as one factor, though it has a column of modes.")
+    odd = [name for name in part.column_names if name and not name_terms([name])]
+    if odd and len(odd) + 1 < len(part.column_names) == len(set(part.column_names) - {""}):
+        model.warnings.append(f"{part.name}: the column {quoted(odd[0])} was read as a term; see --cells.")
     values, note = part.read()
     model.notes.append(note)
     return values

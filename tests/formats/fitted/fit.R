@@ -1,0 +1,46 @@
+# Fits made-up data with R's packages at their defaults, and saves what they return: Rscript fit.R
+# Last run with multiway 1.0-7, ThreeWay 1.1.3, rTensor 1.4.9, poLCA 1.6.0.2, staRdom 1.1.28 and
+# parafac4microbiome 1.0.3.
+for (package in c("multiway", "ThreeWay", "rTensor", "poLCA", "staRdom")) library(package, character.only = TRUE)
+set.seed(1)
+em <- seq(300, 360, 10)
+ex <- seq(250, 275, 5)
+peaks <- function(at, centres) sapply(centres, function(centre) dnorm(at, centre, diff(range(at)) / 4))
+A <- matrix(runif(16, 100, 900), 8)
+B <- peaks(em, c(310, 350))
+C <- peaks(ex, c(255, 270))
+X <- A[, 1] %o% B[, 1] %o% C[, 1] + A[, 2] %o% B[, 2] %o% C[, 2]
+X <- X + rnorm(length(X), sd = 0.05 * sd(X))
+saveRDS(X, "data.rds")
+
+saveRDS(multiway::parafac(X, 2), "multiway.rds")
+saveRDS(multiway::parafac(X, 2, const = c("uncons", "nonneg", "uninon")), "multiway-constrained.rds")
+saveRDS(multiway::cpd(X, 2), "multiway-cpd.rds")
+S <- simplify2array(lapply(1:8, function(k) B %*% diag(A[k, ]) %*% t(B) + crossprod(matrix(rnorm(49, sd = 0.03), 7))))
+saveRDS(multiway::indscal(S, 2, type = "similarity"), "multiway-indscal.rds")
+saveRDS(multiway::tucker(X, c(2, 2, 2)), "multiway-tucker.rds")
+saveRDS(CPfunc(matrix(X, 8), 8, 7, 6, 2, 1, 1, 1, 0, 1e-6, 10000), "threeway.rds")
+saveRDS(T3func(matrix(X, 8), 8, 7, 6, 2, 2, 2, 0, 1e-6), "threeway-tucker.rds")
+saveRDS(rTensor::cp(as.tensor(X), 2), "rtensor.rds")
+saveRDS(rTensor::tucker(as.tensor(X), c(2, 2, 2)), "rtensor-tucker.rds")
+saveRDS(parafac4microbiome::parafac(X, 2), "microbiome.rds")
+
+eems <- structure(class = "eemlist", lapply(1:8, function(k) {
+  structure(list(file = "", sample = paste0("pond", k), x = X[k, , ], ex = ex, em = em, location = ""), class = "eem")
+}))
+saveRDS(eems, "eems.rds")
+fits <- eem_parafac(eems, 1:2, cores = 1)
+saveRDS(fits, "stardom.rds")
+saveRDS(eem_parafac(eems, 2, cores = 1, nstart = 3, output = "all"), "stardom-starts.rds")
+for (rank in 1:2) eempf_export(fits[[rank]], paste0("stardom-export-", rank, ".txt"))
+eempf_openfluor(fits[[2]], "./stardom-openfluor.txt")
+write.csv(fits[[2]]$A, "stardom-scores.csv")
+
+class <- rep(1:2, c(120, 80))
+answer <- function(levels) 1 + rbinom(200, levels - 1, c(0.2, 0.8)[class])
+survey <- data.frame(q1 = answer(2), q2 = answer(3), q3 = answer(2), weight = answer(2), index = answer(4))
+survey$q1 <- factor(survey$q1, labels = c("not at all", "very much"))
+sink("polca.txt")
+fit <- poLCA(cbind(q1, q2, q3, weight, index) ~ 1, survey)
+sink()
+saveRDS(fit, "polca.rds")
