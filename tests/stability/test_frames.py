@@ -10,6 +10,7 @@ import pytest
 from stability.made import fitted, structured
 
 import tensorid
+from tensorid.api.frames import as_csv
 from tensorid.cli import main
 
 TERMS = ["humic", "tyrosine"]
@@ -100,7 +101,7 @@ def test_the_command_writes_the_same(folder, result, tmp_path, capsys):
 
 def test_a_line_break_in_a_label_starts_no_row(tmp_path):
     frame = pd.DataFrame([[1.5], [2.1], [0.3]], ["a\r=1", "b\n=2", "c"])
-    text = tensorid.api.frames.as_csv(tensorid.check([frame, [[1.0]], [[1.0]]]).loadings())
+    text = as_csv(tensorid.check([frame, [[1.0]], [[1.0]]]).loadings())
     (tmp_path / "out.csv").write_text(text, newline="")
     assert pd.read_csv(tmp_path / "out.csv")["label"].tolist()[:2] == ["a\n=1", "b\n=2"]
 
