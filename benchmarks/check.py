@@ -14,6 +14,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from baseline import use_fastest_blas
 from scipy.linalg import lu_factor
 from threadpoolctl import threadpool_limits
 
@@ -55,6 +56,7 @@ def measure(dims: tuple[int, ...], rank: int, kind: type) -> tuple[tensorid.Chec
 
 
 def main() -> int:
+    use_fastest_blas()
     unit = cpu_seconds(partial(lu_factor, np.random.default_rng(0).normal(size=(2000, 2000))))
     print(f"One LU of order 2,000 takes {unit:.3f} s.\n")
     print("| shape | rank | criterion | seconds | LUs | MB | input × | time × | memory × |")

@@ -13,7 +13,7 @@ import time
 from itertools import permutations
 
 import numpy as np
-from baseline import lu_seconds
+from baseline import lu_seconds, use_fastest_blas
 from threadpoolctl import threadpool_limits
 
 import tensorid
@@ -37,6 +37,7 @@ def measure(dims: tuple[int, ...], rank: int) -> tuple[float, str]:
 
 
 def main() -> int:
+    use_fastest_blas()
     measure(*CASES[0])
     rows = []
     for dims, rank in CASES:

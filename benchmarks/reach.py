@@ -2,9 +2,9 @@
 
     python benchmarks/reach.py [SHAPE...]
 
-Kruskal's column is his inequality for general factors, on the modes as they are. The next two are computed as
-`check` runs them: within its budgets, after projecting, and after grouping four or more modes into three. The
-rank is lowered from the generic bound until the criterion passes.
+Kruskal's column is his inequality for general factors, on the modes as they are. The next three are computed
+as `check` runs them: within its budgets, after projecting, and after grouping the modes. The rank is lowered
+from the generic bound until the criterion passes.
 """
 
 import sys
@@ -34,7 +34,8 @@ def passes(name: str) -> Callable[[Decomposition], bool]:
 
     def test(terms: Decomposition) -> bool:
         budget, core = Budget(row.budget), next(reductions(terms))
-        return any(row.run(view.core, budget).outcome == "passed" for view in views(core))
+        cores = [core] if row.modes == "own" else (view.core for view in views(core))
+        return any(row.run(each, budget).outcome == "passed" for each in cores)
 
     return test
 
@@ -46,12 +47,21 @@ def check_passes(terms: Decomposition) -> bool:
 
 
 def main(shapes: list[str]) -> None:
-    print("| shape | Kruskal | Domanov–De Lathauwer | the paper | `check` | generic |\n" + "| --- " * 6 + "|")
+    print(
+        "| shape | Kruskal | Domanov–De Lathauwer | the paper | confinement | `check` | generic |\n"
+        + "| --- " * 7
+        + "|"
+    )
     for shape in map(parse_shape, shapes):
         bound = generic(shape.dims).highest_identifiable_rank
         reached = [
             next((rank for rank in range(bound, 1, -1) if test(random_terms(shape.dims, rank))), 1)
-            for test in (passes("domanov_de_lathauwer"), passes("young_hessian"), check_passes)
+            for test in (
+                passes("domanov_de_lathauwer"),
+                passes("young_hessian"),
+                passes("confinement"),
+                check_passes,
+            )
         ]
         cells = [str(shape).replace("x", "×"), kruskal_reach(shape), *reached, bound]
         print("|", " | ".join(map(str, cells)), "|", flush=True)

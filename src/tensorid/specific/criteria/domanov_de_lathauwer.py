@@ -1,16 +1,11 @@
 """The compound matrices of Domanov and De Lathauwer (Condition C in the paper of Lovitz and Petrov).
 
-With m = r − rank(A) + 2, mode A passes if the Khatri–Rao product of the m-th compound matrices of B and C has
-full column rank. By Kruskal's permutation lemma the tensor then has rank r, and every shortest decomposition
-has the factor A. Term i is in all of them if aᵢ is proportional to no other column. Take a basis among the
-columns of A that holds aᵢ, and the form x dual to aᵢ. Then Σ x(aⱼ) bⱼ ⊗ cⱼ has as many terms as its rank, so
-the other decomposition's b′ᵢ lies in the span of bᵢ and the m − 2 columns bⱼ outside the basis. Exchanging
-any one j into the basis gives a second such span, and every m columns of B are independent, so b′ᵢ has no
-part along bⱼ.
+Let the factor A have no zero column and a rank of at least 2, and let m = r − rank(A) + 2. Mode A passes if
+the Khatri–Rao product of the m-th compound matrices of B and C has full column rank. The tensor then has rank
+r, and term i is in every shortest decomposition if aᵢ is proportional to no other column of A.
 
-That covers the side conditions of Theorem 36 of Lovitz and Petrov, each of which implies k_A ≥ 2. It extends
-their own condition 36.4, which needs one basis to serve all the terms. docs/criteria.md has the whole proof.
-A rank lost to the prime gives a larger m, and so a stronger condition than the one that is needed.
+That statement is tensorid's own, and docs/criteria.md proves it. A rank lost to the prime gives a larger m,
+and so a stronger condition than the one that is needed.
 """
 
 from __future__ import annotations

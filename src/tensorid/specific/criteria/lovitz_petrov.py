@@ -2,16 +2,17 @@
 decomposition"): every set S of two or more terms has 2|S| ≤ Σ(dⱼ(S)−1) + 1, where dⱼ(S) is the rank of those
 columns of factor j.
 
-The 2ʳ sets are never listed. The condition says Σ dⱼ(S) > 2|S| + d − 2, and is decided by matroid union. For
-each term i, choose a basis among the columns of each factor so that i lies in all d bases and every other
-term in at least two. Then for S ∋ i,
+The 2ʳ sets are never listed. All those that hold a term i are settled at once, for each i in turn:
 
-    Σ dⱼ(S) ≥ Σ |S ∩ basis j| ≥ 2|S| + d − 2,
+1. Choose a basis among the columns of each factor, with i in all d bases and every other term in at least
+   two. That is each term's *demand*. Counting the basis columns of S gives Σ dⱼ(S) ≥ 2|S| + d − 2, which is
+   one less than is needed.
+2. The count is higher if S holds a term with a *surplus*, which is in more bases than it demands. It is also
+   higher if a term of S can replace, in some basis, a term outside S.
+3. So it is enough that a chain of such replacements leads from every other term to a surplus.
 
-with equality only if no term of S lies in more bases than it must, and the bases span S from within. So the
-condition holds for every S ∋ i if, from each other term, exchanges of basis columns lead to a term with a
-surplus. This takes polynomial time, and so also settles the cases where Kruskal's condition holds but its
-k-ranks are too costly to show. Ranks modulo a prime are lower bounds, which is the side that is needed.
+This takes polynomial time, and so also settles the cases where Kruskal's condition holds but its k-ranks are
+too costly to show. Ranks modulo a prime are lower bounds, which is the side that is needed.
 """
 
 from __future__ import annotations

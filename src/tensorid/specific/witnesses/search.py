@@ -109,7 +109,9 @@ class Search:
     def circuits(self) -> list[Terms]:
         """The connected sets of terms that relations of the tangent matrix hold on, within a budget.
 
-        The connected parts of the kernel come first. The rest are found depth first, by holding a term still.
+        A relation is a way for some terms to move without changing their sum. The connected parts of the
+        kernel come first. Smaller sets are found by keeping only the relations in which one more term does
+        not move.
         """
         if self.relations is None:
             return []
@@ -131,7 +133,10 @@ class Search:
         return list(found)
 
     def counted(self, holds: Count) -> Iterator[Terms]:
-        """The sets that pass a count modulo the prime, but for those that meet a fault found meanwhile."""
+        """The sets of terms whose ranks modulo the prime satisfy `holds`.
+
+        A set is passed over if it overlaps a fault that the caller has recorded since the first was yielded.
+        """
         seen: set[Terms] = set()
         start = len(self.faults)
         for pool in self._pools():
@@ -194,14 +199,20 @@ class Search:
 
 
 def _split(kernel: np.ndarray, terms: Terms) -> Iterator[tuple[Terms, np.ndarray, int]]:
-    """The direct summands of a kernel in echelon form, each with its terms and the first to hold still."""
+    """Split a kernel in echelon form into parts that share no term.
+
+    Each comes as its terms, its relations, and 0: the position of the next term to keep from moving.
+    """
     supports = np.any(kernel, axis=2)
     for part in connected_parts(supports):
         yield tuple(terms[position] for position in part), kernel[supports[:, part].any(axis=1)][:, part], 0
 
 
 def _subset_ranks(factor: np.ndarray, prime: int) -> np.ndarray:
-    """The rank of every set of columns, indexed by its bits. A set keeps later columns modulo its span."""
+    """The rank of every set of columns. Bit k of the index says whether the set holds column k.
+
+    Columns are taken in turn, and for each set so far the later columns are kept reduced modulo its span.
+    """
     ranks, stack = np.zeros(1, np.uint8), factor.T[None]
     while stack.shape[1]:
         first, rest = stack[:, 0], stack[:, 1:]
