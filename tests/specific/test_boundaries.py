@@ -115,7 +115,7 @@ def test_only_the_terms_that_the_whole_family_needs_are_said_to_move(monkeypatch
     """Two terms with one profile move in a family of dimension 2, and the others stand still."""
     monkeypatch.setattr(parameters, "excess", lambda *_: 2)
     search = search_of(shared(random_factors((4, 4, 4), 4), 0, 0, 1))
-    assert parameters._moving(search, search.terms, (4, 4, 4)) == [0, 1]
+    assert parameters._moving(search, search.terms, (3, 4, 4)) == [0, 1]
 
 
 def test_no_term_is_said_to_move_if_the_prime_sees_smaller_spaces():
