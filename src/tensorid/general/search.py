@@ -89,7 +89,7 @@ def prove(
 
 def has_twin_constructions(shape: Shape) -> bool:
     """Whether `prove_twins` has anything to try."""
-    return shape.order >= 3 and shape.perfect and bool(constructions(shape, every=True))
+    return shape.order >= 3 and shape.perfect and bool(constructions(shape, every=not shape.degrees))
 
 
 def prove_twins(shape: Shape, method: str = "auto", seed: int = 0, threads: int = 1) -> Certificate:
@@ -203,9 +203,11 @@ def _twin_attempts(shape: Shape, method: str, seed: int) -> Iterator[tuple[str, 
 
     The literal algorithm comes last, unless it is cheap or was asked for.
     """
-    rank, numbers, large = shape.subgeneric_rank + 1, count(), next(primes_below(2**20))
-    suited, every = constructions(shape, every=False), constructions(shape, every=True)
+    rank, numbers, large = shape.subgeneric_rank + 1, count(), plans.choose_prime(1)
+    suited = constructions(shape, every=False)
     fits = algorithm.memory(shape, rank) <= MEMORY_LIMIT
+    if shape.degrees and method == "auto":
+        fits = shape.size <= _DENSE_SIZE_FOR_TWINS
 
     def orbits(twins: Construction, first: int, last: int) -> Iterator[tuple[str, Points]]:
         for plan in islice(plans.plans(shape, rank, twins=twins), first, last) if method == "auto" else ():
@@ -218,10 +220,12 @@ def _twin_attempts(shape: Shape, method: str, seed: int) -> Iterator[tuple[str, 
         yield from orbits(twins, 0, _FIRST_PLANS_FOR_TWINS)
         if fits and (method == "dense" or shape.size <= _DENSE_SIZE_FOR_TWINS):
             yield literal(twins)
-    for twins in suited:
-        yield from orbits(twins, _FIRST_PLANS_FOR_TWINS, _PLANS_FOR_TWINS)
+    most = _FIRST_PLANS_FOR_TWINS if shape.degrees else _PLANS_FOR_TWINS
+    for twins in suited if most > _FIRST_PLANS_FOR_TWINS else ():
+        yield from orbits(twins, _FIRST_PLANS_FOR_TWINS, most)
+    every = constructions(shape, every=True)
     for twins in every:
         if twins not in suited:
-            yield from orbits(twins, 0, _PLANS_FOR_TWINS)
+            yield from orbits(twins, 0, most)
     if fits:
         yield from map(literal, every)

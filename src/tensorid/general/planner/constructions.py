@@ -1,9 +1,15 @@
 """Which constructions of twins to try for a perfect shape."""
 
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 
+import numpy as np
+
+from tensorid.field import linalg
+from tensorid.field.random import residues
 from tensorid.general.twins.construction import MAX_DEGREE, Construction
+from tensorid.segre.tangent import tangent_matrix
 from tensorid.shapes import Group, Shape
 
 _BY_COST = [
@@ -22,7 +28,8 @@ _BY_COST = [
 ]
 _SMALLEST = Construction.parse("halves 2 2")
 
-_MOST = 4
+_MOST = 3
+_PRIME = 1048573
 _LONGEST_CURVE = 4
 _PLAIN_MODES, _SYMMETRIC_GROUPS = 5, 2
 """So many of each may carry a curve in a symmetric shape."""
@@ -35,7 +42,7 @@ def constructions(shape: Shape, every: bool) -> list[Construction]:
     """
     rank = shape.subgeneric_rank + 1
     if shape.degrees:
-        return _for_symmetric(shape, rank)[: _MOST if every else 1]
+        return list(islice(_for_symmetric(shape, rank), _MOST if every else 1))
     possible = [each for each in _BY_COST if len(each.degrees) <= len(shape.dims) and each.terms <= rank]
     return [each for each in possible if every or _suits(each, shape.dims)] or [_SMALLEST] * every
 
@@ -52,19 +59,46 @@ def _suits(twins: Construction, dims: tuple[int, ...]) -> bool:
     )
 
 
-def _for_symmetric(shape: Shape, rank: int) -> list[Construction]:
+def _for_symmetric(shape: Shape, rank: int) -> Iterator[Construction]:
+    """Those that a count allows and that have room in the shape, with the fewest terms first."""
     if shape.slices == 1:
-        return []
+        return
     plain = shape.degrees.count(1)
     used = (*range(min(plain, _PLAIN_MODES)), *range(plain, len(shape.dims))[:_SYMMETRIC_GROUPS])
     sizes = tuple(
         min(size, _LONGEST_CURVE) if at in used else 1 for at, size in enumerate(shape.dims[: used[-1] + 1])
     )
-    return [
-        each
-        for each in _by_counting(sizes, shape.degrees[: len(sizes)])
-        if each.terms <= (min(rank, shape.slices) if each.kind == "exchange" else rank)
-    ]
+    for each in _by_counting(sizes, shape.degrees[: len(sizes)]):
+        if each.terms > rank:
+            return
+        # The t terms lie in eₖ dimensions of a plain mode, which can take no more than their share of the r.
+        spans = [max(1, total) for total in (*each.degrees, *[0] * plain)[:plain]]
+        spans[0] = each.terms if each.kind == "exchange" else spans[0]
+        if any(each.terms * size > span * rank for size, span in zip(shape.dims, spans, strict=False)):
+            continue
+        if spans[0] <= shape.slices and _independent(each, _core(each, shape)):
+            yield each
+
+
+def _core(twins: Construction, shape: Shape) -> Shape:
+    """The groups that carry the curve, cut down to its span and one more coordinate. Others get size 1."""
+    triples = zip(twins.degrees, shape.dims, shape.degrees, strict=False)
+    sizes = tuple(min(size, total // degree + 1) for total, size, degree in triples)
+    return Shape(sizes, shape.degrees[: len(sizes)])
+
+
+@lru_cache(maxsize=1 << 12)
+def _independent(twins: Construction, core: Shape) -> bool:
+    """Whether the terms of one side have independent tangent spaces, at throwaway numbers."""
+    sides = twins.sides(core, residues("throwaway", twins.residues_needed(core), _PRIME), _PRIME)
+    if sides is None:
+        return False
+    factors = np.split(sides[0].T, np.cumsum(core.dims)[:-1])
+    matrix = tangent_matrix(factors, _PRIME, degrees=core.degrees)
+    if twins.kind == "exchange":
+        # The aᵢ are independent, so a term's tangent space must only miss the other terms in the other modes.
+        matrix = np.hstack([matrix[:, : core.parameters], matrix[:, core.parameters :: core.parameters]])
+    return linalg.rank(matrix, _PRIME) == matrix.shape[1]
 
 
 @lru_cache(maxsize=1 << 12)
@@ -80,9 +114,7 @@ def _by_counting(sizes: tuple[int, ...], degrees: tuple[int, ...]) -> list[Const
             Shape.of_groups(spanned),
             totals[: max(at for at, curve in enumerate(curves) if curve) + 1],
         )
-        # With t = b terms the span meets the core in as many points as its degree, which must be more than t.
-        scroll = len(spanned) == 2 and {2} <= {size for size, _ in spanned} and min(core.degrees or (1,)) == 1
-        if not curves[0] and total - 1 + scroll <= core.size - core.dimension:
+        if not curves[0] and total - 1 <= core.size - core.dimension:
             found.append(Construction("exchange", name))
         if total % 2 == 0 and 2 * max(curves) <= total and total // 2 <= core.subgeneric_rank:
             found.append(Construction("halves", name))

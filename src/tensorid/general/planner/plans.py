@@ -15,6 +15,7 @@ from tensorid.shapes import Shape
 
 _ALWAYS_FITS = 15000
 _PATIENCE = 100.0
+_PATIENCE_FOR_TWINS = 10.0
 _BRIEF_PATIENCE = 2.0
 
 
@@ -72,7 +73,6 @@ def plans(shape: Shape, rank: int, twins: Construction | None = None, brief: boo
         return bool(points.prime) and memory_of(points, "orbit") <= MEMORY_LIMIT
 
     if shape.degrees:
-        return starmap(
-            Plan, layouts.uneven(shape, rank, terms, fits, _BRIEF_PATIENCE if brief else _PATIENCE)
-        )
+        patience = _BRIEF_PATIENCE if brief else _PATIENCE_FOR_TWINS if twins else _PATIENCE
+        return starmap(Plan, layouts.uneven(shape, rank, terms, fits, patience))
     return starmap(Plan, layouts.even(shape, rank, terms, fits, not brief))
