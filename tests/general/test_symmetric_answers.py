@@ -139,6 +139,26 @@ def test_a_row_is_unexplained_without_each_of_its_certificates_or_outside_its_fa
     assert summarise(shape, found).status == "unexplained"
 
 
+@pytest.mark.parametrize(
+    ("name", "highest", "next_rank"),
+    [
+        ("S2(10)x5", 19, "counted"),
+        ("S2(4)x5", 5, "defective"),
+        ("S4(3)", 4, "defective"),
+        ("S2(4)x7", 6, "boundary"),
+        ("S3(6)", 8, "exception"),
+        ("S2(7)x3", 8, "open"),
+    ],
+)
+def test_a_row_says_why_the_next_rank_is_not_identifiable(name, highest, next_rank):
+    row = summarise(parse_shape(name), survey.survey(parse_shape(name)))
+    assert (row.highest_identifiable_rank, row.next_rank, row.complete) == (
+        highest,
+        next_rank,
+        next_rank != "open",
+    )
+
+
 def test_a_failed_test_is_never_taken_for_a_defect(monkeypatch):
     shape = parse_shape("S2(6)x4")
     failure = replace(search.prove(shape, shape.subgeneric_rank), kernel_dim=None, hessian_rank=None)

@@ -182,6 +182,8 @@ def _shared_terms(certificate: Certificate, shape: Shape, name: str) -> int:
         raise Malformed(str(error)) from None
     if len(twins.degrees) > len(shape.dims):
         raise Malformed(f"the twins {name!r:.40} have more degrees than the shape has modes")
+    if not twins.fits(shape):
+        raise Malformed(f"the twins {name!r:.40} do not fit the degrees of {shape}")
     if shape.kernel_dim(certificate.rank) != 0:
         raise Malformed(f"twins need r(Σ+1) = Π, which fails at rank {certificate.rank}")
     return certificate.rank - twins.terms
