@@ -1,0 +1,118 @@
+"""`tensorid fit` and `tensorid check --all` as a user runs them."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from fitting.planted import planted
+
+from tensorid import cli
+from tensorid.fitting.least_squares import Problem
+
+
+@pytest.fixture(autouse=True)
+def data(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values = planted((16, 7, 6), 2, missing=0.1)[0]
+    np.save("data.npy", values)
+    return values
+
+
+def run(capsys, command):
+    status = cli.main(command.split())
+    return status, *capsys.readouterr()
+
+
+def test_it_prints_a_row_for_each_rank_and_writes_what_it_is_asked_for(capsys):
+    status, out, err = run(
+        capsys, "fit data.npy --rank 2-3 --splits 3 --out m --report r.html --figure f.svg"
+    )
+    assert (status, err) == (0, "")
+    rows = [line.split() for line in out.splitlines()[3:5]]
+    assert [(row[0], row[6:9]) for row in rows] == [("2", ["2", "of", "2"]), ("3", ["2", "of", "3"])]
+    assert sorted(map(str, Path().rglob("*.*"))) == [
+        "data.npy",
+        "f.svg",
+        "m/rank-2.npz",
+        "m/rank-3.npz",
+        "r.html",
+    ]
+    page = Path("r.html").read_text("utf-8")
+    for part in "Rank 2: recommended", "The halves at rank 2", "The halves at rank 3", "Influential samples":
+        assert part in page
+
+
+def test_json_is_all_that_it_prints_and_the_status_says_that_no_rank_holds(capsys):
+    status, out, _ = run(capsys, "fit data.npy --rank 3 --starts 2 --splits 3 --seed 4 --json")
+    answer = json.loads(out)
+    assert (status, answer["recommended_rank"], answer["seed"]) == (3, None, 4)
+    assert (answer["fits"]["3"]["starts"], answer["fits"]["3"]["splits"]) == (2, 3)
+    assert os.listdir() == ["data.npy"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [("--out .", "rank-2.npz exists"), ("--out data.npy", "not a directory"), ("--report data.npy", ".html")],
+)
+def test_it_refuses_to_overwrite_before_it_fits(capsys, monkeypatch, flags, cause):
+    monkeypatch.delattr(Problem, "solve")
+    np.savez("rank-2.npz", mine=[1])
+    status, out, err = run(capsys, f"fit data.npy --rank 2 {flags}")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_bar_and_ctrl_c_ends_the_work():
+    np.save("noise.npy", np.random.default_rng(0).normal(size=(60, 60, 60)))
+    ours, theirs = os.openpty()
+    command = [sys.executable, *"-m tensorid fit noise.npy --rank 30 --starts 1000 --out m".split()]
+    # A shell starts its background jobs with Ctrl-C ignored, and their children inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen(command, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    signal.signal(signal.SIGINT, before)
+    os.close(theirs)
+    shown = b""
+    try:
+        while shown.count(b"Fitting") < 3:
+            shown += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        while b"interrupted" not in shown:
+            shown += os.read(ours, 4096)
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+        os.close(ours)
+    assert b"Traceback" not in shown
+    assert not Path("m").exists()
+
+
+def test_one_table_for_the_ranks_starts_and_halves_in_a_file(capsys, data):
+    def best(values, rank, seed):
+        problem = Problem(values)
+        return problem.solve(problem.random_start(rank, np.random.default_rng(seed))).factors
+
+    fits = {
+        "one": best(data, 1, 0),
+        "two": best(data, 2, 0),
+        "again": best(data, 2, 1),
+        "half": best(data[:8], 2, 0),
+    }
+    Path("fits.json").write_text(
+        json.dumps({key: {"factors": [f.tolist() for f in fit]} for key, fit in fits.items()})
+    )
+    status, out, _ = run(capsys, "check fits.json --all --data data.npy --json")
+    rows = {row["key"].split(".")[0]: row for row in json.loads(out)["fits"]}
+    assert (status, list(rows)) == (0, list(fits))
+    assert rows["one"]["check"]["noise"] > 2 * rows["two"]["check"]["noise"]
+    assert (rows["one"]["degrees_apart"], rows["half"]["check"]["noise"]) == (None, None)
+    assert (rows["two"]["degrees_apart"] or rows["again"]["degrees_apart"] or 0) < 0.01
+    assert 0.1 < rows["half"]["degrees_apart"] < 5
+    _, out, _ = run(capsys, "check fits.json --all --data data.npy")
+    assert out.count("2 determined") == 2
+    assert "The data do not match half" in out
