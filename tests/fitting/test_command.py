@@ -13,6 +13,7 @@ from fitting.planted import planted
 
 from tensorid import cli
 from tensorid.fitting.least_squares import Problem
+from tensorid.runtime.logs import COMPILING
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +33,7 @@ def test_it_prints_a_row_for_each_rank_and_writes_what_it_is_asked_for(capsys):
     status, out, err = run(
         capsys, "fit data.npy --rank 2-3 --splits 3 --out m --report r.html --figure f.svg"
     )
-    assert (status, err) == (0, "")
+    assert (status, err.replace(COMPILING, "").strip()) == (0, "")
     rows = [line.split() for line in out.splitlines()[3:5]]
     assert [(row[0], row[6:9]) for row in rows] == [("2", ["2", "of", "2"]), ("3", ["2", "of", "3"])]
     assert sorted(map(str, Path().rglob("*.*"))) == [
@@ -71,7 +72,7 @@ def test_it_refuses_to_overwrite_before_it_fits(capsys, monkeypatch, flags, caus
 def test_a_terminal_gets_a_bar_and_ctrl_c_ends_the_work():
     np.save("noise.npy", np.random.default_rng(0).normal(size=(60, 60, 60)))
     ours, theirs = os.openpty()
-    command = [sys.executable, *"-m tensorid fit noise.npy --rank 30 --starts 1000 --out m".split()]
+    command = [sys.executable, "-m", "tensorid", "fit", "noise.npy", "--rank=30", "--starts=1000", "--out=m"]
     # A shell starts its background jobs with Ctrl-C ignored, and their children inherit that.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(command, stderr=theirs, env=os.environ | {"TERM": "xterm"})

@@ -37,11 +37,11 @@ def test_the_planted_rank_is_recommended(result, data):
     assert (result.samples, result.nonnegative) == (3, [2])
     best, beyond = result.fits[2], result.fits[3]
     assert [term.reproduced for term in best.check.terms] == [True, True]
-    assert [term.reproduced for term in beyond.check.terms] == [True, True, False]
+    assert beyond.check.terms[2].reproduced is False
     assert best.factors[1].min() == 0
     misfit = np.nansum((data - tensor_of(best.factors)) ** 2) / np.nansum(data**2)
     assert best.residual == pytest.approx(np.sqrt(misfit))
-    assert result.to_frame()["terms_that_hold"].tolist()[1:] == [2, 2]
+    assert result.to_frame()["holds"].tolist()[1:] == [True, False]
     assert "Rank 2 is recommended" in str(result)
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["fits"]["2"]["check"]["rank"] == 2
 

@@ -49,10 +49,12 @@ def warnings(result: FitRecord, data: Data) -> list[str]:
             f"Only {shown.agreeing_starts} of {shown.starts} starts found the model of rank {shown.rank}, so "
             "a better one may have been missed. Run more with --starts."
         )
-    if not result.recommended_rank and (named := sample_names(result, data, shown.check.influential_samples)):
+    if not result.recommended_rank and (
+        named := sample_names(result, data, shown.check.influential_samples[:1])
+    ):
         lines.append(
-            f"A few samples can spoil every rank. If those that stand out are faulty ({named}), leave them "
-            "out with --exclude, and fit again."
+            f"One sample can spoil every rank. Look at the influential ones, such as sample {named}. Leave "
+            "out any that are faulty with --exclude, and fit again."
         )
     return lines
 
@@ -121,7 +123,7 @@ def as_text(result: FitRecord, data: Data) -> str:
     check = result.featured.check
     paragraphs = [
         [result.summary, "", *display.aligned(table(result)), *legend(result)],
-        [_opening(result), "", *display.aligned(display.table(check)), display.noise_line(check)],
+        [_opening(result), "", *display.aligned(display.table(check)), *display.noise_lines(check)],
         all_warnings(result, "Warning"),
         setting(result, data),
     ]

@@ -16,6 +16,8 @@ from tensorid.stability.refits import MAX_SPLIT_DEGREES
 # A half that is started only from the model stays in its minimum, even where it has a better one.
 RANDOM_STARTS = 2
 _SEARCH, _FINISH = (1e-7, 300), (1e-8, 500)
+# A fit that settles within this many sweeps converges so fast that it needs no finish.
+_QUICK = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,9 @@ def fit_half(
     warm = [factor[members] if mode == samples else factor for mode, factor in enumerate(model)]
     fits = [problem.solve(warm, *_SEARCH, stop)]
     fits += [from_random(problem, rank, (*key, start), _SEARCH, stop) for start in range(RANDOM_STARTS)]
-    best = problem.solve(best_of(problem, fits).factors, *_FINISH, stop)
+    best = best_of(problem, fits)
+    if best.sweeps > _QUICK:
+        best = problem.solve(best.factors, *_FINISH, stop)
     positions = {
         mode: counts >= min(rank, counts.max())
         for mode, counts in enumerate(problem.counts)

@@ -14,7 +14,7 @@ from tensorid.stability.refits import CLEARLY_BETTER, MAX_SPLIT_DEGREES
 # A tolerance, and a limit on the sweeps.
 Effort = tuple[float, int]
 
-_DAMPING, _DAMPED = 0.1, (1e-4, 30)
+_DAMPING, _DAMPED = 0.1, (1e-3, 20)
 # A fit is told from a slightly better one if the samples prefer that by this many standard errors.
 _PREFERENCE = 3
 # Differences below this share of the data's sum of squares come from rounding, or from where a fit stopped.
