@@ -10,7 +10,7 @@ import numpy as np
 
 from tensorid.api import advice, conditioning
 from tensorid.api.doubts import doubts
-from tensorid.api.read import Model, as_model, data_for
+from tensorid.api.read import Model, as_model, read_data
 from tensorid.api.result import CheckResult
 from tensorid.api.summary import summary
 from tensorid.decomposition import Absent, Data
@@ -18,8 +18,7 @@ from tensorid.errors import InputError
 from tensorid.specific.attempt import Attempt
 from tensorid.stability.examine import examine
 from tensorid.stability.findings import Findings
-from tensorid.stability.noise import data_array
-from tensorid.stability.options import noise_level, sample_mode
+from tensorid.stability.options import noise_level
 from tensorid.stability.refits import Refits
 
 
@@ -61,20 +60,11 @@ def check(
         raise InputError("--data-key and --absent say how to read the file of --data, which is not given")
     level = None if noise is None else noise_level(noise)
     given = as_model(factors if model is None else model)
-    measured = None
-    if isinstance(data, Data):
-        measured = data
-    elif data is not None:
-        array, notes = data_for(given, data, data_key)
-        measured = Data(data_array(array, given.shape), notes=notes, files=("data",) * bool(notes))
+    measured = None if data is None else read_data(data, given, key=data_key, absent=absent)
     found = examine(given.decomposition, measured, level, samples, nonnegative)
     if refit and measured:
         found = replace(found, refits=_refits(found, measured, seed))
-    ignored = (
-        data is None
-        and samples is not None
-        and sample_mode(samples, given.shape, given.labels.modes) is not None
-    )
+    ignored = measured is None and samples is not None and found.sample_mode is not None
     return answer(found, given, measured, ["The samples play no part without the data."] * ignored)
 
 
