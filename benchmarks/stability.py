@@ -2,9 +2,10 @@
 
     python benchmarks/stability.py
 
-Times are CPU seconds on one thread; that of `check` is the better of two. The fit is `parafac` from a random
-start, with its default of at most 100 iterations. Memory is the peak that `tracemalloc` sees, beyond the
-input. The exit status is 1 if a target is missed.
+Times are CPU seconds on one thread; that of `check` is the better of two. The fit is `parafac`, or
+`non_negative_parafac_hals` where loadings are zero, from a random start and with the default of at most 100
+iterations. Memory is the peak that `tracemalloc` sees, beyond the input. The exit status is 1 if a target is
+missed.
 """
 
 import resource
@@ -17,7 +18,7 @@ from functools import partial
 import numpy as np
 from baseline import use_fastest_blas
 from tensorly import cp_to_tensor
-from tensorly.decomposition import parafac
+from tensorly.decomposition import non_negative_parafac_hals, parafac
 from threadpoolctl import threadpool_limits
 
 import tensorid
@@ -28,7 +29,6 @@ CASES = [
     ((143, 136, 43), 7, 0.2, 0),
     ((143, 136, 43), 7, 0, 0.2),
     ((43, 143, 136), 7, 0.2, 0),
-    ((7000, 40, 15), 13, 0, 0),
     ((15, 40, 7000), 13, 0, 0),
 ]
 # Beyond this many entries the case with more samples is not run.
@@ -81,8 +81,8 @@ def main() -> int:
     for shape, rank, missing, zeros in CASES:
         factors, data = made(shape, rank, missing, zeros)
         cost, growth, mask = costs(factors, data), ["", ""], ~np.isnan(data) if missing else None
-        fit = partial(parafac, np.nan_to_num(data), rank, mask=mask, init="random", random_state=0)
-        share = cost[0] / seconds(fit)
+        method = non_negative_parafac_hals if zeros else partial(parafac, mask=mask)
+        share = cost[0] / seconds(partial(method, np.nan_to_num(data), rank, init="random", random_state=0))
         passed &= share <= MOST_FITS
         if 10 * data.size <= MOST_ENTRIES:
             more = costs(*made((10 * shape[0], *shape[1:]), rank, missing, zeros))

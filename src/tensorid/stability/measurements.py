@@ -17,7 +17,8 @@ from tensorid.decomposition import Sparse
 from tensorid.stability.model import UnitModel
 from tensorid.stability.products import contract, gram_without, khatri_rao, pairs, slabs
 
-# A sparse array up to this size is filled in. That follows each missing value, and keeps all digits.
+# Up to this size a residual is kept whole, and a sparse array is filled in. That follows each missing value,
+# and keeps all digits.
 _MOST_FILLED = 2**22
 
 
@@ -43,6 +44,7 @@ class DenseValues:
 
     def __init__(self, array: np.ndarray) -> None:
         self.array = array
+        self._kept: tuple[UnitModel, np.ndarray] | None = None
 
     @cached_property
     def observed(self) -> np.ndarray | None:
@@ -120,12 +122,22 @@ class DenseValues:
         self, model: UnitModel, mode: int, rows: slice
     ) -> Iterator[tuple[slice, np.ndarray, list[np.ndarray]]]:
         """Slabs of the residual, which is 0 where a value is missing, and the conjugate factors for each."""
+        own = model.factors[mode][rows].conj()
         others = [factor.conj() for other, factor in enumerate(model.factors) if other != mode]
-        for part, values, fitted in self._slabs(model, mode, rows):
-            values -= fitted
-            if self.observed is not None:
-                np.copyto(values, 0, where=np.isnan(values))
-            yield part, values, [model.factors[mode][rows][part].conj(), *others]
+        if self.array.size > _MOST_FILLED:
+            for part, values, fitted in self._slabs(model, mode, rows):
+                yield part, self._left(values, fitted), [own[part], *others]
+            return
+        if not self._kept or self._kept[0] is not model:
+            whole = [self._left(values, fitted) for _, values, fitted in self._slabs(model, 0, slice(None))]
+            self._kept = model, np.concatenate(whole)
+        yield slice(None), np.moveaxis(self._kept[1], mode, 0)[rows], [own, *others]
+
+    def _left(self, values: np.ndarray, fitted: np.ndarray) -> np.ndarray:
+        values -= fitted
+        if self.observed is not None:
+            np.copyto(values, 0, where=np.isnan(values))
+        return values
 
 
 class SparseValues:

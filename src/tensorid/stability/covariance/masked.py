@@ -65,12 +65,12 @@ def _spread(blocks: Normal, gradient: Sequence[np.ndarray], ridge: float) -> Spr
     loads = (seen.reshape(-1, size) @ root).reshape(-1, rank, size).swapaxes(0, 1)
     wald = [_wald(model, first, views[0], loads, free)]
     for mode, factor in enumerate(model.factors[1:], 1):
-        loads = np.ascontiguousarray(root[blocks.span(mode)].reshape(len(factor), rank, size).swapaxes(0, 1))
+        loads = root[blocks.span(mode)].reshape(len(factor), rank, size).swapaxes(0, 1).copy()
         loads -= factor.T[:, :, None] * (factor.conj().T[:, None] @ loads)
-        variances.append(np.linalg.norm(loads, axis=2).T ** 2)
+        variances.append(np.vecdot(loads, loads).real.T)
         step.append(tail[blocks.span(mode)].reshape(-1, rank))
         wald.append(_wald(model, factor, views[mode], views[mode].conj().T @ loads, None))
-    return Spread(variances, wald, step, ridge)
+    return Spread(variances, wald, step, ridge, root)
 
 
 def _wald(

@@ -19,12 +19,14 @@ class Spread:
     `variances`, nₖ × r, are those of the entries of the moves across their own vectors. `wald`, r × r, tests
     whether two terms have one direction. `step`, nₖ × r, is the Gauss–Newton move, if there is a gradient.
     `ridge` was added to the diagonal of JᴴJ, so a direction that is wholly free has variance 1/ridge.
+    `root` is kept by `masked_spread`, for further solutions.
     """
 
     variances: list[np.ndarray]
     wald: list[np.ndarray]
     step: list[np.ndarray] | None
     ridge: float
+    root: np.ndarray | None = None
 
 
 def with_ridge(solve: Callable[[float], Solved], rank: int, least: float = 0.0) -> Solved:

@@ -75,7 +75,9 @@ def covariance(
     assert white.spread
     assert white.spread.step
     exact = white.method == "whole"
-    solvers = with_ridge(partial(_solvers, residual, samples, blocks, exact), model.rank, _RIDGE)
+    solvers = with_ridge(
+        partial(_solvers, residual, samples, blocks, white.spread, exact), model.rank, _RIDGE
+    )
     scores = held[samples] if held and exact else None
     scatter = sample_scatter(
         residual, samples, solvers, blocks is not None, scores, white.spread.step, _RIDGE
@@ -144,18 +146,18 @@ def _samples_work(model: UnitModel, samples: int, by_blocks: bool) -> float:
 
 
 def _solvers(
-    residual: Residual, samples: int, blocks: normal.Normal | None, exact: bool, ridge: float
+    residual: Residual, samples: int, blocks: normal.Normal | None, white: Spread, exact: bool, ridge: float
 ) -> list[Solver]:
     """The inverse of JᴴJ, and that of the exact Hessian if it is wanted and within the budget."""
     from tensorid.stability.covariance.complete import CompleteSolver
-    from tensorid.stability.covariance.hessian import Hessian
+    from tensorid.stability.covariance.hessian import Exact, GaussNewton
 
     model, solvers = residual.model, list[Solver]()
-    if blocks:
-        solvers.append(Hessian(blocks, ridge, samples).solve)
+    if blocks and white.root is not None:
+        solvers.append(GaussNewton(blocks, white.ridge, samples, white.root).solve)
     else:
         whole = CompleteSolver(model, ridge)
         solvers.append(lambda stack: [move / residual.share for move in whole.solve(stack, samples)])
     if blocks or (exact and _affords_blocks(model, False)):
-        solvers.append(Hessian(blocks or normal.Normal(model, None), ridge, samples, residual).solve)
+        solvers.append(Exact(blocks or normal.Normal(model, None), ridge, samples, residual).solve)
     return solvers
