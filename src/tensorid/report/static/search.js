@@ -13,17 +13,19 @@ const evidenceOf = (row) => {
   return row.step === "S7b" ? 2 : row.step === "S7a" ? 1 : 0;
 };
 
-/** For each column, a whole number below BASE² by which it sorts. Most break ties by size. Unknown ranks come last. */
+const sizeOf = (row) => row.size;
+/** For each column, the whole number below BASE by which it sorts. Unknown ranks come last. */
 const SORT_KEYS = {
-  shape: (row) => row.first * BASE + (row.others.length ? row.others[0][0] : 0),
-  modes: (row) => row.modes * BASE + row.size,
-  size: (row) => row.size,
-  unique: (row) => row.highest * BASE + row.size,
-  "not-unique": (row) => (row.notFrom || BASE - 1) * BASE + row.size,
-  generic: (row) => (row.generic || BASE - 1) * BASE + row.size,
-  status: (row) => STATUSES.indexOf(row.status) * BASE + row.size,
-  evidence: (row) => evidenceOf(row) * BASE + row.size,
+  shape: (row) => row.first,
+  modes: (row) => row.modes,
+  size: sizeOf,
+  unique: (row) => row.highest,
+  "not-unique": (row) => row.notFrom || BASE - 1,
+  generic: (row) => row.generic || BASE - 1,
+  status: (row) => STATUSES.indexOf(row.status),
+  evidence: evidenceOf,
 };
+const secondSize = (row) => (row.others.length ? row.others[0][0] : 0);
 
 const STATUS_TESTS = {
   ...Object.fromEntries(STATUSES.map((status) => [status, (row) => row.status === status])),
@@ -77,8 +79,8 @@ class Listing {
   constructor(groups, { status, symmetry, modes, min, max, sort, descending }) {
     Object.assign(this, { groups, descending, modes: Number(modes), min: Number(min), max: Number(max || Infinity) });
     this.ordinary = !symmetry || symmetry === "none";
-    this.bySize = sort === "size";
     this.key = SORT_KEYS[sort];
+    this.tieKey = sort === "shape" ? secondSize : sizeOf;
     this.hasStatus = STATUS_TESTS[status] ?? (() => true);
     this.hasSymmetry = SYMMETRY_TESTS[symmetry] ?? (() => true);
   }
@@ -107,43 +109,51 @@ class Listing {
   }
 
   /**
-   * Keep a stretch of the list that holds this place. Each scan counts the rows in BASE ranges of keys, and the next
-   * looks only into the range that holds the place, until few enough rows are left to collect and sort.
+   * Keep a stretch of the list that holds this place. One scan counts the rows of each key, which tells the key at that
+   * place. If too many rows share it, a second does the same for the key that breaks ties. The last collects the rows.
    */
   async #fetch(place, wanted, kept) {
-    const { key, bySize } = this;
-    let [low, width, before] = [0, bySize ? 1 : BASE, 0];
-    const count = async () => {
+    const { key, tieKey } = this;
+    const count = async (keyOf) => {
       const counts = new Uint32Array(BASE);
       await this.#scan(wanted, (row) => {
-        const range = Math.floor((key(row) - low) / width);
-        if (range >= 0 && range < BASE) counts[range]++;
+        const value = keyOf(row);
+        if (value >= 0) counts[value]++;
       });
       return counts;
     };
-    let counts = (this.#counts ??= await count());
+    let counts = (this.#counts ??= await count(key));
     this.total = counts.reduce((a, b) => a + b);
     if (place >= this.total) return;
     const rising = this.descending ? this.total - 1 - place : place;
-    let range = 0;
-    for (;;) {
-      for (range = 0; before + counts[range] <= rising; range++) before += counts[range];
-      if (counts[range] <= kept || width === 1) break;
-      [low, width] = [low + range * width, 1];
-      counts = await count();
+    let before = 0;
+    const locate = () => {
+      let value = 0;
+      for (; before + counts[value] <= rising; value++) before += counts[value];
+      return value;
+    };
+    let [keyOf, first] = [key, locate()];
+    const tied = counts[first] > kept && key !== tieKey;
+    if (tied) {
+      const shared = first;
+      keyOf = (row) => (key(row) === shared ? tieKey(row) : -1);
+      counts = await count(keyOf);
+      first = locate();
     }
-    let [first, last, found] = [range, range, counts[range]];
+    let [last, found] = [first, counts[first]];
     if (this.descending) for (; first > 0 && found + counts[first - 1] <= kept; found += counts[first]) before -= counts[--first];
     else while (last < BASE - 1 && found + counts[last + 1] <= kept) found += counts[++last];
-    const [least, most] = [low + first * width, low + (last + 1) * width - 1];
     const rows = [];
-    const collect = (row) => key(row) >= least && key(row) <= most && rows.push(row.copy());
-    await (bySize ? this.#scan(wanted, collect, least, most) : this.#scan(wanted, collect));
-    rows.sort((a, b) => key(a) - key(b) || byGroups(a, b));
+    const collect = (row) => {
+      const value = keyOf(row);
+      if (value >= first && value <= last) rows.push(row.copy());
+    };
+    await this.#scan(wanted, collect, ...((tied ? tieKey : key) === sizeOf ? [first, last] : []));
+    rows.sort((a, b) => key(a) - key(b) || tieKey(a) - tieKey(b) || byGroups(a, b));
     this.#kept = this.descending ? { start: this.total - before - rows.length, rows: rows.reverse() } : { start: before, rows };
   }
 
-  /** Show `visit` every row of the list, in no order. It must copy a row to keep it. */
+  /** Show `visit` every row of the list, in no order, or those of some sizes. It must copy a row to keep it. */
   async #scan(wanted, visit, least = 0, most = Infinity) {
     const { groups, modes, hasStatus, hasSymmetry } = this;
     const [min, max] = [Math.max(this.min, least), Math.min(this.max, most)];
