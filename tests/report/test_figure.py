@@ -15,7 +15,8 @@ from report.fitted import bumps, checked, noise
 from tensorid.api import figure as figures
 from tensorid.api.figure import loadings_figure, save_figure
 from tensorid.errors import InputError
-from tensorid.report.drawing import read_axis, text
+from tensorid.report.drawing import Curve, Panel, read_axis, text
+from tensorid.report.drawing.grid import Key, grid
 
 
 @pytest.mark.parametrize(
@@ -32,6 +33,8 @@ from tensorid.report.drawing import read_axis, text
         (fitted.SUBJECTS, noise, {}, 0),
         (fitted.SUBJECTS, lambda count: np.repeat([[1.0], [5.0]], 20, axis=0), {}, 0),
         (fitted.SUBJECTS, bumps, {"samples": True}, 0),
+        (range(10, 500, 10), noise, {"samples": True}, 0),
+        (range(10, 500, 10), bumps, {"samples": True}, 1),
         (range(10, 500, 10), bumps, {"name": "Subject"}, 0),
         (np.random.default_rng(0).permutation(50), bumps, {}, 0),
         (fitted.GENES, bumps, {}, 0),
@@ -92,6 +95,18 @@ def test_the_figure_shows_each_loading_with_two_standard_errors(found):
     assert np.concatenate(lines) == pytest.approx(np.column_stack([fitted.CUT_SPECTRUM, values]))
     lower = np.concatenate([band.get_xy()[:40, 1] for band in figure.axes[1].patches])
     assert lower == pytest.approx(values - 2 * errors)
+
+
+def test_each_of_many_dots_has_its_own_bar_and_the_largest_its_whole_name():
+    values, names = (
+        np.random.default_rng(0).normal(size=2000),
+        [f"ENSG{number:011}" for number in range(2000)],
+    )
+    panel = Panel("genes", read_axis(names, values), [Curve("term", values, np.full(2000, 0.01))])
+    (axes,) = grid([([Key("term", "", 0)], [panel])]).axes
+    (bars,) = (line.get_ydata().reshape(-1, 3) for line in axes.lines if line.get_gid() == "band")
+    assert bars[:, 1] - bars[:, 0] == pytest.approx(np.full(2000, 0.02))
+    assert axes.texts[0].get_text().replace("\n", "") == names[abs(values).argmax()]
 
 
 def test_files_hold_the_users_text_as_text(found, tmp_path, printer):

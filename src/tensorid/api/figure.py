@@ -61,7 +61,7 @@ def save_figure(figure: Figure, path: str | PathLike[str]) -> list[str]:
         raise InputError(f"a figure is saved as .pdf, .svg or .png, not as {Path(path).name!r}")
     contents, lacking = as_file(figure, kind)
     write_atomically(Path(path), contents)
-    advice = "install a font that has, such as Noto Sans, or save the figure as .svg"
+    advice = "install one, such as a Noto font, or save the figure as .svg"
     return [f"no installed font has the characters {lacking[:12]} of the labels: {advice}"] * bool(lacking)
 
 

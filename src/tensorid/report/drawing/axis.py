@@ -71,9 +71,10 @@ def read_axis(
     steps = steps[steps > 0]
     whole = (values == values.round()).all()
     even = len(steps) > 1 and np.ptp(np.percentile(steps, [20, 80])) <= 0.25 * np.median(steps)
-    # Whole numbers in a row may only count subjects. Any other even grid was measured.
+    # Whole numbers in a row may only count subjects. Any other even grid was measured,
+    # unless it numbers the samples.
     if even and not (whole and np.median(steps) == 1):
-        continuous = True
+        continuous = not (samples and whole) or _smoothness(profiles, links) > _SMOOTH
     elif count <= _FEW or (samples and whole):
         continuous = False
     else:

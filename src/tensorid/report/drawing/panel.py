@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.transforms import Bbox
 
 from tensorid.report.drawing import text
 from tensorid.report.drawing.axis import MOST_NAMED, Axis
@@ -22,7 +23,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#1c1e21")
 INK, GREY = "#33373d", "#8a9099"
 
 _BINS = 600  # A longer curve is drawn by its extremes within each of this many bins.
-_MOST_VECTOR_DOTS = 1000
+_MOST_VECTOR_DOTS, _MOST_BARS = 1000, 10_000
 _LARGEST = 5
 
 
@@ -93,12 +94,18 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], sideways: bool = F
             alone[run] = False
             _draw_run(axes, xs[run], curve, run, colour)
         style = {"linestyle": "none", "rasterized": alone.sum() > _MOST_VECTOR_DOTS}
-        if curve.band is not None and (barred := alone & np.isfinite(curve.band)).any():
-            at, lower, upper = _envelope(xs[barred], curve.values[barred], curve.band[barred], (low, high))
-            ends = np.column_stack([lower, upper, np.full(len(at), np.nan)]).ravel()
+        if curve.band is not None and (barred := np.flatnonzero(alone & np.isfinite(curve.band))).size:
+            # Among so many dots, the bars of the smaller ones would be hidden.
+            barred = barred[np.argsort(-abs(curve.values[barred]), kind="stable")[:_MOST_BARS]]
+            at, middle, half = (
+                xs[barred],
+                curve.values[barred],
+                np.minimum(curve.band[barred], 10 * (high - low)),
+            )
+            ends = np.column_stack([middle - half, middle + half, np.full(len(at), np.nan)]).ravel()
             thickness = float(np.clip(0.6 * size[sideways] / len(xs), 0.6, 3))
             bar = {"linewidth": thickness, "alpha": 0.35, "solid_capstyle": "butt", "gid": "band"}
-            plot(np.repeat(at, 3), ends, color=colour, **bar)
+            plot(np.repeat(at, 3), ends, color=colour, rasterized=style["rasterized"], **bar)
         if (dotted := known if len(xs) <= MOST_NAMED else alone).any():
             face, diameter = (
                 "none" if curve.dashed else colour,
@@ -205,19 +212,20 @@ def _name_largest(axes: Axes, panel: Panel, size: tuple[float, float], font: dic
     width, height = size
     points = [(panel.axis.positions[place], curve.values[place]) for place, curve in largest]
     spots = [axes.transLimits.transform(point) * size for point in points]
-    labels = text.fitted([panel.axis.name(place) for place, _ in largest], 0.47 * width)
+    labels = text.fitted([panel.axis.name(place) for place, _ in largest], 0.47 * width, 3)
     dots = np.concatenate([np.column_stack([panel.axis.positions, curve.values]) for curve in panel.curves])
-    xs, ys = (axes.transLimits.transform(dots) * size).T
-    taken: list[tuple[float, float, float]] = []
+    dots = axes.transLimits.transform(dots) * size
+    taken: list[Bbox] = []
     for point, (x, y), label in zip(points, spots, labels, strict=True):
-        length = text.width(label)
-        for start in (x + 3, x - 3 - length):
-            free = all(abs(y - at) >= text.LINE or start > b or start + length < a for a, b, at in taken)
-            covered = (start < xs) & (xs < start + length) & (abs(ys - y) < text.SIZE / 2)
-            if free and not (taken and covered.any()) and 0 <= start <= width - length and 0 <= y <= height:
-                right = start > x
-                place = {"xytext": (3 if right else -3, 0), "textcoords": "offset points"}
-                align = {"ha": "left" if right else "right", "va": "center", "in_layout": False}
+        length, tall = text.width(label), text.LINE * (1 + label.count("\n"))
+        bottom = min(max(y - tall / 2, -3), height + 3 - tall)
+        for left in (x + 3, x - 3 - length):
+            box = Bbox.from_bounds(left, bottom, length, tall)
+            crowded = box.count_overlaps(taken) or (taken and box.count_contains(dots))
+            if not crowded and 0 <= left <= width - length:
+                offset = 3 if left > x else -3, bottom + tall / 2 - y
+                place = {"xytext": offset, "textcoords": "offset points", "in_layout": False}
+                align = {"ha": "left" if left > x else "right", "va": "center"}
                 axes.annotate(label, point, color=INK, gid="largest", **place, **align, **text.PLAIN, **font)
-                taken.append((min(start, x) - 2, max(start + length, x) + 2, y))
+                taken.append(box.padded(3, 0))
                 break

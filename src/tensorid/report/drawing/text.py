@@ -35,9 +35,12 @@ def fitted(names: Sequence[str], room: float, lines: int = 1) -> list[str]:
     start = _shared(names)
     end = _shared([name[start:][::-1] for name in names])
     # What all names share tells none of them apart, so that goes first.
-    start, end = max(start - 8, 0), max(end - 8, 0)
-    cores = ["…" * bool(start) + name[start : len(name) - end] + "…" * bool(end) for name in names]
-    texts = [_cut(core, room, lines) for core in cores]
+    for context in (8, 3, 0):
+        first, last = max(start - context, 0), max(end - context, 0)
+        cores = ["…" * bool(first) + name[first : len(name) - last] + "…" * bool(last) for name in names]
+        texts = [_cut(core, room, lines) for core in cores]
+        if len(set(texts)) == len(set(names)):
+            break
     alike = Counter(text for text, _ in set(zip(texts, names, strict=True)))
     return [
         text if alike[text] == 1 else _cut(f"[{place + 1}] {cores[place]}", room, lines)

@@ -68,7 +68,7 @@ function identifiable(row, lines) {
   const confined = row.symmetry ? lines.some((line) => kindOf(line) === "confinement") : row.highestBasis === "computed";
   let why = "Cited: Hauenstein, Oeding, Ottaviani, Sommese (2019).";
   if (confined) why = "Computed: a certificate of confinement, in which flattenings leave room for no other terms.";
-  else if (row.highest === row.boundary) why = "Cited: the other modes form a variety of degree b, so the span of b terms holds no further one.";
+  else if (row.highest === row.boundary) why = `${row.symmetry ? "By a theorem" : "Cited"}: the other modes form a variety of degree b, so the span of b terms holds no further one.`;
   else if (row.symmetry === "full") why = "Cited: Galuppi and Mella (2019).";
   else if (row.symmetry && row.modes === 3 && row.others[0][0] === 2) why = "Cited: Kruskal’s condition holds for two symmetric slices.";
   else if (row.symmetry) why = `Beyond the Hessian test. The command tensorid generic ${quoted(row.name)} gives the proof.`;
@@ -87,7 +87,7 @@ function nextRank(row) {
   const reasons = {
     counted: COUNTED,
     twins: "Computed: a certificate of twins gives one tensor with two decompositions, which persist nearby.",
-    boundary: `Cited: the longest ${row.symmetry ? "plain " : ""}mode reaches the boundary b = ${number(row.boundary)}.`,
+    boundary: `${row.symmetry ? "By a theorem: the longest plain" : "Cited: the longest"} mode reaches the boundary b = ${number(row.boundary)}.`,
     defective: byDefect,
     exception: defect?.certified ? byDefect : row.symmetry ? `Cited: ${forms}.` : cited,
   };
@@ -116,7 +116,7 @@ function dimensions(row) {
     certified ? "Computed: flattenings bound it from above, and tangent spaces from below." : "The upper bound is cited.",
   ]);
   let basis = "Computed: the tangent spaces at that many points span everything.";
-  if (row.genericBasis === "cited") basis = row.status === "unbalanced" ? "Cited, as for every unbalanced shape." : `${basis} That fewer do not is cited.`;
+  if (row.genericBasis === "cited") basis = row.status === "unbalanced" ? `${row.symmetry ? "By a theorem" : "Cited"}, as for every unbalanced shape.` : `${basis} That fewer do not is cited.`;
   return [...defects, row.generic ? [`Generic rank: ${number(row.generic)}.`, basis] : ["Generic rank: open."]];
 }
 

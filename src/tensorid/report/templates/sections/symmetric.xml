@@ -68,7 +68,8 @@
     For a single group, two decompositions at a rank with a low Hessian are cited from {{ references.cite("COV2017") }},
     and what holds at the generic rank from {{ references.cite("GM2019") }}. The defects of a single group are those of
     {{ references.cite("AH1995") }}, but do not rest on that work. An unbalanced shape needs no certificate: the
-    arguments of {{ references.cite("BCO2014") }} and {{ references.cite("AOP2009") }} for a long mode carry over.
+    arguments of {{ references.cite("BCO2014") }} and {{ references.cite("AOP2009") }} for a long mode carry over, as
+    <code>docs/symmetric.md</code> proves.
   </p>
   <table id="symmetric-next-rank" data-columns="l r l">
     <caption>Why the rank after the highest identifiable one is not identifiable, for symmetric shapes.</caption>
@@ -79,7 +80,7 @@
         ("defective", "A defect", "computed"),
         ("twins", "Twins", "computed"),
         ("exception", "A single group with more than one decomposition", "cited"),
-        ("boundary", "The longest plain mode reaches the boundary", "cited"),
+        ("boundary", "The longest plain mode reaches the boundary", "a theorem"),
       ] %}
       <tr><td>{{ reason }}</td><td>{{ count(next_rank=key)|number }}</td><td>{{ basis }}</td></tr>
       {% endfor %}
