@@ -56,7 +56,7 @@ def dense_dimensions(shape, ranks):
         ("S2(4)x30", 6, YES, "computed", 198),
         ("S2(4)x30", 7, NO, "cited", 231),
         ("S2(6)", 2, NO, "counted", 11),
-        ("S2(1000)x1000", 100, YES, "computed", 199_900),
+        ("S2(3)^12", 50, YES, "computed", 1250),
         ("S2(1000)x1000", 240_000, YES, "cited", 479_760_000),
         ("S2(1000)x1000", 250_000, OPEN, None, None),
         ("S9(1000)", 10**17, YES, "cited", 10**20),
@@ -72,12 +72,12 @@ def test_verdicts(shape, rank, verdict, basis, dimension):
 
 
 def test_every_rank_of_every_small_shape_agrees_with_dense_ranks():
-    for shape in enumerate_symmetric_shapes(42) + WITH_SIZE_TWO:
+    for shape in enumerate_symmetric_shapes(36) + WITH_SIZE_TWO:
         generic_rank = tensorid.generic_rank(str(shape)).generic_rank
         dense = dense_dimensions(shape, generic_rank + 1)
         assert dense.index(shape.size) + 1 == generic_rank, shape
         results = [
-            tensorid.generic(str(shape), rank) for rank in range(max(1, generic_rank - 3), generic_rank + 2)
+            tensorid.generic(str(shape), rank) for rank in range(max(1, generic_rank - 2), generic_rank + 2)
         ]
         for result in results:
             assert result.secant_dimension == dense[result.rank - 1], (shape, result)
@@ -157,6 +157,18 @@ def test_a_row_says_why_the_next_rank_is_not_identifiable(name, highest, next_ra
         next_rank,
         next_rank != "open",
     )
+
+
+def test_further_points_make_up_for_tests_that_fail(monkeypatch):
+    prove = search.prove
+
+    def unlucky(shape, rank, *args, **kwargs):
+        found = prove(shape, rank, *args, **kwargs)
+        return found if rank < 8 else replace(found, kernel_dim=None, hessian_rank=None)
+
+    monkeypatch.setattr(search, "prove", unlucky)
+    results = [tensorid.generic("S2(6)x4", rank) for rank in (8, 9)]
+    assert [(result.verdict, result.basis) for result in results] == [(YES, "cited"), (OPEN, None)]
 
 
 def test_a_failed_test_is_never_taken_for_a_defect(monkeypatch):

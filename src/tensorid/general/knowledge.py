@@ -50,12 +50,14 @@ class Knowledge:
             identifiable, reached = max(identifiable, rank), max(reached, rank)
         elif own:
             ruled_out = min(ruled_out, rank)
-        if own and kind == "twins":
-            # Their tangent matrix is nonsingular, so Massarenti and Mella's theorem gives the rank below.
-            identifiable, reached = max(identifiable, rank - 1), max(reached, rank)
         if own and kind != "defect":
-            kernel_dims = (self.shape.kernel_dim(rank), *certificate.further_kernel_dims)
-            filling = min(filling, rank + kernel_dims.index(0)) if 0 in kernel_dims else filling
+            kernel_dims = dict(
+                enumerate((self.shape.kernel_dim(rank), *certificate.further_kernel_dims), rank)
+            )
+            filling = min([filling, *(each for each, dim in kernel_dims.items() if dim == 0)])
+            # Where the tangent spaces are independent, Massarenti and Mella's theorem gives the rank below.
+            independent = max(each for each, dim in kernel_dims.items() if dim == self.shape.kernel_dim(each))
+            identifiable, reached = max(identifiable, independent - 1), max(reached, independent)
         certificates = self.certificates + (certificate,) * own
         return Knowledge(self.shape, identifiable, ruled_out, filling, reached, certificates)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from tensorid.general import bounds
 from tensorid.general.knowledge import Knowledge
+from tensorid.general.literature import CITATIONS
 from tensorid.general.theory import Answer
 from tensorid.shapes import Shape
 
@@ -61,8 +62,13 @@ def by_other_ranks(known: Knowledge, rank: int, name: Naming) -> "tuple[Answer, 
     for found in above + below:
         verdict, basis, reason = by_certificate(found, known.shape, name)
         return Answer(verdict, basis, f"This follows from rank {found.rank}. {reason}"), found
+    if rank > known.identifiable_to:
+        return None
     reach = bounds.identifiable_reach(known.shape)
-    return (Answer("identifiable", "cited", reach.reason), None) if rank <= reach.rank else None
+    computed = (
+        f"The next rank is not defective (computed), so this one is identifiable ({CITATIONS['MM2022']})."
+    )
+    return Answer("identifiable", "cited", reach.reason if rank <= reach.rank else computed), None
 
 
 def left_open(known: Knowledge, rank: int) -> Answer:
@@ -71,7 +77,7 @@ def left_open(known: Knowledge, rank: int) -> Answer:
     if known.secant_dimension(rank) != rank * shape.parameters:
         state = "No points tried had independent tangent spaces, but no flattening tried proves a defect."
     elif shape.kernel_dim(rank):
-        state = "The decompositions are finitely many, but the Hessian's rank is too low to say more."
+        state = "The decompositions are finitely many, but Algorithm 3.1 passed at no points tried."
     else:
         state = "The decompositions are finitely many, and no construction tried gave a tensor with two."
     return Answer("inconclusive", None, f"This rank is open. {state}")

@@ -45,12 +45,12 @@ def largest_quick(shape: Shape) -> Shape:
 def _evenly_cut(shape: Shape, dimension: int) -> Shape:
     """The sub-shape with Σ = dimension whose groups are as equal in size as they can be.
 
-    A symmetric group is cut to size 3 at the least, since the test often fails at size 2. Σ may then be
-    larger.
+    No symmetric group is cut to size 2, where the test often fails. So Σ may be a little larger.
     """
     groups = []
     for remaining, (size, degree) in zip(range(len(shape.dims), 0, -1), sorted(shape.groups), strict=True):
-        share = min(size - 1, max(dimension // remaining, 2 * (degree > 1)))
+        share = min(size - 1, max(dimension, 0) // remaining)
+        share += share == 1 and degree > 1 and size > 2
         groups.append(Group(share + 1, degree))
         dimension -= share
     return Shape.of_groups(groups)

@@ -11,6 +11,8 @@ from tensorid.general.knowledge import Knowledge
 from tensorid.general.secants import expected_dimension, secant_upper_bound
 from tensorid.shapes import Shape
 
+_PATIENCE = 2
+
 Obtain = Callable[[Kind, int, Callable[[], Certificate | None]], Certificate | None]
 """From a kind, a rank and a search to the certificate. It lets a cache stand in for the search."""
 
@@ -35,7 +37,9 @@ def survey(
         defect = get("defect", rank, partial(certify_defect, shape, rank, seed))
         return shape.size - (defect.conormal_dim or 0) if defect else secant_upper_bound(shape, rank)
 
-    for rank in range(shape.subgeneric_rank, 0, -1):
+    rank, failures = shape.subgeneric_rank + 1, 0
+    # After a few failures the steps grow, so that a shape which the search cannot handle is soon given up.
+    while (rank := rank - 2 ** max(0, failures - _PATIENCE)) > 0:
         listed = expected_to_fail(shape, rank)
         # A defect is far cheaper to certify than a test is to give up, but most shapes pass at once.
         if (listed or found) and dimension_at_most(rank) < expected_dimension(shape, rank):
@@ -46,6 +50,7 @@ def survey(
                 if shape.size - kernel_dim < expected_dimension(shape, higher):
                     dimension_at_most(higher)
             break
+        failures += 1
 
     top = shape.subgeneric_rank + 1
     if shape.perfect and _is_open(Knowledge.cited(shape).with_certificates(found), top):
