@@ -165,3 +165,12 @@ def test_tidying_keeps_the_tensor_and_the_constraints(scores, nonnegative, is_co
     assert (np.diff(np.linalg.norm(tidy[scores], axis=0)) < 0).all()
     np.testing.assert_allclose(tidy[1].real.max(axis=0), abs(tidy[1]).max(axis=0))
     assert all(tidy[mode].real.min() >= 0 for mode in nonnegative)
+
+
+@pytest.mark.parametrize("noise", [0, 0.001])
+def test_halves_do_not_confirm_two_terms_that_can_rotate(noise):
+    _, factors = planted((20, 9, 8), 3)
+    factors[1][:, 2] = factors[1][:, 0]
+    data = tensor_of(factors) + noise * np.random.default_rng(1).normal(size=(20, 9, 8))
+    found = refit(settled(data, factors), data, 0, ())
+    assert [found.in_halves(term) for term in range(3)] == [False, True, False]

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
 
 from tensorid.fitting.least_squares import Problem
 from tensorid.fitting.matching import Factors, degrees_apart, matched
-from tensorid.fitting.starts import best_of, from_random
+from tensorid.fitting.starts import EXACT, best_of, from_random
 from tensorid.stability.refits import MAX_SPLIT_DEGREES
 
 # A half that is started only from the model stays in its minimum, even where it has a better one.
 RANDOM_STARTS = 2
+# Where terms can rotate freely, such a half does not move at all, and would seem to confirm the model. So it
+# loses a tie, which is a difference in the sum of squares of up to this many times the noise's variance.
+_TIE = 10
 _SEARCH, _FINISH = (1e-7, 300), (1e-8, 500)
 # A fit that settles within this many sweeps converges so fast that it needs no finish.
 _QUICK = 20
@@ -55,9 +58,10 @@ def fit_half(
     """The best fit to these samples, from the model and from random starts."""
     problem, rank = Problem(data.take(members, samples), nonnegative), model[0].shape[1]
     warm = [factor[members] if mode == samples else factor for mode, factor in enumerate(model)]
-    fits = [problem.solve(warm, *_SEARCH, stop)]
-    fits += [from_random(problem, rank, (*key, start), _SEARCH, stop) for start in range(RANDOM_STARTS)]
-    best = best_of(problem, fits)
+    fits = [from_random(problem, rank, (*key, start), _SEARCH, stop) for start in range(RANDOM_STARTS)]
+    near = problem.solve(warm, *_SEARCH, stop)
+    handicap = near.misfit * _TIE / problem.counts[0].sum() + EXACT
+    best = best_of(problem, [*fits, replace(near, misfit=near.misfit + handicap)])
     if best.sweeps > _QUICK:
         best = problem.solve(best.factors, *_FINISH, stop)
     positions = {

@@ -18,7 +18,7 @@ _DAMPING, _DAMPED = 0.1, (1e-3, 20)
 # A fit is told from a slightly better one if the samples prefer that by this many standard errors.
 _PREFERENCE = 3
 # Differences below this share of the data's sum of squares come from rounding, or from where a fit stopped.
-_EXACT = 1e-10
+EXACT = 1e-10
 
 
 @dataclass(frozen=True)
@@ -63,12 +63,12 @@ def agreement(
         if (angle > worst).any() and _fits_as_well(problem, fit, settled, samples):
             worst = np.maximum(worst, angle)
     own, best = problem.misfit(model), min(fit.misfit for fit in fits)
-    improvement = 1 - best / own if own - best > _EXACT else 0.0
+    improvement = 1 - best / own if own - best > EXACT else 0.0
     return Agreement(
         tuple(worst.tolist()),
         sum(bool(angle.max() <= MAX_SPLIT_DEGREES) for angle in angles[1:]),
         improvement,
-        improvement > 0 and best + _EXACT >= (1 - CLEARLY_BETTER) * settled.misfit,
+        improvement > 0 and best + EXACT >= (1 - CLEARLY_BETTER) * settled.misfit,
     )
 
 
@@ -80,7 +80,7 @@ def _fits_as_well(problem: Problem, rival: Solution, settled: Solution, samples:
     excess = rival.misfit - settled.misfit
     if problem.is_overgrown(rival.factors) and not problem.is_overgrown(settled.factors):
         return excess < -CLEARLY_BETTER * settled.misfit
-    if excess <= _EXACT:
+    if excess <= EXACT:
         return True
     if excess > CLEARLY_BETTER * settled.misfit:
         return False
