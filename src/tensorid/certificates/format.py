@@ -204,5 +204,7 @@ def _check_points(certificate: Certificate, shape: Shape) -> None:
         raise Malformed(f"the modulus {prime} is not a prime below {MAX_PRIME}")
     if shape.degrees and length > 1 and certificate.grading is None:
         raise Malformed("orbits in a symmetric shape need a grading")
+    if not shape.degrees and str(certificate.grading).startswith("loose"):
+        raise Malformed("the grading loose is for symmetric shapes only")
     if (prime - 1) % length:
         raise Malformed(f"the prime {prime} is not 1 modulo the orbit length {length}")
