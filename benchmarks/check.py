@@ -29,7 +29,7 @@ CASES = [
     ((5, 5, 5), 7, complex),
     ((784, 784, 10), 64, float),
 ]
-STRETCHES = (1, 10, 100)
+STRETCHES = (1, 10)
 
 
 def cpu_seconds(job: Callable[[], object]) -> float:

@@ -11,7 +11,7 @@ from tensorid.api.check import check
     ("dims", "rank", "criterion"),
     [
         ((4, 4, 4), 5, "kruskal"),
-        ((5, 5, 5), 7, "young_hessian"),
+        ((9, 9, 9), 16, "young_hessian"),
         ((10, 10, 10), 17, "confinement"),
         ((20, 20, 20), 33, "confinement"),
         ((30, 6, 6), 21, "domanov_de_lathauwer"),

@@ -117,7 +117,7 @@ class Space:
         solutions = _solve(self._conditions(group), equations.dims[group] * self.dimension, least, prime)
         return Space(equations, degree, solutions, self, group)
 
-    def _conditions(self, group: int) -> Iterator[Integers]:
+    def _conditions(self, group: int) -> Iterator[np.ndarray]:
         """Blocks of rows. The equations of lower degree in this group hold already, in every slice."""
         dims, prime, count = self.equations.dims, self.equations.prime, self.dimension
         step, size = unit(len(dims), group), dims[group]
@@ -132,7 +132,7 @@ class Space:
                 rows = linalg.matmul(split, entries.reshape(-1, entries.shape[2]).T, prime)
                 yield rows.reshape(len(forms), size * count, -1).mT.astype(np.int32).reshape(-1, size * count)
 
-    def _symmetries(self, group: int) -> Iterator[Integers]:
+    def _symmetries(self, group: int) -> Iterator[np.ndarray]:
         """Slice i of the vector for variable j must equal slice j of the vector for variable i."""
         dims, count = self.equations.dims, self.dimension
         step, size = unit(len(dims), group), dims[group]
@@ -173,7 +173,7 @@ def _by_variable(forms: Integers, dims: Sequence[int], step: Degree, lower: Degr
     return split.reshape(-1, width)
 
 
-def _solve(blocks: Iterator[Integers], unknowns: int, least: int, prime: int) -> Integers:
+def _solve(blocks: Iterator[np.ndarray], unknowns: int, least: int, prime: int) -> Integers:
     """A basis of the solutions, of which there are known to be at least `least`. It stops at that many."""
     solutions, left = None, unknowns
     while left > least:

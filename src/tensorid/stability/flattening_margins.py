@@ -211,15 +211,20 @@ def _conditions(
     step = unit(len(dims), mode)
     rows = np.zeros((count, dims[mode], len(basis)), np.result_type(basis, *equations.values()))
 
-    def contracted(kept: Degree, rest: Degree) -> np.ndarray:
+    def contracted(kept: Degree, rest: Degree, count: int) -> np.ndarray:
         """The basis times `count` random forms of the degree `rest`: count × monomials × dimension."""
         entries = basis.T[products(dims, rest, kept)]
         return np.tensordot(generator.normal(size=(count, len(entries))), entries, 1)
 
     for side, lower, rest in entering(equations, degree, mode):
-        forms = generator.normal(size=(count, len(equations[side]))) @ equations[side]
-        rows += forms[:, products(dims, step, lower)] @ contracted(lower, rest)
+        # Few equations with few multiples are drawn once, and spread over all the rows.
+        drawn = min(count, len(equations[side]) * number(dims, rest) + SPARE)
+        forms = generator.normal(size=(drawn, len(equations[side]))) @ equations[side]
+        found = forms[:, products(dims, step, lower)] @ contracted(lower, rest, drawn)
+        if drawn < count:
+            found = np.tensordot(generator.normal(size=(count, drawn)) / sqrt(drawn), found, 1)
+        rows += found
     if degree[mode]:
         pairs = generator.normal(size=(count, dims[mode], dims[mode]))
-        rows += (pairs - pairs.mT) @ contracted(step, minus(degree, step))
+        rows += (pairs - pairs.mT) @ contracted(step, minus(degree, step), count)
     return rows.reshape(count, -1)

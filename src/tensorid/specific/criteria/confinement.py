@@ -35,7 +35,7 @@ def estimate(dims: tuple[int, ...], rank: int) -> float | None:
 def confinement(core: Core, budget: Budget) -> Attempt:
     """Try the plans, cheapest first. A failure reports the first."""
     if not (queue := plans(core.dims, core.rank)):
-        detail = f"no flattenings give enough equations for {spell_shape(core.dims)} at rank {core.rank}"
+        detail = f"the flattenings within the limits on size give too few equations for {core.rank} terms"
         return Attempt(CRITERION, "failed", detail)
     if queue[0].work > budget.left:
         return Attempt(CRITERION, "skipped", "the flattenings that could confine the terms are over budget")
