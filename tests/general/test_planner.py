@@ -24,7 +24,8 @@ def test_thin_shapes_pass_with_few_base_points(shape):
 @pytest.mark.parametrize("shape", ["19x11x4x3", "S3(4)xS2(3)x9", "S4(6)"])
 def test_the_screen_counts_classes_as_a_histogram_does(shape):
     shape, length, outcomes = parse_shape(shape), 35, set()
-    (dims, degrees), room = groups_of(shape), np.empty((5, length), dtype=np.int32)
+    dims, degrees = groups_of(shape)
+    room = screen.room_to_count(degrees, length)
     for number in range(1, 80):
         weights = grading.named(dims, degrees, length, number % 2, number)
         groups = [

@@ -2,16 +2,17 @@
 
 A tiled matrix keeps entry (row, column) at matrix[column // 8, row, column % 8], so an 8 × 8 tile is 512
 consecutive bytes. Rows are taken eight at a time. The finished pivots are subtracted from them tile by
-tile, in registers, and Gauss–Jordan steps among the eight then give new pivots. An entry takes one product
+tile, in registers, and `strips` then finds new pivots among the eight. An entry takes one product
 for each pivot, and is reduced after at most `DELAY` of them.
 """
 
 import numpy as np
 
 from tensorid.field.compiled import ZERO, driver, helper, in_place
-from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store, times
+from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
 from tensorid.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
-from tensorid.field.residues import DELAY, Floats, Integers, invert, reduce, scramble
+from tensorid.field.residues import DELAY, Floats, Integers, reduce, scramble
+from tensorid.field.strips import SPARE_ROWS, find_pivots
 
 _SMALL, _LARGE = 96, 1 << 19
 """The further a matrix is from the processor, the more rows one pass over it serves."""
@@ -23,7 +24,10 @@ _MULTIPLIERS = 2048
 @driver
 def allocate(rows: int, columns: int) -> Floats:
     """A tiled matrix of zeros with the spare rows that `eliminate` needs."""
-    tiles, height = (columns + LANES - 1) // LANES, (rows + LANES) | 1  # odd, to spread over the cache sets
+    tiles, height = (
+        (columns + LANES - 1) // LANES,
+        (rows + LANES + SPARE_ROWS) | 1,
+    )  # odd, to spread over the cache sets
     return zeros(tiles * height, ZERO + LANES).reshape(tiles, height, LANES)
 
 
@@ -68,39 +72,35 @@ def eliminate(matrix: Floats, rank: int, rows: int, columns: int, order: Integer
     the other pivot columns of that tile, and meaningless left of that tile. Every exchange of columns is
     applied to `order` too, so rows added by a later call must have their columns in that order.
     """
-    tiles, batch_end, taken = (columns + LANES - 1) // LANES, rank, ZERO
-    for first in range(rank, rows, LANES):
-        if rank == columns:
-            break
-        finished, last = rank // LANES, min(first + LANES, rows)
+    tiles, batch_end, taken = (columns + LANES - 1) // LANES, ZERO, ZERO
+    # The pivots of an unfinished strip go through the steps again, along with the new rows.
+    _forget(matrix, rank // LANES * LANES, rank, rank // LANES)
+    while rank < rows and rank < columns:
+        finished = rank // LANES
+        first, last = finished * LANES, min(finished * LANES + LANES, rows)
         if first >= batch_end:
             batch = LANES if rank < _SMALL else 2 * LANES if rank * columns < _LARGE else 4 * LANES
             batch_end, taken = min(rows, first + batch), finished
             _update_batch(matrix, first, batch_end, taken, tiles, prime)
         for tile in range(taken + 1, tiles if taken < finished else 0):
             _update_tile(matrix, tile, matrix, first, taken, min(tile, finished), prime)
-        for pending in range(finished * LANES, rank):
-            _clear_column(matrix, pending, first, last, finished, tiles, prime)
-        for row in range(first, last):
-            column, pivot = rank - 1, 0.0
-            while pivot == 0.0 and column + 1 < columns:
-                column += 1
-                pivot = reduce(entry(matrix, (column >> 3, row, column & 7)), prime)
-            if pivot == 0.0:
-                continue
-            if column != rank:
-                _swap_columns(matrix, rows, rank, column, order)
-            inverse = splat(invert(pivot, prime))
-            for tile in range(finished, tiles):
-                values = reduced(load(matrix, (tile, row, 0)), prime)
-                store(matrix, (tile, rank, 0), reduced(times(values, inverse), prime))
-            _clear_column(matrix, rank, row + 1, last, finished, tiles, prime)
-            _clear_column(matrix, rank, finished * LANES, rank, finished, tiles, prime)
-            rank += 1
-        for tile in range(finished, tiles):
-            for row in range(finished * LANES, rank):
-                store(matrix, (tile, row, 0), reduced(load(matrix, (tile, row, 0)), prime))
+        rank = first + find_pivots(matrix, first, last - first, rows, tiles, order, prime)
+        if rank < last:  # Some rows were dependent. The last ones take their places, and a new batch begins.
+            _forget(matrix, first, last, finished)
+            _forget(matrix, last, batch_end, taken)
+            moved, rows, batch_end = min(last - rank, rows - last), rows - (last - rank), ZERO
+            for tile in range(tiles):
+                for row in range(moved):
+                    store(matrix, (tile, rank + row, 0), load(matrix, (tile, max(rows, last) + row, 0)))
     return rank
+
+
+@helper
+def _forget(matrix: Floats, first: int, last: int, tiles: int) -> None:
+    """Zero the multipliers that these rows hold in the first tiles, so that none is applied twice."""
+    for tile in range(tiles):
+        for row in range(first, last):
+            store(matrix, (tile, row, 0), splat(0.0))
 
 
 @driver
@@ -147,28 +147,6 @@ def _update_tile(
         if start == begin:
             return
         end = start
-
-
-@helper
-def _clear_column(
-    matrix: Floats, pivot: int, first: int, last: int, finished: int, tiles: int, prime: float
-) -> None:
-    """Take multiples of a reduced pivot row from the rows first to last, to clear its column in them."""
-    for row in range(first, last):
-        multiplier = splat(reduce(entry(matrix, (pivot >> 3, row, pivot & 7)), prime))
-        for tile in range(finished, tiles):
-            values = minus_product(load(matrix, (tile, row, 0)), multiplier, load(matrix, (tile, pivot, 0)))
-            store(matrix, (tile, row, 0), values)
-
-
-@helper
-def _swap_columns(matrix: Floats, rows: int, one: int, other: int, order: Integers) -> None:
-    order[one], order[other] = order[other], order[one]
-    left, right = np.uint64(one >> 3), np.uint64(other >> 3)
-    for row in range(rows):
-        value = entry(matrix, (left, row, one & 7))
-        matrix[left, row, one & 7] = entry(matrix, (right, row, other & 7))
-        matrix[right, row, other & 7] = value
 
 
 @in_place

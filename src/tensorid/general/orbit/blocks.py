@@ -41,14 +41,15 @@ def run_length(slices: int, orbit_length: int) -> int:
 
 
 @driver
-def make_room(geometry: Geometry, slices: Slices, most: int) -> tuple[int, Kernels]:
+def make_room(geometry: Geometry, slices: Slices, geometric: bool, most: int) -> tuple[int, Kernels]:
     """The number of blocks in a run, and zeros for up to `most` kernel vectors of each block.
 
-    That number is 0 if a block has fewer unknowns than equations, and 1 if one has room for too few vectors.
+    That number is 0 if a block has fewer unknowns than equations. It is 1 if one has room for too few vectors,
+    or if the base points are not `geometric` in mode 1.
     """
     offsets, equations = slices.offsets, (slices.values.shape[1] - 1) * geometry.others
     rows = np.zeros(len(offsets) - geometry.slices + 1, dtype=np.int64)
-    run, widest = run_length(geometry.slices, len(rows) - 1), 0
+    run, widest = run_length(geometry.slices, len(rows) - 1) if geometric else 1, 0
     for block in range(len(rows) - 1):
         width = offsets[block + geometry.slices] - offsets[block]
         widest, rows[block + 1] = max(widest, width), rows[block] + min(width - equations, most)

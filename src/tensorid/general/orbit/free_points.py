@@ -184,8 +184,8 @@ def _contract(
             )
             whole, term = plus(whole, term), reduced(times(term, scale), prime)
             for slot in range(exponents.shape[1]):
-                at, power = (exponents[position, slot, 0], 0), splat(float(exponents[position, slot, 1]))
-                store(sums, at, plus(load(sums, at), times(term, power)))
+                at, power = (exponents[position, slot, 0], 0), splat(-float(exponents[position, slot, 1]))
+                store(sums, at, minus_product(load(sums, at), term, power))
             row, member = row + 1, member + 1 if member + 1 < len(members) else 0
             if row % _TERMS_PER_REDUCTION == 0:
                 tiled.reduce_lanes(sums, ZERO, prime)

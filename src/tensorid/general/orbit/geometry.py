@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tensorid.field.compiled import driver, helper, in_place
-from tensorid.field.lanes import LANES, load, reduced, store, times
+from tensorid.field.lanes import LANES, entry, load, reduced, store, times
 from tensorid.field.residues import Floats, Integers, reduce
-from tensorid.field.tiled import zeros
+from tensorid.field.tiled import empty, zeros
 from tensorid.shapes import Shape
 
 
@@ -63,7 +63,7 @@ def geometry_of(
     columns = np.empty(drawn.shape[1] - (slices if slices > 1 else 0), dtype=np.int64)
     exponents, classes = np.empty((positions, slots, 2), dtype=np.uint16), np.empty(positions, dtype=np.int64)
     _list_positions(exponents, columns, dims, degrees, others, np.empty((slots, 2), dtype=np.int64))
-    entries, powers = zeros(positions, len(drawn)), zeros(len(columns) * (degrees[-1] + 1), len(drawn))
+    entries, powers = empty(positions, len(drawn)), zeros(len(columns) * (degrees[-1] + 1), len(drawn))
     points = np.empty(drawn.shape)
     _evaluate(points, entries, powers, exponents, columns, drawn, prime)
     _classify(classes, exponents, columns, weights, weights[1] if slices > 1 else -1, orbit_length)
@@ -148,18 +148,18 @@ def _evaluate(
         for column in range(points.shape[1]):
             points[point, column] = reduce(float(drawn[point, column]), prime)
         for number in range(count):
-            value = 1.0
-            for row in range(number, len(powers), count):
-                powers[row, point], value = value, reduce(value * points[point, columns[number]], prime)
+            powers[number, point] = 1.0
+            powers[count + number, point] = entry(points, (point, columns[number]))
     for first in range(0, len(points), LANES):
-        for slot in range(exponents.shape[1]):
-            for position in range(len(entries)):
-                factor = load(
-                    powers, (exponents[position, slot, 1] * count + exponents[position, slot, 0], first)
-                )
-                if slot:
-                    factor = reduced(times(factor, load(entries, (position, first))), prime)
-                store(entries, (position, first), factor)
+        for row in range(2 * count, len(powers)):
+            power = times(load(powers, (row - count, first)), load(powers, (count + row % count, first)))
+            store(powers, (row, first), reduced(power, prime))
+        for position in range(len(entries)):
+            product = load(powers, (exponents[position, 0, 1] * count + exponents[position, 0, 0], first))
+            for slot in range(1, exponents.shape[1]):
+                row = exponents[position, slot, 1] * count + exponents[position, slot, 0]
+                product = reduced(times(product, load(powers, (row, first))), prime)
+            store(entries, (position, first), product)
 
 
 @in_place

@@ -1,6 +1,6 @@
 """The weights that define the symmetry τ: it multiplies coordinate j of mode k by ω^weight(k, j).
 
-Any weights give valid points, so no proof depends on how good they are. docs/certificates.md specifies both
+Any weights give valid points, so no proof depends on how good they are. docs/certificates.md specifies the
 families. Every function returns n₁ + … + n_d weights, mode after mode, and those of a plain mode 1 are the
 multiples of a step that is coprime to g.
 """
@@ -12,8 +12,11 @@ import numpy as np
 from tensorid.field.compiled import driver
 from tensorid.field.residues import Integers
 
-FAMILIES = ("strides", "steps")
+FAMILIES = ("strides", "steps", "loose")
 """A grading is named by its family and a number, as in "strides 3". Kernels take the family's index."""
+
+STRIDES, STEPS, LOOSE = range(3)
+"""A loose grading has the weights of strides, but leaves mode 1 of the base points as it was drawn."""
 
 MODULUS = 2**31 - 1
 """That of Lehmer's generator, which turns a grading's number into its choices."""
@@ -35,7 +38,7 @@ def named(dims: Integers, degrees: Integers, orbit_length: int, family: int, num
     for index in range(len(draws)):
         number = draws[index] = number * 48271 % MODULUS
     shifts = draws[len(dims) :]
-    if family == 1:
+    if family == STEPS:
         result = _steps(dims[:plain], orbit_length, shifts)
     else:
         order = np.arange(plain)

@@ -38,6 +38,12 @@ class Points(NamedTuple):
         return self.rank - self.base_points * self.orbit_length - (self.twins.terms if self.twins else 0)
 
     @property
+    def geometric(self) -> bool:
+        """Whether the base points are (1, λ, λ², …) in mode 1, which runs of blocks need."""
+        loose = self.grading is not None and self.grading.startswith("loose")
+        return self.orbit_length > 1 and self.shape.slices > 1 and not loose
+
+    @property
     def label(self) -> str:
         """The text whose SHAKE-256 stream supplies every random choice."""
         return "tensorid:1:%s:%s:%s:%s:%s:%s:%s" % self[:7]  # noqa: UP031  (the quickest way)
@@ -58,7 +64,7 @@ class Points(NamedTuple):
             shifts = stream[count * width : (count + 1) * width].astype(np.int64)
             weights = gradings.strides(dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
         slices, coordinates = shape.slices, np.empty((count + self.further_points, width), dtype=np.int64)
-        geometric = self.base_points if length > 1 and slices > 1 else 0
+        geometric = self.base_points if self.geometric else 0
         _fill_coordinates(coordinates, stream, count, geometric, slices, self.prime)
         return coordinates, weights
 

@@ -35,7 +35,7 @@ def orbit_ranks(points: Points, threads: int = 1) -> Ranks | None:
     coordinates, weights = points.draw()
     free, highest = points.free_points, shape.required_hessian_rank(points.rank)
     if threads == 1:
-        orbits = points.base_points, points.orbit_length, kept_vectors(points)
+        orbits = points.base_points, points.orbit_length, points.geometric, kept_vectors(points)
         found = _all_stages(*groups_of(shape), coordinates, weights, *orbits, free, highest, prime)
     elif solved := _solve_orbits(points, coordinates, weights, threads):
         found = _last_stages(*solved, free, highest, prime)
@@ -95,7 +95,7 @@ def _solve_orbits(
     independent, slices = clear_first_mode(geometry, points.base_points, length, length, prime)
     if not independent:
         return None
-    run, kernels = make_room(geometry, slices, kept_vectors(points))
+    run, kernels = make_room(geometry, slices, points.geometric, kept_vectors(points))
     if not run:
         return None
 
@@ -117,6 +117,7 @@ def _all_stages(
     weights: Integers,
     bases: int,
     orbit_length: int,
+    geometric: bool,
     most: int,
     free: int,
     highest: int,
@@ -125,7 +126,7 @@ def _all_stages(
     geometry = geometry_of(dims, degrees, coordinates, weights, orbit_length, prime)
     independent, slices = clear_first_mode(geometry, bases, orbit_length, orbit_length, prime)
     if independent:
-        run, kernels = make_room(geometry, slices, most)
+        run, kernels = make_room(geometry, slices, geometric, most)
         if run and eliminate_runs(geometry, slices, kernels, run, ZERO, ZERO + 1, prime):
             return _last_stages(geometry, slices, kernels, free, highest, prime)
     return np.zeros(0, dtype=np.int64)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice, product
+from math import comb, prod
+from operator import mul
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from tensorid.field import linalg
 from tensorid.field.random import residues
 from tensorid.general.twins.construction import MAX_DEGREE, Construction
 from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import Group, Shape
+from tensorid.shapes import Shape
 
 _BY_COST = [
     Construction.parse(name)
@@ -106,16 +108,18 @@ def _by_counting(sizes: tuple[int, ...], degrees: tuple[int, ...]) -> list[Const
     """All whose t terms can, by a count, have independent tangent spaces in the shape that they span."""
     found = []
     for curves in product(*([0, *range(2, size + 1)] for size in sizes)):
-        totals = tuple(curve * degree for curve, degree in zip(curves, degrees, strict=True))
-        total, spanned = sum(totals), [Group(*pair) for pair in zip(curves, degrees, strict=True) if pair[0]]
+        totals = tuple(map(mul, curves, degrees))
+        total = sum(totals)
         if not 6 <= total <= MAX_DEGREE:
             continue
-        core, name = (
-            Shape.of_groups(spanned),
-            totals[: max(at for at, curve in enumerate(curves) if curve) + 1],
+        entries = prod(
+            comb(curve + degree - 1, degree) for curve, degree in zip(curves, degrees, strict=True) if curve
         )
-        if not curves[0] and total - 1 <= core.size - core.dimension:
+        dimension, name = sum(curves) - len(curves) + curves.count(0), totals
+        while not name[-1]:
+            name = name[:-1]
+        if not curves[0] and total - 1 <= entries - dimension:
             found.append(Construction("exchange", name))
-        if total % 2 == 0 and 2 * max(curves) <= total and total // 2 <= core.subgeneric_rank:
+        if total % 2 == 0 and 2 * max(curves) <= total and total // 2 * (dimension + 1) < entries:
             found.append(Construction("halves", name))
     return sorted(found, key=lambda each: (each.terms, each))

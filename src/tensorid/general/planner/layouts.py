@@ -7,6 +7,7 @@ The classes of a symmetric shape are uneven. Its blocks need entries to spare, a
 from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
+from math import prod
 
 from tensorid.field.primes import MAX_PRIME
 from tensorid.general.orbit.geometry import groups_of, measures
@@ -23,8 +24,10 @@ _MOST_BLOCKS = 8.0
 _FEWEST_CANDIDATES = 30
 _SECONDS_FOR_A_CANDIDATE = 3e-6
 
-_SHARE_FOR_CANDIDATES = 0.1
-_SHARE_OF_UNEVENNESS = 0.9
+_SHARE_FOR_SCREENING = 0.1
+_DEVIATIONS = 0.22
+"""With so many standard deviations to spare, about one candidate in a hundred is even enough."""
+
 _FAILURES_FOR_EACH_M = 2
 
 Graded = tuple[int, int, str | None]
@@ -59,39 +62,46 @@ def uneven(
 ) -> Iterator[Graded]:
     """For a symmetric shape, the quickest first, until they take `patience` times as long as the first.
 
-    Each screening tells how far the smallest class falls below the mean, and layouts with less than that to
-    spare are passed over. So is a number of base points whose blocks keep failing.
+    Layouts with too little to spare are passed over. So is a number of base points whose blocks keep failing.
     """
     dims, degrees = groups_of(shape)
-    sizes, size, step = measures(dims, degrees), shape.size, shape.parameters
+    sizes = measures(dims, degrees)
     options = costs.spacious(sizes, False, rank, twin_terms, _fewest_bases(rank))
-    failures, unevenness, limit = Counter[int](), 0.0, float("inf")
+    plain = prod(shape.dims[: shape.degrees.count(1)])
+    failures, limit = Counter[int](), float("inf")
     for place in options[:, 0].argsort(kind="stable").tolist():
-        cost, *layout = options[place].tolist()
-        bases, length = map(int, layout)
+        cost, bases, length = options[place].tolist()
+        bases, length = int(bases), int(length)
         if cost > limit:
             return
-        spare = size / length - bases * step
-        if (
-            spare < _SHARE_OF_UNEVENNESS * unevenness
-            or failures[bases] >= _FAILURES_FOR_EACH_M
-            or not fits(bases, length)
+        if not (
+            failures[bases] < _FAILURES_FOR_EACH_M
+            and _may_be_even(shape.size, plain, length, bases * shape.parameters)
+            and _may_be_even(sizes[1], plain // sizes[0], length, bases)
+            and fits(bases, length)
         ):
             continue
-        candidates = _FEWEST_CANDIDATES + _SHARE_FOR_CANDIDATES * cost / _SECONDS_FOR_A_CANDIDATE
-        blocks = min(
-            _MOST_BLOCKS, 2 + _SHARE_FOR_CANDIDATES * cost / costs.screen_seconds(sizes, False, bases, length)
-        )
-        index, family, number, least = screen.find_grading(
+        effort = _SHARE_FOR_SCREENING * cost
+        candidates = _FEWEST_CANDIDATES + effort / _SECONDS_FOR_A_CANDIDATE
+        blocks = min(_MOST_BLOCKS, 2 + effort / costs.screen_seconds(sizes, False, bases, length))
+        index, family, number, failed = screen.find_grading(
             dims, degrees, bases, length, 0, blocks, candidates
         )
         if index >= 0:
             limit = min(limit, patience * cost)
             yield bases, length, f"{FAMILIES[family]} {number}"
-        if least >= bases * step:
-            failures[bases] += 1
-        elif least:
-            unevenness = min(size / length - least, 2 * spare + 1)
+        failures[bases] += index >= 0 or failed > 0
+
+
+def _may_be_even(entries: int, plain: int, length: int, needed: int) -> bool:
+    """Whether there is hope of a grading that puts so many of the entries in every class.
+
+    Strides put the `plain` entries of the plain modes into all classes alike, but for a share p of the
+    classes that get one more. Each monomial of the symmetric groups shifts that pattern. If the shifts were
+    random, the size of a class would have the variance p(1 − p) times their number.
+    """
+    spare, share = entries / length - needed, plain % length / length
+    return spare * spare >= _DEVIATIONS * _DEVIATIONS * (entries // plain) * share * (1 - share)
 
 
 def _fewest_bases(rank: int) -> int:

@@ -20,9 +20,9 @@ def memory_of(points: Points, method: str, threads: int = 1) -> int:
     width, vectors = slices * forms // length + 16, shape.kernel_dim(rank) + free * step
     if vectors <= length * kept_vectors(points):
         span = width + min(length, 3 * slices // 2 + 1) * forms // length
-        run = (max(0, span - order) + order + 8) * span
+        run = (max(0, span - order) + order + bases + 26) * span
     else:
-        vectors, run = length * kept_vectors(points), (order + 24) * width
+        vectors, run = length * kept_vectors(points), (order + bases + 42) * width
     if shape.degrees:  # Some classes are larger than the mean.
         width, run = 3 * width // 2, 2 * run
     others = free + points.further_points
@@ -30,6 +30,6 @@ def memory_of(points: Points, method: str, threads: int = 1) -> int:
     held = positions * (slots + 2 * drawn + 18) // 2 + 3 * forms * (bases + 1) // 2 + listed + vectors * width
     table = 5 * forms * (bases + 1) * slots // 4 + forms
     pairing = 64 * (width + slices * (bases + 4)) + 2 * vectors if others else 0
-    hessian = (forms + shape.slice_dimension) * (slices + 8) + positions + 16 * vectors + 5 * (step + 8) ** 2
-    tying = (2 if points.twins else 1) * (others * step + 8) * (vectors + 8) + table + max(pairing, hessian)
+    hessian = (forms + shape.slice_dimension) * (slices + 8) + positions + 16 * vectors + 5 * (step + 20) ** 2
+    tying = (2 if points.twins else 1) * (others * step + 26) * (vectors + 8) + table + max(pairing, hessian)
     return 8 * (held + max(threads * run, tying))

@@ -8,26 +8,48 @@
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tensorid.field import tiled
 from tensorid.field.compiled import ZERO, driver, in_place, inlined
-from tensorid.field.residues import Integers, reduce, scramble
+from tensorid.field.lanes import LANES, entry, load, plus, splat, store
+from tensorid.field.residues import Floats, Integers, reduce, scramble
 from tensorid.general.orbit import grading
 from tensorid.general.orbit.blocks import equations_of
 from tensorid.general.orbit.geometry import geometry_of, measures
 from tensorid.general.orbit.slices import clear_first_mode
 
 CANDIDATES = 400
+_STRIDES_EVERY, _STEPS_EVERY = 8, 6
 _PRIME = 1048573.0
 
 
 @driver
-def candidate(index: int, strides_every: int) -> tuple[int, int]:
-    """The family and number of a candidate: strides at every so many indices, and steps between."""
-    if index % strides_every:
-        return 1, index - index // strides_every
-    return 0, index // strides_every + 1
+def candidate(index: int, symmetric: bool, loose: bool) -> tuple[int, int]:
+    """The family and number of a candidate.
+
+    An ordinary shape has few strides that differ, so most are steps. In a symmetric shape every number gives
+    other weights, and strides are more often even enough.
+    """
+    if symmetric:
+        steps = index % _STEPS_EVERY == _STEPS_EVERY - 1
+        return grading.LOOSE if loose else grading.STEPS if steps else grading.STRIDES, index + 1
+    if index % _STRIDES_EVERY:
+        return grading.STEPS, index - index // _STRIDES_EVERY
+    return grading.STRIDES, index // _STRIDES_EVERY + 1
+
+
+@driver
+def is_loose(dims: Integers, degrees: Integers) -> bool:
+    """Whether to leave a short mode 1 of a symmetric shape random, and do without runs.
+
+    Points (1, λ, λ², …) lie on one curve, and that curve times a long symmetric group can be defective.
+    """
+    loose = False
+    for group in range(len(dims)):
+        loose = loose or (
+            degrees[0] == 1 and degrees[group] > 1 and (dims[0] <= 3 or 3 * dims[0] <= dims[group])
+        )
+    return loose
 
 
 @driver
@@ -37,32 +59,33 @@ def find_grading(
     """The index, family and number of the first candidate from `first` on that passes.
 
     The index is −1 if none does before the effort is spent: that of so many blocks, or so many candidates.
-    The last number is the most entries that any candidate tried had in its smallest class.
+    The last number counts the candidates whose first block failed.
     """
     slices, positions, others, _ = measures(dims, degrees)
     needed, symmetric = bases * (slices + others), degrees[-1] > 1
-    # In an ordinary shape one or two strides are nearly all there are, and only they leave no entry to spare.
+    # In an ordinary shape, only strides are even enough for blocks with less than one entry to spare.
     only_strides = not symmetric and slices * positions / length - needed < 1 and length > dims[1]
-    seen, count, effort, best = np.empty(CANDIDATES, dtype=np.int64), 0, 0.0, 0
-    counts = np.empty((degrees[-1] + 1, length), dtype=np.int32)
+    loose = is_loose(dims, degrees)
+    seen, count, effort = np.empty(CANDIDATES, dtype=np.int64), 0, 0.0
+    counts = room_to_count(degrees, length)
     for index in range(first, CANDIDATES):
-        family, number = candidate(index, 2 if symmetric else 8)
+        family, number = candidate(index, symmetric, loose)
         if family and only_strides:
             continue
         weights = grading.named(dims, degrees, length, family, number)
         effort += 1 / candidates
         if _moves_three_modes(dims, degrees, weights, length):
             least, key = smallest_class(counts, dims, degrees, weights, bases)
-            best, new = max(best, least), least >= needed
+            new = least >= needed
             for earlier in range(count):
                 new = new and seen[earlier] != key
             if new:
-                if _first_block_passes(dims, degrees, weights, bases, length):
-                    return index, family, number, best
+                if _first_block_passes(dims, degrees, weights, bases, length, loose):
+                    return index, family, number, count
                 seen[count], count, effort = key, count + 1, effort + 1 / blocks
         if effort >= 1:
             break
-    return -1, 0, 0, best
+    return -1, 0, 0, count
 
 
 @driver
@@ -87,44 +110,55 @@ def _moves_three_modes(dims: Integers, degrees: Integers, weights: Integers, len
     return True
 
 
+@inlined
+def room_to_count(degrees: Integers, length: int) -> Floats:
+    return np.zeros((degrees[-1] + 1, 2 * (length + LANES)))
+
+
 @in_place
 def smallest_class(
-    counts: NDArray[np.int32], dims: Integers, degrees: Integers, weights: Integers, bases: int
+    counts: Floats, dims: Integers, degrees: Integers, weights: Integers, bases: int
 ) -> tuple[int, int]:
     """The entries in the smallest class, or 0 if one has fewer than m positions; and a hash of the weights.
 
-    counts[e, c] is room to count the monomials of class c that have degree e in the current group so far.
+    counts[e, c] counts the monomials of class c that have degree e in the current group so far. A row has the
+    classes twice, so that they can be read from any one on.
     """
-    length, plain, start, key = counts.shape[1], 1 if degrees[0] == 1 else 0, len(weights), 1
-    for group in range(length):
-        counts[0, group] = group == 0
+    length, plain, start, key = counts.shape[1] // 2 - LANES, 1 if degrees[0] == 1 else 0, len(weights), 1
+    for group in range(2 * length):
+        counts[0, group] = group == 0 or group == length
     for mode in range(len(dims) - 1, plain - 1, -1):
-        start -= dims[mode]
-        for power in range(1, degrees[mode] + 1):
-            for group in range(length):
-                counts[power, group] = 0
-        for at in range(start, start + dims[mode]):
-            weight, key = weights[at], (key * 31 + weights[at]) & 0xFFFFFFFFFFFF
-            for power in range(1, degrees[mode] + 1):
-                for group in range(length - weight):
-                    counts[power, np.uint64(group + weight)] += counts[power - 1, group]
-                for group in range(weight):
-                    counts[power, group] += counts[power - 1, np.uint64(length - weight + group)]
-        for group in range(length):
-            counts[0, group] = counts[degrees[mode], group]
+        start, degree = start - dims[mode], degrees[mode]
+        for power in range(1, degree + 1):
+            for at in range(0, length, LANES):
+                store(counts, (power, at), splat(0.0))
+        for index in range(start, start + dims[mode]):
+            back, key = length - weights[index], (key * 31 + weights[index]) & 0xFFFFFFFFFFFF
+            for power in range(1, degree + 1):
+                for at in range(0, length, LANES):
+                    store(
+                        counts,
+                        (power, at),
+                        plus(load(counts, (power, at)), load(counts, (power - 1, back + at))),
+                    )
+                for at in range(0, length if power < degree else 0, LANES):
+                    store(counts, (power, length + at), load(counts, (power, at)))
+        for copy in (0, length):
+            for at in range(0, length, LANES):
+                store(counts, (0, copy + at), load(counts, (degree, at)))
     # Mode 1 adds up n₁ classes in a progression, so one sum slides through all the totals.
     slices, step = (dims[0], weights[1]) if plain else (1, 1)
-    ahead, behind, total, least = 0, 0, 0, 1 << 62
+    ahead, behind, total, least = 0, 0, 0.0, 2.0**62
     for slid in range(slices + length - 1):
-        if counts[0, ahead] < bases:
+        if entry(counts, (0, ahead)) < bases:
             return 0, 0
-        total += counts[0, ahead]
+        total += entry(counts, (0, ahead))
         ahead += step if ahead + step < length else step - length
         if slid >= slices - 1:
             least = total if total < least else least
-            total -= counts[0, behind]
+            total -= entry(counts, (0, behind))
             behind += step if behind + step < length else step - length
-    return least, key * 1024 + step
+    return int(least), key * 1024 + step
 
 
 @in_place
@@ -139,10 +173,10 @@ def _fill_throwaway(points: Integers, slices: int) -> None:
 
 @inlined
 def _first_block_passes(
-    dims: Integers, degrees: Integers, weights: Integers, bases: int, length: int
+    dims: Integers, degrees: Integers, weights: Integers, bases: int, length: int, loose: bool
 ) -> bool:
     points = np.empty((bases, len(weights)), dtype=np.int64)
-    _fill_throwaway(points, dims[0] if degrees[0] == 1 else 1)
+    _fill_throwaway(points, dims[0] if degrees[0] == 1 and not loose else 1)
     geometry = geometry_of(dims, degrees, points, weights, length, _PRIME)
     independent, slices = clear_first_mode(geometry, bases, length, min(length, geometry.slices), _PRIME)
     if not independent:
