@@ -28,6 +28,7 @@ _PLANS_FOR_EXCEPTION = 6
 _FIRST_PLANS_FOR_TWINS = 6
 _PLANS_FOR_TWINS = 24
 _DENSE_SIZE_FOR_EXCEPTION = 1000
+_DENSE_SIZE_FOR_SYMMETRIC = 3000
 _DENSE_SIZE_FOR_TWINS = 300
 _MOST_FURTHER = 100
 _REPEATS_OF_A_SHORTFALL = 2
@@ -178,7 +179,7 @@ def _attempts(
     shape: Shape, rank: int, method: str, seed: int, further: int, brief: bool
 ) -> Iterator[tuple[str, Points]]:
     """Every attempt that fits in memory, in order."""
-    numbers = count()
+    numbers, tried = count(), False
     if method == "auto":
         layouts = plans.plans(shape, rank, brief=brief)
         for plan in islice(layouts, _PLANS_FOR_EXCEPTION if brief else _PLANS):
@@ -188,13 +189,18 @@ def _attempts(
                 and memory_of(points._replace(further_points=2), "orbit") > MEMORY_LIMIT
             ):
                 points = points._replace(further_points=0)
+            tried = True
             yield "orbit", points
-        if (brief or shape.degrees) and shape.size > _DENSE_SIZE_FOR_EXCEPTION:
+        if brief and tried and shape.size > _DENSE_SIZE_FOR_EXCEPTION:
             return
+    # n×n×2 needs r distinct points on a line, which the paper's fields often fail to give.
+    primes = [*algorithm.PAPER_PRIMES, *([] if brief else islice(primes_below(2**21), 2))]
+    if shape.degrees and method == "auto":
+        # Many symmetric shapes are defective with no table to say so, and the literal algorithm is slow.
+        affordable = not tried or shape.size * (rank * shape.parameters) ** 2 <= _DENSE_SIZE_FOR_SYMMETRIC**3
+        primes = [plans.choose_prime(1)] * affordable
     if algorithm.memory(shape, rank) <= MEMORY_LIMIT:
-        # n×n×2 needs r distinct points on a line, which the paper's fields often fail to give.
-        larger = [] if brief else islice(primes_below(2**21), 2)
-        for prime in (*algorithm.PAPER_PRIMES, *larger):
+        for prime in primes:
             yield "dense", Points(shape, rank, prime, rank, 1, seed, next(numbers), None, further)
 
 

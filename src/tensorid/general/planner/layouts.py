@@ -29,6 +29,7 @@ _DEVIATIONS = 0.22
 """With so many standard deviations to spare, about one candidate in a hundred is even enough."""
 
 _FAILURES_FOR_EACH_M = 2
+_SECONDS_ALWAYS_WORTH_TRYING = 0.002
 
 Graded = tuple[int, int, str | None]
 """m, g and the name of a grading."""
@@ -68,12 +69,12 @@ def uneven(
     sizes = measures(dims, degrees)
     options = costs.spacious(sizes, False, rank, twin_terms, _fewest_bases(rank))
     plain = prod(shape.dims[: shape.degrees.count(1)])
-    failures, limit = Counter[int](), float("inf")
+    failures, limit, last, offered = Counter[int](), float("inf"), None, False
     for place in options[:, 0].argsort(kind="stable").tolist():
         cost, bases, length = options[place].tolist()
         bases, length = int(bases), int(length)
         if cost > limit:
-            return
+            break
         if not (
             failures[bases] < _FAILURES_FOR_EACH_M
             and _may_be_even(shape.size, plain, length, bases * shape.parameters)
@@ -88,9 +89,13 @@ def uneven(
             dims, degrees, bases, length, 0, blocks, candidates
         )
         if index >= 0:
-            limit = min(limit, patience * cost)
+            offered = True
             yield bases, length, f"{FAMILIES[family]} {number}"
-        failures[bases] += index >= 0 or failed > 0
+        if index >= 0 or failed:
+            failures[bases] += 1
+            limit, last = min(limit, patience * max(cost, _SECONDS_ALWAYS_WORTH_TRYING)), (bases, length)
+    if last and not offered:  # something to record the failure by
+        yield *last, "loose 1"
 
 
 def _may_be_even(entries: int, plain: int, length: int, needed: int) -> bool:
