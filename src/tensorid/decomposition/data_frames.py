@@ -46,13 +46,14 @@ def from_frame(frame: pd.DataFrame, name: str, target: Target) -> Named:
         target.notes.append(f"{name}: a long table, with values in column {value + 1}")
         return _scatter(keys, _floats(frame.iloc[:, value], name), name, target)
     size = math.prod(shape)
-    for rows in (len(frame), len(frame) - 1) if shape else (len(frame),):
-        width = (
-            size // rows if shape and rows and size % rows == 0 else 0 if shape else _width(frame, numeric)
-        )
-        if 0 < width <= len(numeric) < width + max(2, len(shape) + 1) or not shape:
+    for rows in (rows for rows in (len(frame), len(frame) - 1) if rows > 0):
+        body = frame.iloc[-rows:]
+        width = (size // rows if size % rows == 0 else 0) if shape else _width(body, numeric)
+        if 0 < width <= len(numeric) < width + max(2, len(shape) + 1) or (width and not shape):
             names = header if rows == len(frame) else list(map(label_text, frame.iloc[0]))
-            return _unfolded(frame.iloc[-rows:], names, numeric[-width:], name, target)
+            return _unfolded(body, names, numeric[-width:], name, target)
+    if not shape:
+        return _unfolded(frame, header, numeric, name, target)
     raise InputError(
         f"{name}: a table of {len(frame)} rows and {len(header)} columns is neither an array of size "
         f"{size_of(shape)} unfolded, nor a long table with a column for each mode and one of values"
@@ -91,7 +92,7 @@ def _width(frame: pd.DataFrame, numeric: list[int]) -> int:
     """With no model to go by, the values follow the first columns that run through all their combinations."""
     sides = [_key("", frame.iloc[:, index]) for index in range(min(_MOST_HEADINGS, numeric[-1]))]
     count = next((count for count in range(len(sides), 1, -1) if _cross(sides[:count])), 0)
-    return sum(index >= count for index in numeric)
+    return sum(index >= count for index in numeric) if count else 0
 
 
 def _under_nested_headings(

@@ -92,7 +92,10 @@ def _way_out(message: str, sources: list[Source]) -> str:
     )
     if is_no_table and sources[0].path.suffix.lower() != ".json":
         return f"; {_ACCEPTED}"
-    if re.search("--|past the limit|damaged|save |parser|password|OpenFluor", message):
+    if re.search(
+        "(?<!header, pass )(?<!labels, pass )--|past the limit|damaged|save |parser|password|OpenFluor",
+        message,
+    ):
         return ""
     if not kinds.isdisjoint(("table", "workbook")):
         blocks = (

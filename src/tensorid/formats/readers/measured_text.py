@@ -109,7 +109,9 @@ def _headed(frame: pd.DataFrame, rows: list[Row], layout: Layout) -> pd.DataFram
     width = frame.shape[1]
     above = [row.cells for row in rows[:100] if row.line < layout.body[0].line][-5:]
     levels = [cells for cells in above if len(cells) == width and sum(map(bool, cells)) > 2]
-    levels = above[above.index(levels[0]) :] if levels and above[-1] != levels[0] else [layout.header or []]
+    levels = (
+        above[above.index(levels[0]) :] if levels and layout.header != levels[0] else [layout.header or []]
+    )
     levels = [[*cells, *[""] * width][:width] for cells in levels]
     filled = frame.notna().any().to_numpy()
     kept = [i for i in range(width) if levels[-1][i] or filled[i] or width > MAX_MODES or 0 < i < width - 1]
