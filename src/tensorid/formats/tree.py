@@ -29,13 +29,14 @@ class Array:
     """
 
     shape: tuple[int, ...]
-    load: Callable[[str], np.ndarray]
+    load: Callable[[str], Any]
     titles: tuple[str, ...] = ()
     labels: Callable[[int], tuple[str, ...]] = lambda axis: ()
     table: Any = None
     padded: bool = False
     is_stacked: bool = False
     is_sparse: bool = False
+    notes: tuple[str, ...] = ()
 
     def read(self, where: str, title: str = "", most: int = MAX_ENTRIES) -> Named:
         """Load the numbers, with their names."""

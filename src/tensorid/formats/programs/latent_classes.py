@@ -14,6 +14,7 @@ from tensorid.formats.tree import Record, Tree, numbers_in
 # The probabilities of the levels, for each class, for each item.
 _Items = dict[str, dict[str, list[str]]]
 _MPLUS_CLASSES = r"RESULTS IN PROBABILITY SCALE\s*\n((?s:.*?))(?=\n[A-Z][A-Z0-9/-]+(?: [A-Z0-9/-]+)+ *\n|\Z)"
+_MPLUS_SHARES = r"FINAL CLASS COUNTS[^\n]*\s+BASED ON (?:THE )?ESTIMATED MODEL[a-zA-Z\s]*([\d\s.]*)"
 
 
 def _fit(items: _Items, shares: list[str], count: re.Match[str] | None, kind: str) -> Record:
@@ -22,15 +23,13 @@ def _fit(items: _Items, shares: list[str], count: re.Match[str] | None, kind: st
         item: typed(list(rows.values()), (Axis("", tuple(f"class {name}" for name in rows)), Axis()))
         for item, rows in items.items()
     }
-    return Record(
-        {"probs": Record(probs), "P": typed([shares]) if shares else None, "N": count[1] if count else None},
-        kind,
-    )
+    weights, people = typed([shares]) if shares else None, count[1] if count else None
+    return Record({"probs": Record(probs), "P": weights, "N": people}, kind)
 
 
 def _read_polca(text: str, name: str, decimal: Mark | None) -> Tree:
     """`$item`, then a line for each class, which R continues further down if it is long."""
-    text = re.sub(r"(?m)^#+>? ?|[\t;|\"]", " ", text)
+    text = re.sub(r"(?m)^#+>? ?|[\t;|\"\xa0]", " ", text)
     fits: list[Tree] = []
     for part in re.split(r"(?=Conditional item response)", text):
         items: _Items = {}
@@ -50,7 +49,7 @@ def _read_polca(text: str, name: str, decimal: Mark | None) -> Tree:
 def _read_mplus(text: str, name: str, decimal: Mark | None) -> Tree:
     """Under each class, each item is followed by a line for each category, with the estimate first."""
     fits: list[Tree] = []
-    for part in re.split(r"(?=Mplus VERSION)", text):
+    for part in re.split(r"(?=Mplus VERSION)", re.sub(r"[^\S\n]+", " ", text)):
         items: _Items = defaultdict(lambda: defaultdict(list))
         number = item = ""
         for line in map(str.split, "".join(re.findall(_MPLUS_CLASSES, part)[:1]).splitlines()):
@@ -60,22 +59,20 @@ def _read_mplus(text: str, name: str, decimal: Mark | None) -> Tree:
                 items[item][number].append(line[2])
             elif len(line) == 1:
                 item = line[0]
-        table = re.search(
-            r"FINAL CLASS COUNTS[^\n]*\s+BASED ON (?:THE )?ESTIMATED MODEL[a-zA-Z\s]*([\d\s.]*)", part
-        )
-        shares = [line.split()[-1] for line in (table[1] if table else "").splitlines() if line.strip()]
+        table = "".join(re.findall(_MPLUS_SHARES, part)[:1])
+        shares = [line.split()[-1] for line in table.splitlines() if line.strip()]
         if items:
-            fits.append(_fit(items, shares, re.search(r"Number of observations +(\d+)", part), "mplus"))
+            fits.append(fit := _fit(items, shares, re.search(r"observations +(\d+)", part), "mplus"))
+            if re.search(r"(?m)^ (Continuous|Count|Censored|Unordered categorical.*) ?$", part):
+                fit.warnings.append(f"{name} also has items of other kinds; this answer is for the rest.")
     if not fits:
-        raise InputError(
-            f"{name}: Mplus output with no RESULTS IN PROBABILITY SCALE; give a fit of categorical items"
-        )
+        raise InputError(f"{name}: no RESULTS IN PROBABILITY SCALE; give Mplus' fit of categorical items")
     return fits[0] if len(fits) == 1 else fits
 
 
 def _stated(record: Record) -> Stated:
     count = next(map(int, numbers_in(record.fields.get("N"))), None)
-    return Stated(nonnegative=None, latent_classes=True, observations=count)
+    return Stated(latent_classes=True, observations=count)
 
 
 _POLCA = Program(

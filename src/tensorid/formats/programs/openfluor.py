@@ -12,7 +12,7 @@ from tensorid.formats.tables.table import Table
 from tensorid.formats.tree import Array, Record, Tree
 
 _SPECTRUM = r'(?im)^[\t;,| ]{0,9}"?(E[xm])"?[\t;,| ]++"?[0-9]'
-_ENTRIES = r'(?m)^"?(\w++)"?[\t;,| ].*[0-9]"?$'
+_ENTRIES = r'(?m)^"?(\w++)"?[\t;,| ].*[0-9]"? *$'
 _SAMPLES = r'(?im)^"?nSamples?"?[\t;,| ]++"?([0-9]{1,9})\b'
 _SCORES = "scores?|samples?|fmax"
 
@@ -22,12 +22,11 @@ def _read(text: str, name: str, decimal: Mark | None) -> Tree:
     counts = Counter(start.lower() for start in re.findall(_ENTRIES, text))
     others = [start for start, count in counts.items() if count > 1 and start not in ("ex", "em")]
     samples = re.search(_SAMPLES, text)
-    has_scores = (
-        len(others) == 1 and re.fullmatch(_SCORES, others[0]) and (samples or text.lstrip('" ')[0] == "#")
-    )
-    if {mode.lower() for mode in re.findall(_SPECTRUM, text)} != {"ex", "em"} or (others and not has_scores):
-        return None
-    if counts["ex"] == counts["em"] == 1 and not samples:  # These are the headings of some data.
+    spectra = [mode.lower() for mode in re.findall(_SPECTRUM, text)]
+    is_headed = samples or text.lstrip('" ')[0] == "#"
+    has_scores = is_headed and len(others) == 1 and re.fullmatch(_SCORES, others[0])
+    # With one line each, Ex and Em are the headings of some data.
+    if set(spectra) != {"ex", "em"} or (others and not has_scores) or (len(spectra) == 2 and not samples):
         return None
     # The fields above are free text, which need not split as a table does.
     lines, start = text.split("\n"), _SPECTRUM + "".join(rf'|^"?{word}\b' for word in others)

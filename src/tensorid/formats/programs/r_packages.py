@@ -63,7 +63,7 @@ PROGRAMS = (
     ),
     Program(
         "ThreeWay",
-        marks="tripcos fp|fit",
+        marks="tripcos",
         factors="A B C",
         explained={"fp": percent, "fit": percent},
         beside="[ABC](full|s?[12]|int)|fit[ABC]|tripcos|ftiter|FITint|Xprep",

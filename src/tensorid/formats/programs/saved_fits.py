@@ -27,7 +27,7 @@ def _own_fit(record: Record) -> Stated:
 PROGRAMS = (
     Program(
         "drEEM",
-        marks="Em Ex",
+        marks=r"Em|Model\d+(percentexpl|err)",
         factors=r"Model\d+",
         modes=_DREEM_MODES,
         labels=_DREEM_LABELS,
@@ -55,8 +55,8 @@ PROGRAMS = (
     Program(
         "its program",
         classes="ktensor|parafac|cpd?|candecomp|feemparafac|polca",
-        marks="SSE|Rsq",
-        explained={"Rsq": float},
+        marks="SSE|Rsq|fp|varExp",
+        explained={"Rsq": float, "fp": percent, "varExp": percent},
         squares="SSE",
     ),
 )

@@ -19,7 +19,7 @@ from tensorid.formats.detect import Source
 from tensorid.formats.limits import enforce
 from tensorid.formats.numerals import UNSAVED_FORMULA, is_number, marks_that_fit, parse_rows, to_floats
 from tensorid.formats.tables.cells import Row, Sheet, split_table
-from tensorid.formats.tables.layout import Layout, find_layout
+from tensorid.formats.tables.layout import Layout, find_layout, is_word
 from tensorid.formats.tables.margins import without_footer
 from tensorid.formats.tree import Array, Frame, Record, Tree, held, stacked
 
@@ -39,18 +39,14 @@ def text_tree(source: Source, target: Target) -> Tree:
     for _ in range(6):
         end = text.find("\n", end) + 1 or len(text)
     rows, separator = split_table(text[:end], name, 0, None)
-    enforce(
-        name, text.count(separator if separator != " " else "\n"), MAX_DATA_ENTRIES, "cells in a text file"
-    )
+    enforce(name, text.count(separator.strip(" ") or "\n"), MAX_DATA_ENTRIES, "cells in a text file")
+    if end == len(text) and (kept := without_footer(rows, name, target.notes, target.notes)) is not rows:
+        rows, text = kept, "\n".join(text.split("\n")[: rows[len(kept)].line - 1])
     layout = find_layout(rows, name, False, None)
     marks = (marks_that_fit(cell) for row in layout.body[:200] for cell in row.cells[:50] if "," in cell)
     mark = "," if any(found == ["comma"] or (found and separator == ";") for found in marks) else "."
-    separator = r"\s+" if separator == " " else separator
-    return Frame(
-        _headed(
-            _parse(text, name, sep=separator, skiprows=layout.body[0].line - 1, decimal=mark), rows, layout
-        )
-    )
+    frame = _parse(text, name, separator.strip(" "), skiprows=layout.body[0].line - 1, decimal=mark)
+    return Frame(_headed(frame, rows, layout))
 
 
 def sheets_tree(sheets: dict[str, Sheet], name: str, key: str | None, target: Target) -> Tree:
@@ -60,11 +56,10 @@ def sheets_tree(sheets: dict[str, Sheet], name: str, key: str | None, target: Ta
         if any(UNSAVED_FORMULA in row.cells for row in sheet.rows):
             parse_rows([[UNSAVED_FORMULA]], lambda *_, where=f"{name}, {title}": where)
         with suppress(InputError):
-            rows = without_footer(sheet.rows, f"{name}, {title}", target.notes, [])
+            rows = without_footer(sheet.rows, f"{name}, {title}", target.notes, target.notes)
             layout = find_layout(rows, name, False, None)
-            frames[title] = _headed(
-                pd.DataFrame([[c or None for c in row.cells] for row in layout.body]), rows, layout
-            )
+            cells = [[cell or None for cell in row.cells] for row in layout.body]
+            frames[title] = _headed(pd.DataFrame(cells), rows, layout)
     shown = [title for title in frames if not sheets[title].is_hidden]
     for titles in (shown, list(frames)) if key is None else ():
         for size, count in Counter(frames[title].shape for title in titles).most_common():
@@ -81,23 +76,15 @@ def _slices(frames: list[pd.DataFrame], name: str, target: Target) -> list[Tree]
     height, width = frames[0].shape
     edges = [f.iloc[0, 1:] for f in frames], [f.iloc[1:, 0] for f in frames]
     shared = [len({frozenset(map(str, edge)) for edge in side}) == 1 < side[0].nunique() for side in edges]
-    cuts = [
-        cut
-        for cut in ((0, 0), (0, 1), (1, 0), (1, 1))
-        if target.fits((len(frames), height - cut[0], width - cut[1]))
-    ]
-    may_be_larger = not target.shape or (
-        len(target.shape) == 3 and len(frames) >= min(target.shape) and shared[1]
-    )
+    cuts = [(a, b) for a in (0, 1) for b in (0, 1) if target.fits((len(frames), height - a, width - b))]
+    may_be_larger = not target.shape or (len(target.shape) == 3 and shared[1])
     if not (cuts or (may_be_larger and not any(frames[0].iloc[:, 0].duplicated()))):
         return []
     above, before = tuple(map(int, shared)) if tuple(shared) in cuts or not cuts else cuts[0]
     layers: list[Tree] = []
     for frame in frames:
-        top, side = (
-            frame.iloc[0] if above else frame.columns.get_level_values(-1),
-            frame.iloc[above:, 0] if before else (),
-        )
+        top = frame.iloc[0] if above else frame.columns.get_level_values(-1)
+        side = frame.iloc[above:, 0] if before else ()
         rows, columns = (tuple(map(label_text, cells)) for cells in (side, list(top)[before:]))
         axes = Axis("", rows), Axis("", columns if all(columns) else ())
         layers.append(held(to_floats(frame.iloc[above:, before:].to_numpy(), name), axes))
@@ -109,15 +96,14 @@ def _headed(frame: pd.DataFrame, rows: list[Row], layout: Layout) -> pd.DataFram
     width = frame.shape[1]
     above = [row.cells for row in rows[:100] if row.line < layout.body[0].line][-5:]
     levels = [cells for cells in above if len(cells) == width and sum(map(bool, cells)) > 2]
-    levels = (
-        above[above.index(levels[0]) :] if levels and layout.header != levels[0] else [layout.header or []]
-    )
+    is_nested = levels and layout.header != levels[0]
+    levels = above[above.index(levels[0]) :] if is_nested else [layout.header or []]
     levels = [[*cells, *[""] * width][:width] for cells in levels]
     filled = frame.notna().any().to_numpy()
     kept = [i for i in range(width) if levels[-1][i] or filled[i] or width > MAX_MODES or 0 < i < width - 1]
-    frame = frame.iloc[:, kept].set_axis(
-        pd.MultiIndex.from_arrays([[c[i] for i in kept] for c in levels]), axis=1
-    )
+    frame = frame.set_axis(pd.MultiIndex.from_arrays(levels), axis=1).iloc[:, kept]
+    if any(isinstance(cell, str) and is_word(cell) for cell in frame.iloc[-20:, 0]):
+        frame = frame.dropna(how="all")  # Where rows have labels, an empty one is no row.
     for index in (index for index, kind in enumerate(frame.dtypes) if kind.kind == "O"):
         if any(map(is_number, map(str, frame.iloc[-20:, index]))):
             with suppress(InputError):
@@ -125,10 +111,11 @@ def _headed(frame: pd.DataFrame, rows: list[Row], layout: Layout) -> pd.DataFram
     return frame
 
 
-def _parse(text: str, name: str, **options: Any) -> pd.DataFrame:
+def _parse(text: str, name: str, separator: str = "", **options: Any) -> pd.DataFrame:
+    options |= {"sep": separator or r"\s+", "header": None, "skipinitialspace": True}
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            return pd.read_csv(io.BytesIO(text.encode()), header=None, skipinitialspace=True, **options)
+            return pd.read_csv(io.BytesIO(text.encode()), **options)
     except (ValueError, OverflowError) as error:
         raise InputError(f"{name}: not a table: {str(error).strip().rpartition(': ')[2][:100]}") from None
 
@@ -136,48 +123,45 @@ def _parse(text: str, name: str, **options: Any) -> pd.DataFrame:
 def _coordinates(source: Source, target: Target) -> Array | None:
     """FROSTT's and SPLATT's lines of indices and a value. Under another suffix, the sizes must agree."""
     found, is_named = _COORDINATES.match(source.text), source.path.suffix.lower() in (".tns", ".coo")
-    modes = len(found[2].split()) if found else 0
-    if not found or not (is_named or (modes == len(target.shape) or (modes > 2 and not target.shape))):
+    name, modes = source.name, len(found[2].split()) if found else 0
+    if not found or not (is_named or modes == len(target.shape) or (modes > 2 and not target.shape)):
         return None
-    cells = to_floats(
-        _parse(source.text[found.end() :], source.name, sep=r"\s+", comment="#").to_numpy(), source.name
-    )
-    indices = cells[:, :-1].real - (cells[:, :-1].real.min() > 0)
-    largest = np.nan_to_num(indices.max(axis=0), posinf=0).clip(0, 2**62).astype(np.int64) + 1
-    shape = tuple(map(int, (found[1] or "").split())) or target.shape or tuple(largest.tolist())
     try:
-        array = sparse_from(shape, indices, cells[:, -1], source.name)
+        cells = to_floats(_parse(source.text[found.end() :], name, comment="#").to_numpy(), name)
+        indices = cells[:, :-1].real - (cells[:, :-1].real.min() > 0)
+        largest = np.nan_to_num(indices.max(axis=0), posinf=0).clip(0, 2**62).astype(np.int64) + 1
+        shape = tuple(map(int, (found[1] or "").split())) or target.shape or tuple(largest.tolist())
+        if sorted(largest) == sorted(shape) and tuple(largest) != shape:
+            order = np.argsort(largest, kind="stable")[np.argsort(np.argsort(shape, kind="stable"))]
+            indices = indices[:, order]
+            target.notes.append(
+                f"{name}: the model's modes are its columns {listing([f'{n + 1}' for n in order])}"
+            )
+        array = sparse_from(shape, indices, cells[:, -1], name)
     except InputError:
-        if is_named and sorted(largest.tolist()) != sorted(shape):
+        if is_named:
             raise
         return None
-    if not is_named and (
-        len(cells) in (array.size, *shape) or len(array.values) < len(cells) or indices.min(axis=0).any()
-    ):
+    is_whole = array.size in (len(cells), cells.size) or len(cells) in shape
+    if not is_named and (is_whole or len(array.values) < len(cells) or indices.min(axis=0).any()):
         return None
     if not (is_named or target.absent):
-        target.warnings.append(
-            f"{source.name} was read as coordinates, with 0 for what it lacks; see --absent missing."
-        )
-    return Array(shape, lambda _: array, is_sparse=True)  # type: ignore[arg-type, return-value]
+        target.warnings.append(f"{name} was read as coordinates, with 0 for all others; see --absent.")
+    return Array(shape, lambda _: array, is_sparse=True)
 
 
 def _toolbox_array(text: str, name: str) -> Array:
     """A tensor or sptensor as the Tensor Toolbox, pyttb and GenTen export it, first index fastest."""
     heading = _TOOLBOX.search(text[:10_000])
     if not heading or "matrix" in heading[1]:
-        raise InputError(
-            f"{name}: expected the word tensor or sptensor, the number of modes, and their sizes"
-        )
+        raise InputError(f"{name}: expected tensor or sptensor, the number of modes, and their sizes")
     shape, is_sparse = tuple(int(size[:18]) for size in heading[3].split()), heading[1] == "sptensor"
     enforce(name, len(shape), MAX_MODES // 2, "modes")
     check_data_size(() if is_sparse else shape)
-    cells = to_floats(
-        _parse(text[heading.end() :], name, sep=r"\s+", skiprows=int(is_sparse)).to_numpy(), name
-    )
+    cells = to_floats(_parse(text[heading.end() :], name, skiprows=int(is_sparse)).to_numpy(), name)
     if is_sparse:
         indices = cells[:, :-1].real - ("zero" not in heading[2] and cells[:, :-1].real.min(initial=1) != 0)
-        return Array(shape, lambda _: sparse_from(shape, indices, cells[:, -1], name), is_sparse=True)  # type: ignore[arg-type, return-value]
+        return Array(shape, lambda _: sparse_from(shape, indices, cells[:, -1], name), is_sparse=True)
     if cells.size != np.prod(shape):
         raise InputError(f"{name}: its entries do not fit the sizes that it states")
     return held(cells.reshape(-1).reshape(shape, order="F"))

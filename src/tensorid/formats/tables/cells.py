@@ -70,7 +70,7 @@ def split_table(text: str, name: str, skip: int, decimal: Mark | None) -> tuple[
 def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each row, after the number of lines read up to its end."""
     # R's write.table parts the cells by one space each, so that two spaces are an empty cell.
-    widths = (re.sub('"[^"]*"', "", line).count(" ") for line in lines if line)
+    widths = (re.sub('"[^"]*"', "", line).count(" ") for line in lines if line.strip())
     is_single = separator == " " and len(lines) > 2 and lines[0].startswith('"') and len(set(widths)) == 1
     if separator == " " and not is_single:
         lines = [_SPACED_COMPLEX.sub(r"\1", line).replace("\t", " ").strip() for line in lines]

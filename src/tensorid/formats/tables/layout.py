@@ -136,9 +136,10 @@ def _has_numeric_header(layout: Layout, left: int, width: int) -> bool:
     corner, names = first[left], [cell for cell in first[left + 1 :] if cell]
     below = ["".join(row.cells[left : left + 1]) for row in layout.body[1:]]
     # pandas calls the values of a stacked table 0, and may leave the columns before them unnamed.
-    if width > 2 and first[-1] == "0" and not any(map(is_number, first[:-1])):
-        terms = layout.column(width - 2) if all(len(row.cells) == width for row in layout.body) else [""] * 2
-        if terms[0] not in terms[1:] and len(set(terms)) <= len(terms) / 2 + 1:
+    last = max(index for index, cell in enumerate(first) if cell)
+    if last > 1 and first[last] in ("0", "0.0") and not any(map(is_number, first[:last])):
+        terms = ["".join(row.cells[last - 1 : last]) for row in layout.body]
+        if terms[0] not in terms[1:] and 1 < len(set(terms[1:])) <= len(terms) / 2:
             return True
     if is_number(corner) or not names or not all(below):
         return False

@@ -46,34 +46,25 @@ class Table:
             return
         rows = without_footer(rows, name, self.notes, self.warnings)
         self.layout = find_layout(rows, name, self.header_known, labels)
-        self._account(rows, sheet)
+        self._account(rows, sheet or Sheet(rows, False, [], []))
 
-    def _account(self, rows: list[Row], sheet: Sheet | None) -> None:
+    def _account(self, rows: list[Row], sheet: Sheet) -> None:
         """Report the numbers that lie outside the layout, and what lies inside it but may not belong."""
-        lines, name = {row.line for row in self.layout.body}, self.name
-        outside = [
-            r
-            for r in rows
-            if r.line not in lines and r.cells != self.layout.header and any(map(is_number, r.cells))
-        ]
-        if outside:
-            self.notes.append(
-                f"{name}: left out rows {listing([str(r.line) for r in outside])}, as titles or comments"
-            )
+        body, name = self.layout.body, self.name
+        lines = {row.line for row in body}
+        titles = (row for row in rows if row.line not in lines and row.cells != self.layout.header)
+        if outside := [str(row.line) for row in titles if any(map(is_number, row.cells))]:
+            self.notes.append(f"{name}: left out rows {listing(outside)}, as titles or comments")
         labels = self.row_axis().labels
-        summaries = [quoted(label) for label in labels[:20] + labels[20:][-20:] if says_summary(label)]
-        if 0 < 2 * len(summaries) <= len(labels[:40]):
-            self.warnings.append(
-                f"{name}: the row {summaries[0]} was read as loadings; --cells can leave it out."
-            )
-        hidden = [f"row {line}" for line in (sheet.hidden_rows if sheet else ()) if line in lines]
-        hidden += [
-            f"column {n}" for n in (sheet.hidden_columns if sheet else ()) if n - 1 in self.layout.columns
-        ]
+        summaries = [(row, label) for row, label in zip(body, labels, strict=False) if says_summary(label)]
+        for row, label in summaries[:3] if 2 * len(summaries) <= len(body) else ():
+            fate = "left out" if says_summary(label) > 1 and row is body[0] else "read as loadings"
+            self.warnings.append(f"{name}: the row {quoted(label)} was {fate}; see --cells.")
+            self.layout.body = self.layout.body[fate == "left out" :]
+        hidden = [f"row {line}" for line in sheet.hidden_rows if line in lines]
+        hidden += [f"column {n}" for n in sheet.hidden_columns if n - 1 in self.layout.columns]
         if hidden:
-            self.warnings.append(
-                f"{name}: the hidden {listing(hidden)} counted too; --cells can leave that out."
-            )
+            self.warnings.append(f"{name}: the hidden {listing(hidden)} counted too; see --cells.")
 
     def load(self, where: str) -> np.ndarray:
         return self._parse()[0]
