@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from baseline import use_fastest_blas
 
 from tensorid.formats import read_decomposition
 
@@ -47,6 +48,7 @@ def load_as_floats(paths: list[Path]) -> list[np.ndarray]:
 
 
 def main() -> None:
+    use_fastest_blas()
     print("shape        format  seconds  µs/entry  peak MB  time/loadtxt  memory/loadtxt")
     for shape in SHAPES:
         with tempfile.TemporaryDirectory() as directory:

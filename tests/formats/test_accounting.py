@@ -1,5 +1,6 @@
-"""Whatever is planted beside a model, the reading is that model, or it warns, or it refuses with a way out."""
+"""Whatever is planted beside a model, the reading is that model, warns, or refuses with a way out."""
 
+import gzip
 import json
 import re
 import zipfile
@@ -95,6 +96,18 @@ def test_a_last_row_that_may_be_loadings_is_kept_with_a_warning():
             assert "below an empty row" in " ".join(reading.warnings)
 
 
+def test_rows_are_not_dropped_for_their_names():
+    for names in (["A1", "A2", "B1", "R1", "R2"], ["neutral", "rest", "cue", "incongruent", "congruent"]):
+        for paths in in_every_container(tables_of(FACTORS, names.__getitem__)):
+            assert_holds(read_files(paths))
+
+
+def test_a_summary_between_the_header_and_the_loadings():
+    tables = tables_of(FACTORS, LABELS["wavelengths"])
+    tables[1].insert(1, ["Variance (%)", 52.5, 30.5, 16.5])
+    assert {outcome(paths, FACTORS) for paths in in_every_container(tables)} == {"right"}
+
+
 def test_a_column_of_summaries_in_every_table_is_no_term():
     tables = [rows_of(frame.assign(Mean=frame.mean(axis=1))) for frame in frames()]
     for paths in in_every_container(tables):
@@ -135,7 +148,7 @@ def test_a_hidden_sheet_that_the_model_needs_is_read_with_a_warning():
         hide(save_workbook(sheets()), lambda book: setattr(book["em"], "sheet_state", "hidden"))
     )
     assert_holds(reading)
-    assert "em: hidden, but read as a mode" in reading.warnings[-1]
+    assert "em: hidden, but read as a part" in reading.warnings[-1]
 
 
 def test_planted_arrays_are_all_reported():
@@ -224,8 +237,6 @@ def test_fill_values_are_missing():
 
 
 def test_octave_is_told_how_to_save():
-    import gzip
-
     with h5py.File("m.h5", "w") as file:
         for name, factor in named("{}").items():
             file[f"{name}/value"], file[name].attrs["OCTAVE_NEW_FORMAT"] = factor.T, 1

@@ -93,6 +93,7 @@ def test_mplus_output_with_its_other_sections():
     assert model.labels.modes == ("Q1", "Q2", "Q3", "Q4", "Q5", "Q6")
     assert model.decomposition.weights.astype(float).tolist() == [0.4241, 0.45, 0.126]
     assert model.factors[1].tolist() == [[0.387, 0.323, 0.212], [0.613, 0.677, 0.788]]
+    assert read(write("fit.out", text.replace(" ", "\xa0"))).stated.has_shares
     assert "no RESULTS IN PROBABILITY SCALE" in refusal(write("fit.out", text.partition("RESULTS IN")[0]))
 
 

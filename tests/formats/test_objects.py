@@ -50,6 +50,7 @@ def test_a_frame_that_lacks_a_term():
 def test_long_frames():
     long = [frame.rename_axis("at").reset_index().melt("at", var_name="Component") for frame in frames()]
     assert_holds(read(long))
+    assert_holds(read([frame.stack() for frame in frames()]))
     assert_holds(read(pd.concat([table.assign(mode=mode) for mode, table in enumerate(long)])))
 
 

@@ -136,7 +136,8 @@ def test_sparse_data_stay_sparse():
         "x.sptensor",
     ):
         for model in (MODEL, None):
-            assert isinstance((data := read_data(source, model)).values, Sparse), source
+            data = read_data(source, model)
+            assert isinstance(data.values, Sparse), source
             np.testing.assert_array_equal(data.dense(), dense)
         assert np.array_equal(np.isnan(read_data(source, MODEL, absent="missing").dense()), dense == 0)
     assert read_data(write("far.tns", "1 1 1 2\n90000 90000 90000 1\n1 1 1 3\n")).values.values.tolist() == [

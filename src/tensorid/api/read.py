@@ -144,12 +144,6 @@ def as_model(source: object) -> Model:
     return Model(decomposition, (), decomposition.notes, decomposition.warnings)
 
 
-def data_for(model: Model, data: object, key: str | None) -> tuple[object, tuple[str, ...]]:
-    """The data in the order of the model's modes and labels, and notes on how they were read."""
-    found = None if data is None and key is None else read_data(data, model, key=key)
-    return (found.dense(), found.notes + found.warnings) if found else (None, ())
-
-
 def _are_paths(source: object) -> TypeGuard[Sequence[Path]]:
     is_list = isinstance(source, list | tuple) and len(source) > 0
     return is_list and all(isinstance(item, str | PathLike) for item in source)  # type: ignore[attr-defined]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tensorid.decomposition.long_form import find_long_form, may_be_long, pivot
-from tensorid.decomposition.names import is_term_word, side_columns
+from tensorid.decomposition.names import is_term_word, name_terms, side_columns
 from tensorid.decomposition.stored import WEIGHT_NAMES, Axis, Model, Named, label_text, listing, size_of
 from tensorid.errors import InputError
 
@@ -27,6 +27,8 @@ def read_labelled(value: Any, name: str, model: Model) -> list[Named]:
     if is_frame(value):
         return read_frame(value, name, model)
     if hasattr(value, "iloc"):
+        if value.index.nlevels == 2 and name_terms(list(map(str, value.index.levels[1]))):  # It was stacked.
+            return read_frame(value.unstack(sort=False), name, model)
         return [Named(name, value.to_numpy(), (_axis(value.index),))]
     axes = [
         Axis(str(dim), _axis(value.indexes[dim]).labels if dim in value.indexes else ()) for dim in value.dims

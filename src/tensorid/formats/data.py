@@ -17,7 +17,7 @@ from tensorid.formats.detect import Source, open_source
 from tensorid.formats.limits import MAX_DATA_TEXT_BYTES
 from tensorid.formats.numerals import to_floats
 from tensorid.formats.programs import programs
-from tensorid.formats.tree import Array, Entry, Frame, Record, Tree, Unreadable, shape_of
+from tensorid.formats.tree import Array, Entry, Frame, Tree, Unreadable, shape_of
 
 # What is saved beside the data, in the same size.
 _DERIVED = re.compile(r"x?hat|est(imated?)?|fit(ted)?|model|mask|missing|resid(uals?)?|recon\w*|weights")
@@ -26,11 +26,9 @@ _DERIVED = re.compile(r"x?hat|est(imated?)?|fit(ted)?|model|mask|missing|resid(u
 def read_measurements(path: Path, key: str | None, target: Target) -> Data:
     """The data in a file, as floats or complex numbers, in the order of the target's modes and labels."""
     source = open_source(path, MAX_DATA_TEXT_BYTES)
-    is_isolated = source.format in isolation.ISOLATED and source.format != "workbook"
-    found = (
-        isolation.ask_child(source, "data", [key, target]) if is_isolated else data_here(source, key, target)
-    )
-    return replace(found, files=(source.name,))
+    if source.format in isolation.ISOLATED and source.format != "workbook":
+        return replace(isolation.ask_child(source, "data", [key, target]), files=(source.name,))
+    return replace(data_here(source, key, target), files=(source.name,))
 
 
 def data_here(source: Source, key: str | None, target: Target) -> Data:
@@ -43,12 +41,8 @@ def data_here(source: Source, key: str | None, target: Target) -> Data:
     from tensorid.formats.readers.measured_text import sheets_tree, text_tree
 
     if source.format == "workbook":
-        return _take(
-            sheets_tree(isolation.ask_child(source, "sheets", []), source.name, key, target),
-            source,
-            key,
-            target,
-        )
+        sheets = isolation.ask_child(source, "sheets", [])
+        return _take(sheets_tree(sheets, source.name, key, target), source, key, target)
     return _take(text_tree(source, target), source, key, target)
 
 
@@ -86,8 +80,7 @@ def _arrays(entry: Entry, target: Target) -> list[Entry]:
     is_list = bool(trees.items_of(entry.node))
     names = Axis("", () if is_list else tuple(child.name for child in children))
     whole = trees.stacked(layers, names) if len(layers) == len(children) > 1 - is_list else None
-    is_plain = isinstance(entry.node, Record) and entry.node.kind not in ("npz", "") and not target.shape
-    if whole and (is_list or (len(whole.shape) == (len(target.shape) or 3) and not is_plain)):
+    if whole and (is_list or len(whole.shape) == (len(target.shape) or 3)):
         return [entry._replace(node=whole), *(inner if target.shape else ())]
     return inner
 
@@ -111,14 +104,11 @@ def _choose(root: Entry, name: str, key: str | None, target: Target) -> Entry:
         or [entry for entry, _ in arrays if entry.key == top.key or len(arrays) == 1]
     )
     found = [entry for entry in found if not _is_derived(entry)] or found
-    found = [e for e in found if isinstance(e.node, Array) and not e.node.is_stacked] * (
-        not target.shape
-    ) or found
+    if not target.shape:  # A list of matrices may well be factors.
+        found = [entry for entry in found if not getattr(entry.node, "is_stacked", False)] or found
     if len(found) > 1:
         options = listing(list(map(trees.describe, found)))
-        raise InputError(
-            f"{name} holds {len(found)} arrays that may be the data; choose one with --data-key: {options}"
-        )
+        raise InputError(f"{name} holds {len(found)} sets of data; choose one with --data-key: {options}")
     if not found:
         wanted = f"of size {size_of(target.shape)}" if target.shape else "with three or more axes"
         raise InputError(f"{name}: found no array {wanted}; it holds {trees.contents(root)}")

@@ -21,9 +21,9 @@ from tensorid.formats.tables.sheets import text_tree
 from tensorid.formats.whole import read_whole
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
-_ACCEPTED = (
-    "a model is a matrix of numbers for each mode, in tables or in nested lists (see docs/file-formats.md)"
-)
+_ACCEPTED = "a model is a matrix of numbers for each mode, in tables or nested lists (docs/file-formats.md)"
+# A refusal that names a sure way out, or that no flag could overcome.
+_FINAL = "(?<!header, pass )(?<!labels, pass )--|past the limit|damaged|save |parser|password|OpenFluor"
 
 
 @dataclass(frozen=True)
@@ -54,56 +54,39 @@ def read_each(paths: Paths, options: Options) -> list[Reading]:
     files = [Path(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
     enforce("the list of files", len(files), MAX_MODES + 1, "files")
     sources = [open_source(path, decimal=options.decimal) for path in files]
-    kinds, name = {source.format for source in sources}, listing([source.name for source in sources])
-    if (options.header or options.labels or options.decimal) and kinds.isdisjoint(
-        ("table", "printout", "workbook")
-    ):
+    has_tables = any(source.format in ("table", "printout", "workbook") for source in sources)
+    if (options.header or options.labels or options.decimal) and not has_tables:
         raise InputError("--header, --labels and --decimal apply only to text tables and workbooks")
+    name = listing([source.name for source in sources])
     try:
-        models = (
-            [read_named_cells(sources, options)] if options.cells is not None else _models(sources, options)
-        )
-        return [
-            Reading(assemble(m, options.terms, name), tuple(m.notes), tuple(m.warnings), m.key)
-            for m in models
-        ]
+        models = [(assemble(model, options.terms, name), model) for model in _models(sources, options)]
+        return [Reading(found, tuple(m.notes), tuple(m.warnings), m.key) for found, m in models]
     except InputError as error:
         raise InputError(f"{error}{_way_out(str(error), sources)}") from None
 
 
 def _models(sources: list[Source], options: Options) -> list[Model]:
-    source = sources[0]
-    if (
-        len(sources) == 1
-        and source.format == "table"
-        and (tree := text_tree(source.text, source.name, options))
-    ):
+    if options.cells is not None:
+        return [read_named_cells(sources, options)]
+    source, *others = sources
+    if not others and source.format == "table" and (tree := text_tree(source.text, source.name, options)):
         return choose_models(tree, source.name, options)
-    if len(sources) > 1 or source.format in ("npy", "table") or lacks_scores(source):
+    if others or source.format in ("npy", "table") or lacks_scores(source):
         return [read_per_mode(sources, options)]
     return [model for model in read_whole(source, options, among_others=False) if isinstance(model, Model)]
 
 
 def _way_out(message: str, sources: list[Source]) -> str:
     """What a refusal adds, if it names no flag yet and one could help."""
-    kinds = {source.format for source in sources}
-    is_no_table = (
-        re.search("has no numbers$|no column of numbers$|not valid JSON", message) and len(sources) == 1
-    )
-    if is_no_table and sources[0].path.suffix.lower() != ".json":
+    kinds = [source.format for source in sources]
+    is_no_table = re.search("has no numbers$|no column of numbers$|not valid JSON", message)
+    if is_no_table and kinds in (["table"], ["json"]) and sources[0].path.suffix.lower() != ".json":
         return f"; {_ACCEPTED}"
-    if re.search(
-        "(?<!header, pass )(?<!labels, pass )--|past the limit|damaged|save |parser|password|OpenFluor",
-        message,
-    ):
+    if re.search(_FINAL, message):
         return ""
-    if not kinds.isdisjoint(("table", "workbook")):
-        blocks = (
-            "SHEET!B2:D9,SHEET!F2:H7,..."
-            if kinds == {"workbook"} and len(sources) == 1
-            else "B2:D9,B2:D7,..."
-        )
-        return f"; or name the numbers of each factor, as in --cells '{blocks}'"
+    if "table" in kinds or "workbook" in kinds:
+        sheet = "SHEET!" * (kinds == ["workbook"])
+        return f"; or name the numbers of each factor, as in --cells '{sheet}B2:D9,{sheet}B2:D7,...'"
     if re.search("could each be|expected .* weights|each factor needs", message) and len(sources) == 1:
         return "; or name the factors and then the weights, as in --key A,B,C,w"
     return ""

@@ -36,7 +36,7 @@ class Array:
     padded: bool = False
     is_stacked: bool = False
     is_sparse: bool = False
-    notes: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
 
     def read(self, where: str, title: str = "", most: int = MAX_ENTRIES) -> Named:
         """Load the numbers, with their names."""

@@ -7,21 +7,12 @@ from itertools import pairwise
 from tensorid.decomposition.names import plain
 from tensorid.decomposition.stored import size_of
 from tensorid.errors import InputError
+from tensorid.formats import tree as trees
 from tensorid.formats.choice import words
 from tensorid.formats.choice.candidate import Candidate
 from tensorid.formats.programs import programs
 from tensorid.formats.programs.entry import kinds_of
-from tensorid.formats.tree import (
-    Array,
-    Entry,
-    Record,
-    describe,
-    is_matrix,
-    is_wide,
-    items_of,
-    shape_of,
-    whole_number,
-)
+from tensorid.formats.tree import Array, Entry, Record, describe, is_wide, items_of, shape_of, whole_number
 
 _MOST_LIKELY_MODES = 10
 _LONGEST_AXIS = 100_000
@@ -30,7 +21,7 @@ _LONGEST_AXIS = 100_000
 def declared_otherwise(entry: Entry) -> str:
     """What the file says that this record is, if that is not a CP model."""
     kinds = kinds_of(entry)
-    is_cp = any(program.declares(entry) for program in programs() if "indscal" not in kinds)
+    is_cp = any(program.declares(entry) for program in programs())
     for pattern, meaning in words.OTHER_KINDS.items():
         # Only a class makes something data: a field that says `tensor` may describe what was fitted.
         telling = kinds[:1] if meaning.startswith("data") else kinds
@@ -193,7 +184,7 @@ def _raw_data(candidate: Candidate) -> str:
     if (
         not candidate.weak
         or _is_vouched_for(candidate)
-        or not all(is_matrix(entry.node) for entry in candidate.factors)
+        or not all(trees.is_matrix(entry.node) for entry in candidate.factors)
     ):
         return ""
     # X alone is data, but X1, X2, X3 may well be factors.

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from tensorid.decomposition.stored import Model, listing
 from tensorid.errors import InputError
+from tensorid.formats import tree as trees
 from tensorid.formats.choice import keys, words
 from tensorid.formats.choice.against import declared_otherwise, object_to
 from tensorid.formats.choice.candidate import Candidate, agree
@@ -12,17 +13,7 @@ from tensorid.formats.choice.load import load_model
 from tensorid.formats.choice.search import find_candidates
 from tensorid.formats.limits import MAX_SIDE_BY_SIDE
 from tensorid.formats.options import Options
-from tensorid.formats.tree import (
-    Array,
-    Entry,
-    Record,
-    Tree,
-    Unreadable,
-    contents,
-    items_of,
-    shape_of,
-    split_key,
-)
+from tensorid.formats.tree import Array, Entry, Record, Tree, Unreadable, items_of, shape_of, split_key
 
 
 def choose_models(tree: Tree, name: str, options: Options) -> list[Model]:
@@ -36,10 +27,7 @@ def choose_models(tree: Tree, name: str, options: Options) -> list[Model]:
     # Each candidate is judged by all that stands beside it.
     pairs = sum(len(c.home.node.fields) for c in everything if isinstance(c.home.node, Record))
     if pairs > MAX_SIDE_BY_SIDE**2:
-        raise InputError(
-            f"{name} holds {len(everything):,} sets of matrices; choose one with --key: "
-            f"{_describe(everything)}"
-        )
+        raise InputError(f"{name} holds too many matrices; choose with --key: {_describe(everything)}")
     documented = _documented(root, name) if key is None else None
     if documented:
         documented.program = next((c.program for c in everything if c.holder.key == ("factors",)), None)
@@ -48,12 +36,13 @@ def choose_models(tree: Tree, name: str, options: Options) -> list[Model]:
         object_to(candidate)
     # A residual that stands beside several fits may be that of any.
     homes = Counter(c.home.key for c in everything if not (c.objection or c.is_aside or c.weak))
-    for candidate in (
-        c for c in everything if c.program and homes[c.home.key] > 1 and "{}" not in c.program.squares
-    ):
-        candidate.program = replace(candidate.program, explained={}, squares="")  # type: ignore[type-var]
+    for c in everything:
+        if c.program and homes[c.home.key] > 1 and "{}" not in c.program.squares:
+            c.program = replace(c.program, explained={}, squares="")
     covered = {part for candidate in everything for part in candidate.covers}
-    everything = [c for c in everything if c is documented or not _lies_in(c, covered)]
+    everything = [
+        c for c in everything if c is documented or covered.isdisjoint(e.key for e in c.holder.lineage())
+    ]
     found = everything if key is None else keys.with_key(everything, key) or keys.with_prefix(root, key)
     if not found:
         raise _nothing_found(root, everything, name, key)
@@ -67,11 +56,6 @@ def choose_models(tree: Tree, name: str, options: Options) -> list[Model]:
         return [replace(load_model(fit, [], name, options), key=own) for fit, own in keyed]
     chosen = _only(fits, name)
     return [load_model(chosen, [other for other in found if other is not chosen], name, options)]
-
-
-def _lies_in(candidate: Candidate, parts: set[tuple[str, ...]]) -> bool:
-    key = candidate.holder.key
-    return any(key[:length] in parts for length in range(1, len(key) + 1))
 
 
 def _documented(root: Entry, name: str) -> Candidate | None:
@@ -93,9 +77,7 @@ def _likeliest(found: list[Candidate]) -> list[Candidate]:
     """Drop what gives way to a real model, as long as something is left."""
     fits = {c.home.key: c for c in reversed(found) if c.program and not c.objection}
     fits |= {c.home.key: c for c in reversed(found) if c.program and not (c.objection or c.is_extra)}
-    data_shapes = {
-        tuple(shape[side] for shape in c.shapes) for c in found if agree(c.factors) for side in (0, -1)
-    }
+    data_shapes = {side for c in found if agree(c.factors) for side in zip(*c.shapes, strict=False)}
 
     def is_within_a_fit(c: Candidate) -> bool:
         return any(c.lies_in(fits[entry.key]) for entry in c.holder.lineage() if entry.key in fits)
@@ -145,19 +127,12 @@ def _nothing_found(root: Entry, candidates: list[Candidate], name: str, key: str
     entries = list(root.walk())
     for entry in entries:
         if meaning := declared_otherwise(entry):
-            return InputError(
-                f"{name}: {entry.path or 'the file'} is {meaning}; give the factors of a CP model"
-            )
+            return InputError(f"{name}: {entry.path or 'the file'} is {meaning}; give a CP model's factors")
     stacks = [entry for entry in entries if isinstance(entry.node, Array) and len(entry.node.shape) > 2]
     blocked = [entry.node.reason for entry in entries if isinstance(entry.node, Unreadable)]
     if blocked and not stacks:
         return InputError(blocked[0])
-    hint = "name the matrices as in --key A,B,C"
-    if stacks:
-        scheme = next((e for e in stacks if shape_of(e.node)[0] == 3 and not words.says_data(e.name)), None)
-        hint = (
-            f"if its layers are the factors, pass --key {scheme.path}"
-            if scheme and scheme.key
-            else "this is data, not a model"
-        )
-    return InputError(f"{name}: found no list of factor matrices; it holds {contents(root)}; {hint}")
+    schemes = [e for e in stacks if e.key and shape_of(e.node)[0] == 3 and not words.says_data(e.name)]
+    hint = "this is data, not a model" if stacks else "name the matrices as in --key A,B,C"
+    hint = f"if its layers are the factors, pass --key {schemes[0].path}" if schemes else hint
+    return InputError(f"{name}: found no list of factor matrices; it holds {trees.contents(root)}; {hint}")

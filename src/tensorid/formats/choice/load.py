@@ -5,27 +5,19 @@ import re
 from collections import Counter
 
 from tensorid.decomposition import MAX_ENTRIES, MAX_MODES
-from tensorid.decomposition.names import name_terms, plain
+from tensorid.decomposition.names import plain
 from tensorid.decomposition.stored import WEIGHT_NAMES, Model, Named, listing
 from tensorid.errors import InputError
+from tensorid.formats import tree as trees
 from tensorid.formats.choice import words
 from tensorid.formats.choice.account import account
 from tensorid.formats.choice.candidate import Candidate, agree
+from tensorid.formats.choice.groups import have_terms
 from tensorid.formats.limits import enforce
 from tensorid.formats.options import Options
 from tensorid.formats.tables.table import Table
 from tensorid.formats.tables.together import read_together
-from tensorid.formats.tree import (
-    Array,
-    Entry,
-    Record,
-    Unreadable,
-    describe,
-    is_wide,
-    items_of,
-    shape_of,
-    whole_number,
-)
+from tensorid.formats.tree import Array, Entry, Record, Unreadable, is_wide, items_of, shape_of, whole_number
 
 
 def load_model(candidate: Candidate, others: list[Candidate], name: str, options: Options) -> Model:
@@ -55,9 +47,8 @@ def _part(entry: Entry, name: str) -> Table | Named:
     node, title = entry.node, "" if re.fullmatch(r"(arr_)?\d+", entry.name) else entry.name
     if isinstance(node, Array):
         return node.table or node.read(f"{name}, {entry.path}", title)
-    raise InputError(
-        node.reason if isinstance(node, Unreadable) else f"{name}, {entry.path}: expected an array of numbers"
-    )
+    cause = f"{name}, {entry.path}: expected an array of numbers"
+    raise InputError(node.reason if isinstance(node, Unreadable) else cause)
 
 
 def _refuse_strays(candidate: Candidate, name: str) -> None:
@@ -68,11 +59,11 @@ def _refuse_strays(candidate: Candidate, name: str) -> None:
     width, count = Counter(shape_of(entry.node)[1] for entry in arrays).most_common(1)[0]
     strays = [entry for entry in arrays if shape_of(entry.node)[1] != width]
     # A table that names its terms lacks one, and is reported for that.
-    if count > 2 and not any(name_terms(entry.node.labels(1)) for entry in strays):
+    if count > 2 and not any(have_terms([entry]) for entry in strays):
         key = ",".join(entry.path for entry in arrays if shape_of(entry.node)[1] == width)
         raise InputError(
-            f"{name}: {listing(list(map(describe, strays)))} cannot be a factor beside matrices with {width} "
-            f"columns; if those are the whole model, pass --key {key}"
+            f"{name}: {listing(list(map(trees.describe, strays)))} cannot be a factor beside matrices "
+            f"with {width} columns; if those are the whole model, pass --key {key}"
         )
 
 

@@ -9,23 +9,14 @@ from dataclasses import replace
 from tensorid.decomposition import MAX_MODES
 from tensorid.decomposition.names import plain
 from tensorid.decomposition.stored import WEIGHT_NAMES
+from tensorid.formats import tree as trees
 from tensorid.formats.choice import words
 from tensorid.formats.choice.candidate import Candidate, agree
 from tensorid.formats.choice.groups import by_names, by_sizes, have_terms
 from tensorid.formats.limits import MAX_SIDE_BY_SIDE
 from tensorid.formats.numerals import is_number, parse_rows
 from tensorid.formats.programs import fits_in
-from tensorid.formats.tree import (
-    Array,
-    Entry,
-    Record,
-    Tree,
-    Unreadable,
-    is_matrix,
-    is_wide,
-    items_of,
-    shape_of,
-)
+from tensorid.formats.tree import Array, Entry, Record, Tree, Unreadable, is_matrix, is_wide, shape_of
 
 _LIST_NAMES = ("factors", "factor_matrices", "fac", "loads", "loadings", "probs")
 
@@ -40,8 +31,8 @@ def find_candidates(root: Entry) -> list[Candidate]:
             Candidate(holder, own, holder is not entry, program=writers[entry.key]) for holder, own in fits
         ]
         taken |= {factor.key for _, own in fits for factor in own}
-        others = list(_in_list(entry)) if items_of(entry.node) else []
-        if isinstance(entry.node, Record) and not items_of(entry.node):
+        others = list(_in_list(entry)) if trees.items_of(entry.node) else []
+        if isinstance(entry.node, Record) and not trees.items_of(entry.node):
             shown = (
                 _in_record(entry, [c for c in entry.children() if not c.is_hidden])
                 if entry.node.hidden
@@ -81,13 +72,13 @@ def _in_list(entry: Entry) -> Iterator[Candidate]:
 
 def _is_pair(entry: Entry) -> bool:
     """Whether the list is the second half of (weights, factors)."""
-    pair = items_of(entry.parent.node) if entry.parent else []
+    pair = trees.items_of(entry.parent.node) if entry.parent else []
     return len(pair) == 2 and (pair[0] is None or isinstance(pair[0], Array))
 
 
 def _may_be_factor(entry: Entry) -> bool:
     node = entry.node
-    if items := items_of(node):
+    if items := trees.items_of(node):
         return all(len(shape_of(item)) > 1 for item in items)
     return isinstance(node, Unreadable) or (isinstance(node, Array) and math.prod(node.shape) > 1)
 

@@ -24,16 +24,9 @@ def fits_in(entry: Entry) -> tuple[Program | None, list[tuple[Entry, list[Entry]
         parts = [part for matches, _ in found for part in matches]
         if not all(matches or re.fullmatch(pattern, "") for matches, pattern in found):
             continue
-        fits = (
-            [(entry, parts)]
-            if len(parts) > 1 and not parts[0].children()
-            else [(p, p.children()) for p in parts]
-        )
-        fits = [
-            (h, own)
-            for h, own in fits
-            if own[1:] and all(isinstance(f.node, Array | Unreadable) for f in own)
-        ]
+        is_loose = len(parts) > 1 and not parts[0].children()
+        fits = [(entry, parts)] if is_loose else [(part, part.children()) for part in parts]
+        fits = [f for f in fits if f[1][1:] and all(isinstance(e.node, Array | Unreadable) for e in f[1])]
         if fits or not program.factors:
             return program, fits
     return None, []

@@ -21,16 +21,13 @@ class Program:
     files: str = ""  # or by the names of its files, which are bare tables of numbers,
     text: str = ""  # or by a search of its text, which `parse` then turns into a tree.
     parse: Callable[[str, str, Mark | None], Tree] | None = None
-    factors: str = (
-        ""  # The matrices, with spaces between them, or a list of them. If empty, the rule finds them.
-    )
+    factors: str = ""  # The matrices, with spaces between them, or their list. Else the rule finds them.
     weights: str = ""
     terms: Terms = "columns"
     modes: tuple[str, ...] | str = ()  # The names of the modes, or the field that has them.
     labels: tuple[str, ...] = ()  # The field with the labels of each mode.
-    explained: dict[str, Callable[[float], float]] = field(
-        default_factory=dict
-    )  # To a share of the data's squares.
+    # Fields that state the fit, each with a function that makes it the explained share of the data's squares.
+    explained: dict[str, Callable[[float], float]] = field(default_factory=dict)
     squares: str = ""  # The residual sum of squares.
     constraints: str = ""  # A word for each mode, or one for all,
     nonnegative: str = ""  # and the words that mean non-negative.
@@ -40,8 +37,9 @@ class Program:
     note: str = ""
 
     def declares(self, entry: Entry) -> bool:
-        """Whether the record's class is one of this program's."""
-        return bool(self.classes) and any(re.fullmatch(self.classes, kind) for kind in kinds_of(entry))
+        """Whether the record has one of the classes. A field that names one says nothing of the layout."""
+        kinds = kinds_of(entry)[: 1 if self.factors else None]
+        return bool(self.classes) and any(re.fullmatch(self.classes, kind) for kind in kinds)
 
     def recognises(self, entry: Entry) -> bool:
         marks = self.marks.split() if isinstance(entry.node, Record) else []
@@ -79,9 +77,7 @@ class Program:
 
 def matching(entry: Entry, pattern: str) -> list[Entry]:
     """The fields whose names match, in the order of the file."""
-    return [
-        child for child in entry.children() if child.node is not None and re.fullmatch(pattern, child.name)
-    ]
+    return [part for part in entry.children() if part.node is not None and re.fullmatch(pattern, part.name)]
 
 
 def kinds_of(entry: Entry) -> list[str]:

@@ -87,7 +87,7 @@ _POLCA = Program(
     stated=_stated,
     beside=r"probs\..*|P\.se|posterior|pred\w+|coeff.*|[xyN]",
 )
-_MPLUS_TEXT = "Mplus VERSION|RESULTS IN PROBABILITY SCALE"
+_MPLUS_TEXT = r"Mplus\sVERSION|RESULTS\sIN\sPROBABILITY\sSCALE"
 PROGRAMS = (
     _POLCA,
     replace(_POLCA, name="Mplus", classes="mplus", marks="", text=_MPLUS_TEXT, parse=_read_mplus),

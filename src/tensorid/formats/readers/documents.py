@@ -52,7 +52,7 @@ def document_tree(document: Any, name: str, measured: bool, by_terms: bool = Fal
         budget.spend(depth)
         if not isinstance(node, list | dict):
             return None if node is None else str(node)
-        if _is_flat(node):
+        if isinstance(node, list) and _is_flat(node):
             if node and not any(is_number(cell) or is_missing(cell) for cell in _cells(node[:20])):
                 return Text.of(_cells(node))
             return Array((len(node),), partial(to_floats if measured else _load, node))

@@ -6,6 +6,7 @@ import lzma
 import re
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -117,5 +118,8 @@ def _factors(frame: Any, name: str) -> Tree:
     except InputError as error:
         return Unreadable(str(error))
     drop_side_columns(model)
-    arrays: dict[str, Tree] = {f.rows.title: held(np.array(f.values.tolist()), f.axes) for f in model.factors}
+    arrays: dict[str, Tree] = {
+        factor.rows.title: replace(held(np.array(factor.values.tolist()), factor.axes), notes=model.notes)
+        for factor in model.factors
+    }
     return Record(arrays, "cp") if len(arrays) > 1 else next(iter(arrays.values()))

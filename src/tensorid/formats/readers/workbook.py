@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from tensorid.decomposition.stored import label_text
 from tensorid.errors import InputError
 from tensorid.formats.limits import MAX_CELLS, MAX_ITEMS, MAX_TABLES, MAX_WORKBOOK_BYTES, enforce
-from tensorid.formats.numerals import UNSAVED_FORMULA
+from tensorid.formats.numerals import UNSAVED_FORMULA, is_missing
 from tensorid.formats.tables.cells import Row, Sheet, column_number
 
 # A sheet, a row and a column from 1, and what the cell shows. With a 0, a whole row or column is hidden.
@@ -53,14 +53,11 @@ def read_sheets(path: Path, name: str) -> dict[str, Sheet]:
         grid = [[label_text(cell).strip() for cell in row] for row in sheet.to_python(skip_empty_area=False)]
         grid = [row + [""] * (width - len(row)) for row in grid + [[]] * (height - len(grid))]
         if findings is None and sheet.start:  # In the binary formats, only an error widens the range in use.
-            own = [
-                (row + 1, sheet.start[1] + 1, _ERROR)
-                for row in (sheet.start[0], height - 1)
-                if not any(grid[row])
-            ]
+            blank = [row for row in (sheet.start[0], height - 1) if not any(grid[row])]
+            own = [(row + 1, sheet.start[1] + 1, _ERROR) for row in blank]
         for row, column, text in (finding for finding in own if finding[2]):
             grid[row - 1][column - 1] = text
-        hidden = [[finding[side] for finding in own if not finding[1 - side]] for side in (0, 1)]
+        hidden = [row for row, column, _ in own if not column], [column for row, column, _ in own if not row]
         if rows := [Row(line, row) for line, row in enumerate(grid, 1) if any(row)]:
             sheets[about.name] = Sheet(rows, about.visible != SheetVisibleEnum.Visible, *hidden)
     return sheets
@@ -73,10 +70,8 @@ def _get(element: Element, name: str, default: str = "") -> str:
 
 def _in_xlsx(archive: zipfile.ZipFile) -> Iterator[_Finding]:
     book = archive.read("xl/workbook.xml")
-    files = {
-        link.get("Id"): _get(link, "Target")
-        for link in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    }
+    links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    files = {link.get("Id"): _get(link, "Target") for link in links}
     for about in fromstring(book).iterfind(".//{*}sheet"):
         title, text = _get(about, "name"), archive.read("xl/" + files[_get(about, "id")].removeprefix("/xl/"))
         if not re.search(rb"hidden=.[1t]|t=.e\b|[<:]f[ >/]", text):
@@ -91,17 +86,12 @@ def _in_xlsx(archive: zipfile.ZipFile) -> Iterator[_Finding]:
             for cell in row:
                 column, value = column_number(cell.get("r", "")) or column + 1, cell.findtext("{*}v")
                 if cell.get("t") == "e":
-                    yield (
-                        title,
-                        line,
-                        column,
-                        value if value and re.fullmatch(r"#[\w/]+[!?]|#N/A", value) else _ERROR,
-                    )
+                    yield title, line, column, value if value and is_missing(value) else _ERROR
                 elif cell.find("{*}f") is not None and cell.get("t") not in ("str", "inlineStr"):
                     formulas.append((line, column, value))
         # XlsxWriter saves 0 for every formula, and asks the spreadsheet to compute them.
         are_stand_ins = b"fullCalcOnLoad" in book and all(value == "0" for *_, value in formulas)
-        yield from ((title, *at, UNSAVED_FORMULA) for *at, value in formulas if are_stand_ins or not value)  # type: ignore[misc]
+        yield from ((title, i, j, UNSAVED_FORMULA) for i, j, value in formulas if are_stand_ins or not value)
 
 
 def _in_ods(archive: zipfile.ZipFile) -> Iterator[_Finding]:

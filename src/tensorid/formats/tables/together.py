@@ -110,7 +110,7 @@ def _drop_identifiers(tables: list[Table], others: list[Named], model: Model) ->
         or len({*map(len, measured.values()), *(size(o)[1] for o in others)}) > 1
     ):
         return
-    heights, widths = (set(side) for side in zip(*map(size, [*tables, *others]), strict=True))
+    heights, widths = (set(side) for side in zip(*map(size, tables), *map(size, others), strict=True))
     if all(measured.values()) and (
         all(map(evident_labels, tables)) if len(widths) == 1 else len(heights) > 1
     ):
