@@ -7,7 +7,8 @@ import shutil
 
 import pytest
 
-from tensorid.audit import evidence
+from tensorid.audit import evidence, scan
+from tensorid.certificates import replay
 
 FIRST, SECOND = "certificates/000001-000200.jsonl.xz", "certificates/000201-000300.jsonl.xz"
 FLATTENINGS = "certificates/flattenings-000001-000200.jsonl.xz"
@@ -213,3 +214,22 @@ def test_a_claim_of_a_million_is_taken_and_no_more(audit, store):
     for size, status in (10**6, 1), (10**6 + 1, 2):
         edit(store / "claim.json", lambda claim, size=size: claim.update(max_size=size))
         assert audit("--sample", "1", directory=store)[0] == status
+
+
+def test_a_sample_is_the_same_on_any_number_of_cores_and_draws_from_every_piece(audit, store, monkeypatch):
+    monkeypatch.setattr(scan, "SIZES_IN_A_PIECE", 100)
+    seen = []
+    monkeypatch.setattr(replay, "mismatch", lambda certificate, *_: seen.append(certificate))
+    reports = [audit("--sample", "60", "--seed", "1", "--cores", cores, directory=store) for cores in "12"]
+    assert (reports[0], seen[:60]) == (reports[1], seen[60:])
+    monkeypatch.setattr(scan, "SIZES_IN_A_PIECE", 1000)
+    assert reports[0] == audit("--sample", "60", "--seed", "1", directory=store)
+    assert reports[0][0] == 0
+    assert {(each.full_shape.size - 1) // 100 for each in seen[:60]} == {0, 1, 2}
+
+
+@pytest.mark.parametrize("piece", [70, 209])
+def test_a_gap_is_found_at_either_end_of_a_piece(both, store, monkeypatch, piece):
+    monkeypatch.setattr(scan, "SIZES_IN_A_PIECE", piece)
+    repack(store, SECOND, without([7, 6, 5]))
+    assert "7x6x5 has no certificate" in both()[0]

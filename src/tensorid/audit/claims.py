@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tensorid.audit.sweeps import Sweep
 from tensorid.audit.theorem import Counts, Stated, Theorem
 from tensorid.certificates.format import without_repeats
-from tensorid.certificates.store import MANIFEST, Range
+from tensorid.certificates.store import MANIFEST
 from tensorid.errors import InputError
 from tensorid.runtime.settings import MAX_SIZE
 
@@ -37,18 +37,19 @@ class Claim(NamedTuple):
         return _place(self.path, key)
 
 
-def claims_of(sweep: Sweep, manifest: list[Range], problems: list[str], insist: bool) -> list[Claim]:
+def claims_of(sweep: Sweep, problems: list[str], insist: bool) -> list[Claim]:
     """Those of the JSON files, and then those of the manifest.
 
     A table needs the file that gives its range. With `insist`, so does the sweep, unless it is a part of a
     store that begins above size 1.
     """
-    claims, is_part = [], bool(manifest) and manifest[0].first > 1
+    manifest, claims = sweep.manifest(), list[Claim]()
+    is_part = bool(manifest) and manifest[0].first > 1
     for theorem in sweep.theorems:
         paths = sweep.claim_files(theorem)
         present = [path for path in paths if path.exists()]
         claims += filter(None, (_read(theorem, path, problems) for path in present))
-        listed = theorem is sweep.theorems[0] or any(theorem.store_file in each.counts for each in manifest)
+        listed = theorem == sweep.theorems[0] or any(theorem.store_file in each.counts for each in manifest)
         has_table = any((sweep.directory / name).exists() for name in theorem.tables)
         if not present and (has_table or (insist and listed and not is_part)):
             problems.append(f"{paths[0]}: missing")

@@ -1,24 +1,24 @@
 """The audit of a directory, from its parts."""
 
 import secrets
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from tensorid.audit import evidence, workers
+from tensorid.audit import workers
+from tensorid.audit.chosen import look_up
 from tensorid.audit.claims import Claim, claims_of
-from tensorid.audit.coverage import EVERY_SIZE, check_range, check_shapes, source_of
-from tensorid.audit.evidence import Entry, Index, Store
+from tensorid.audit.coverage import EVERY_SIZE, added
+from tensorid.audit.evidence import Entry, Store
 from tensorid.audit.findings import Audit
 from tensorid.audit.identifiability import IDENTIFIABILITY
 from tensorid.audit.ranks import RANKS
 from tensorid.audit.sample import Sample
+from tensorid.audit.scan import scans
 from tensorid.audit.shelves import common
 from tensorid.audit.sweeps import Sweep, sweeps_in
 from tensorid.audit.symmetric import SYMMETRIC
-from tensorid.certificates import store
 from tensorid.errors import InputError
 from tensorid.shapes import Shape
 
@@ -44,10 +44,10 @@ def audit(
     """
     if not (directory.is_dir() or (shapes and fallbacks)):
         raise InputError(f"{directory} is not a directory")
-    work = _Work(directory, Audit(dense), sample, seed)
+    work = _Work(directory, Audit(dense), sample, seed, cores)
     if shapes:
         work.audit_shapes(shapes, [directory, directory / PUBLISHED, *fallbacks])
-        work.replay(cores, show=True)
+        work.replay(show=True)
         return work.result
 
     from tensorid.audit.paper import audit_paper, audited_files
@@ -60,7 +60,7 @@ def audit(
     work.audit_sweeps(sweeps, sizes or EVERY_SIZE)
     if sweeps and not (result.certificates or result.problems):
         raise InputError(f"{directory} claims no balanced shape of these sizes")
-    work.replay(cores)
+    work.replay()
     if in_full:
         result.problems += audit_paper(directory, check)
         result.files += paper_files
@@ -73,14 +73,15 @@ def audit(
 class _Work:
     """An audit under way: the claims are compared first, and the certificates gathered for their replays."""
 
-    def __init__(self, directory: Path, result: Audit, sample: int | None, seed: int | None) -> None:
-        self.result, self._directory, self._sample = result, directory, None
+    def __init__(
+        self, directory: Path, result: Audit, sample: int | None, seed: int | None, cores: int
+    ) -> None:
+        self.result, self._directory, self._cores, self._sample = result, directory, cores, None
         if sample is not None:
             result.sample_seed = secrets.randbelow(10**12) if seed is None else seed
-            self._sample = Sample(sample, result.sample_seed)
+            self._sample = Sample(sample, str(result.sample_seed))
         self._proofs: list[Store | list[Entry]] = []
         self._failures: list[Store | list[Entry]] = []
-        self._peak = 0
 
     def audit_shapes(self, shapes: Sequence[Shape], directories: list[Path]) -> None:
         for shape in shapes:
@@ -90,128 +91,77 @@ class _Work:
                 )
         left = list(dict.fromkeys(shapes))
         for sweep in (sweep for directory in directories for sweep in sweeps_in(directory)):
-            if asked := [shape for shape in left if bool(shape.degrees) == sweep.symmetric]:
-                done = self._shapes_in(sweep, asked)
-                left = [shape for shape in left if shape not in done]
+            asked = [shape for shape in left if bool(shape.degrees) == sweep.symmetric]
+            if asked and (chosen := look_up(sweep, asked)).shapes:
+                left = [shape for shape in left if shape not in chosen.shapes]
+                self.result.problems += chosen.problems
+                self.result.files += self._names(chosen.tables)
+                self.result.certificates += len(chosen.proofs)
+                self._proofs.append(chosen.proofs)
+                self._failures.append(chosen.failures)
         if left:
             raise InputError(
                 f"there is no run in {directories[0]} that covers {left[0]}, and no published certificate "
                 f"was found for it; `tensorid generic '{left[0]}'` computes one"
             )
-
-    def _shapes_in(self, sweep: Sweep, shapes: list[Shape]) -> list[Shape]:
-        """Those of the shapes that the sweep speaks of. Its faults count only if there are any."""
-        sources, problems = set(map(source_of, shapes)), list[str]()
-        sizes = [range(source.size, source.size + 1) for source in sources]
-        claims = claims_of(sweep, _manifest(sweep), problems, insist=False)
-
-        def read(folder: Path, proofs: bool, damage: list[str]) -> list[Entry]:
-            entries = evidence.read(evidence.files_in(folder, sizes), proofs, damage, sources)
-            return [entry for entry in entries if entry.certificate.full_shape in sources]
-
-        # A line that was cut short is no fault if the shape has what it needs in other lines.
-        damage: list[str] = []
-        proofs, failures = read(sweep.proofs, True, damage), read(sweep.failures, False, [])
-        done, tables, found = check_shapes(sweep, claims, shapes, Index(proofs), Index(failures))
-        if not (done or damage):
-            return []
-        problems += found
-        problems += damage if problems or not done else []
-        problems += dict.fromkeys(chain(*(_damage(sweep, each) for each in sizes)))
-        self.result.problems += problems
-        self.result.files += self._names(tables)
-        self._proofs.append(list(map(self._gathered, proofs)))
-        if not self._sample and any(path.name == "exceptions.csv" for path in tables):
-            self._failures.append(list(map(self._measured, failures)))
-        return done or shapes
+        if self._sample:
+            for entry in chain(*self._proofs):
+                self._sample.offer(entry)
 
     def audit_sweeps(self, sweeps: list[Sweep], sizes: range) -> None:
         result = self.result
-        claimed = [claims_of(sweep, _manifest(sweep), result.problems, insist=True) for sweep in sweeps]
+        claimed = [claims_of(sweep, result.problems, insist=True) for sweep in sweeps]
         every = list(chain(*claimed))
         if not result.problems:
             _refuse_unclaimed(self._directory, sizes, every)
         for sweep, claims in zip(sweeps, claimed, strict=True):
-            result.problems += _damage(sweep, sizes)
-            proofs, failures = self._read(sweep, sizes)
-            if not len(proofs) and sizes == EVERY_SIZE and not sweep.symmetric:
-                result.problems.append(f"{sweep.proofs}: there are no certificates to audit")
-            compared = check_range(sweep, claims, sizes, proofs, failures, result.problems)
-            result.files += self._names(compared)
-            result.not_checked += self._names(claim.path for claim in claims if claim.path not in compared)
-            result.not_checked += self._names([sweep.failures] if self._sample and len(failures) else [])
+            self._audit_sweep(sweep, claims, sizes)
 
         covered = [(claim.theorem, part) for claim in every if (part := common(claim.sizes, sizes))]
         result.min_size = min((part.start for _, part in covered), default=1)
         result.max_size, result.ranks_max_size, result.symmetric_max_size = (
-            max((part[-1] for each, part in covered if each is theorem), default=None)
+            max((part[-1] for each, part in covered if each == theorem), default=None)
             for theorem in (IDENTIFIABILITY, RANKS, SYMMETRIC)
         )
 
-    def _read(self, sweep: Sweep, sizes: range) -> tuple[Store, Store]:
-        proofs, failures, problems = Store(), Store(), self.result.problems
-        listed = {str(sweep.directory / file.name): file for each in _manifest(sweep) for file in each.files}
-        lines, named = Counter[str](), None if sizes == EVERY_SIZE else [sizes]
-        for entry in evidence.read(evidence.files_in(sweep.proofs, named), True, problems):
-            size, file = entry.certificate.full_shape.size, listed.get(entry.file)
-            lines[entry.file] += file is not None and file.first <= size <= file.last
-            if size in sizes:
-                proofs.add(self._gathered(entry), size)
-        for name, file in listed.items():
-            if name in lines and lines[name] != file.lines:
-                stated = f"the manifest gives {file.lines} for the sizes {file.first:,} to {file.last:,}"
-                problems.append(f"{name}: it has {lines[name]} certificates of those sizes, but {stated}")
-        for entry in evidence.read(evidence.files_in(sweep.failures, named), False, problems):
-            if (size := entry.certificate.full_shape.size) in sizes:
-                failures.add(entry if self._sample else self._measured(entry), size)
-        if not self._sample:
-            self._proofs.append(proofs)
-            self._failures.append(failures)
-        return proofs, failures
+    def _audit_sweep(self, sweep: Sweep, claims: list[Claim], sizes: range) -> None:
+        result, problems, walks = self.result, sweep.damage(sizes), []
+        for scan in scans(sweep, claims, sizes, self._sample, self._cores):
+            problems += scan.problems
+            walks.append(scan.walked)
+            result.certificates += scan.certificates
+            if self._sample and scan.sample:
+                self._sample.merge(scan.sample)
+                result.not_checked += self._names([sweep.failures] * scan.has_failures)
+            self._proofs += scan.to_replay[:1]
+            self._failures += scan.to_replay[1:]
 
-    def _gathered(self, entry: Entry) -> Entry:
-        self.result.certificates += 1
-        if not self._sample:
-            return self._measured(entry)
-        self._sample.offer(entry)
-        return entry
+        compared = []
+        if len(finished := [walk for walk in walks if walk]) == len(walks):
+            for number, claim in enumerate(claims):
+                if common(claim.sizes, sizes) == claim.sizes:
+                    problems += claim.differences(added(walk.counts[number] for walk in finished))
+                    compared.append(claim.path)
+            compared += finished[0].tables
+        result.problems += dict.fromkeys(problems)
+        result.files += self._names(compared)
+        result.not_checked += self._names(claim.path for claim in claims if claim.path not in compared)
 
-    def _measured(self, entry: Entry) -> Entry:
+    def replay(self, show: bool = False) -> None:
         """A replay past the limit on memory is refused before any begins."""
-        self._peak = max(self._peak, workers.memory(entry, self.result.dense))
-        return entry
-
-    def replay(self, cores: int, show: bool = False) -> None:
         result = self.result
-        proofs = [list(map(self._measured, self._sample.drawn()))] if self._sample else self._proofs
-        count = sum(map(len, [*proofs, *self._failures]))
-        entries = chain(*proofs, *self._failures)
-        result.problems += workers.replay_all(entries, count, self._peak, result.dense, cores)
+        proofs, failures = ([self._sample.drawn()], []) if self._sample else (self._proofs, self._failures)
+        peak = max((workers.memory(entry, result.dense) for entry in chain(*proofs, *failures)), default=0)
+        count = sum(map(len, [*proofs, *failures]))
+        result.problems += workers.replay_all(
+            chain(*proofs, *failures), count, peak, result.dense, self._cores
+        )
         result.replayed, result.shown = sum(map(len, proofs)), list(chain(*proofs) if show else ())
 
     def _names(self, paths: Iterable[Path]) -> Iterator[str]:
         for path in dict.fromkeys(paths):
             inside = path.is_relative_to(self._directory)
             yield (path.relative_to(self._directory) if inside else path).as_posix() + "/" * path.is_dir()
-
-
-def _has_manifest(sweep: Sweep) -> bool:
-    """A manifest beside a run's symmetric.json is that of the ordinary shapes."""
-    return sweep.is_store or not sweep.symmetric
-
-
-def _manifest(sweep: Sweep) -> list[store.Range]:
-    """The published ranges, or none. `_damage` reports a manifest that cannot be read or has a hole."""
-    try:
-        return store.read_manifest(sweep.directory) if _has_manifest(sweep) else []
-    except InputError:
-        return []
-
-
-def _damage(sweep: Sweep, sizes: range) -> list[str]:
-    if sweep.symmetric and sweep.is_store and not (sweep.directory / store.MANIFEST).exists():
-        return [f"{sweep.directory / store.MANIFEST}: missing"]  # Only ordinary stores predate manifests.
-    return store.damage(sweep.directory, sizes) if _has_manifest(sweep) else []
 
 
 def _refuse_unclaimed(directory: Path, sizes: range, claims: list[Claim]) -> None:

@@ -8,18 +8,32 @@ from heapq import heappush, heappushpop
 from tensorid.audit.evidence import Entry
 from tensorid.general.certificate import Certificate
 
+_Ticket = tuple[float, str, int, Entry]
+"""The highest win."""
+
 
 class Sample:
     """One certificate of each kind, as far as the size allows, and the rest drawn evenly from all."""
 
-    def __init__(self, size: int, seed: int) -> None:
-        self._size, self._random = size, random.Random(seed)
-        self._best: list[tuple[float, str, int, Entry]] = []
+    def __init__(self, size: int, seed: str) -> None:
+        self._size, self._seed, self._random = size, seed, random.Random(seed)
+        self._best: list[_Ticket] = []
         self._best_of_kind: defaultdict[Hashable, tuple] = defaultdict(tuple)
 
     def offer(self, entry: Entry) -> None:
-        ticket, kind = (self._random.random(), entry.file, entry.line, entry), _kind(entry.certificate)
+        self._enter((self._random.random(), entry.file, entry.line, entry))
+
+    def branch(self, name: str) -> "Sample":
+        """An empty sample with draws of its own, to be filled elsewhere and merged."""
+        return Sample(self._size, f"{self._seed} {name}")
+
+    def merge(self, other: "Sample") -> None:
+        for ticket in {*other._best, *other._best_of_kind.values()}:
+            self._enter(ticket)
+
+    def _enter(self, ticket: _Ticket) -> None:
         (heappush if len(self._best) < self._size else heappushpop)(self._best, ticket)
+        kind = _kind(ticket[-1].certificate)
         if ticket > self._best_of_kind[kind]:
             self._best_of_kind[kind] = ticket
 

@@ -8,8 +8,9 @@ from tensorid.audit.evidence import files_in
 from tensorid.audit.identifiability import IDENTIFIABILITY
 from tensorid.audit.ranks import RANKS
 from tensorid.audit.symmetric import SYMMETRIC
-from tensorid.audit.theorem import Theorem
-from tensorid.certificates.store import MANIFEST, SYMMETRIC_FOLDER
+from tensorid.audit.theorem import Layout, Theorem
+from tensorid.certificates.store import MANIFEST, SYMMETRIC_FOLDER, Range, damage, read_manifest
+from tensorid.errors import InputError
 from tensorid.shapes import Shape, enumerate_shapes, enumerate_symmetric_shapes
 
 
@@ -32,6 +33,33 @@ class Sweep(NamedTuple):
         """Where the theorem may be claimed, the usual place first."""
         names = [theorem.run_file, theorem.store_file][:: -1 if self.is_store else 1]
         return [self.directory / name for name in dict.fromkeys(names[:1] if self.symmetric else names)]
+
+    def tables(self) -> dict[Path, tuple[Theorem, Layout]]:
+        """Those that are there."""
+        return {
+            self.directory / name: (theorem, layout)
+            for theorem in self.theorems
+            for name, layout in theorem.tables.items()
+            if (self.directory / name).exists()
+        }
+
+    def manifest(self) -> list[Range]:
+        """The published ranges, or none. `damage` reports a manifest that cannot be read or has a hole."""
+        try:
+            return read_manifest(self.directory) if self._may_have_manifest else []
+        except InputError:
+            return []
+
+    def damage(self, sizes: range) -> list[str]:
+        """How the files of these sizes differ from the manifest. Only ordinary stores predate manifests."""
+        if self.symmetric and self.is_store and not (self.directory / MANIFEST).exists():
+            return [f"{self.directory / MANIFEST}: missing"]
+        return damage(self.directory, sizes) if self._may_have_manifest else []
+
+    @property
+    def _may_have_manifest(self) -> bool:
+        """A manifest beside a run's symmetric.json is that of the ordinary shapes."""
+        return self.is_store or not self.symmetric
 
     def shapes(self, sizes: range) -> list[Shape]:
         enumerate_ = enumerate_symmetric_shapes if self.symmetric else enumerate_shapes

@@ -1,4 +1,4 @@
-"""Replaying certificates on all cores."""
+"""Reading and replaying certificates on all cores."""
 
 import multiprocessing
 import os
@@ -6,10 +6,11 @@ import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import nullcontext
 from itertools import islice
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -25,7 +26,10 @@ _LARGEST_BATCH = 250
 _LEAST_FOR_PROCESSES = 200
 _MOST_TO_INTERPRET = 10
 _MOST_ON_WINDOWS = 61
+_MOST_READERS = 16
+"""Each holds up to some 250 MB, and together they keep to the limit on memory."""
 
+_Result = TypeVar("_Result")
 _Outcomes = Iterator[tuple[Entry, str | None]]
 
 
@@ -47,7 +51,7 @@ def replay_all(entries: Iterable[Entry], count: int, peak: int, dense: bool, cor
 
     `peak` is the most memory that one replay needs. All workers together keep to the limit for one.
     """
-    workers = min(cores, MEMORY_LIMIT // (peak + 1), _MOST_ON_WINDOWS if sys.platform == "win32" else cores)
+    workers = min(cores, MEMORY_LIMIT // (peak + 1))
     if workers > 1 and count >= _LEAST_FOR_PROCESSES:
         size = 1 if dense else max(1, min(_LARGEST_BATCH, count // (8 * workers)))
         outcomes = _in_processes(iter(entries), size, dense, workers)
@@ -71,8 +75,7 @@ def _in_threads(entries: Iterable[Entry], dense: bool, threads: int, few: bool) 
 
 def _in_processes(entries: Iterator[Entry], size: int, dense: bool, workers: int) -> _Outcomes:
     load_kernels()  # once, here: forked workers inherit them, and others find them in Numba's cache
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPoolExecutor(workers, context, initializer=_start_worker)
+    pool = _pool(workers)
     pending: deque[tuple[list[Entry], Future[list[str | None]]]] = deque()
     try:
         while (batch := list(islice(entries, size))) or pending:
@@ -85,6 +88,26 @@ def _in_processes(entries: Iterator[Entry], size: int, dense: bool, workers: int
                 yield from zip(oldest, future.result(), strict=True)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def spread(job: Callable[[range], _Result], pieces: list[range], cores: int) -> Iterator[_Result]:
+    """The results of a job for each piece of a range, in order."""
+    workers = min(cores, len(pieces), _MOST_READERS)
+    if len(pieces) == 1:
+        yield job(pieces[0])
+        return
+    pool = _pool(workers) if workers > 1 else None
+    try:
+        yield from progress((pool.map if pool else map)(job, pieces), len(pieces), "ranges read")
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+
+
+def _pool(workers: int) -> ProcessPoolExecutor:
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    most = _MOST_ON_WINDOWS if sys.platform == "win32" else workers
+    return ProcessPoolExecutor(min(workers, most), context, initializer=_start_worker)
 
 
 def _start_worker() -> None:
