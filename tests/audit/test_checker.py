@@ -86,6 +86,14 @@ def test_the_two_modes_agree_whether_or_not_the_points_are_good(shape, prime, da
     assert in_blocks == in_full
 
 
+def test_the_blocks_refuse_a_zero_coordinate():
+    """There a derivative is not the tensor times its exponents."""
+    points = draw(checker.parse(encoded(GOOD)))
+    points.free[0][2][1] = 0
+    with pytest.raises(checker.Rejected, match="zero coordinate"):
+        blocks.Blocks(points)
+
+
 def test_it_confirms_a_sweep_and_its_range(run, lines):
     status, printed = run(lines, "--up-to", 210)
     assert (status, printed[-1]) == (

@@ -54,8 +54,9 @@ def test_honest_lines_pass(certify, shape, rank, tmp_path):
         line("5x5x5", 10, "a/b/c:5:2", conormal_dim=1),
         line("S4(3)", 6, "a2/a2", conormal_dim=1),
         line("6x2x2", 3, "a/bc", conormal_dim=4),
+        line("6x2x2", 3, "a/bc", conormal_dim=2),
     ],
-    ids=["too deep", "dependent", "repeated", "no kernel", "no defect", "symmetric", "one too many"],
+    ids=["too deep", "dependent", "repeated", "no kernel", "no defect", "symmetric", "more", "fewer"],
 )
 def test_a_forged_defect_fails_both(forged, tmp_path):
     assert all("conormal" in complaint for complaint in complaints(forged, tmp_path))

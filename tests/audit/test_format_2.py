@@ -110,7 +110,7 @@ def test_twins_from_repeated_nodes_fail(tmp_path):
     certificate = replace(TWINS, prime=5, base_points=0, orbit_length=1)
     for complaint in complaints(certificate, tmp_path):
         assert "degenerates" in complaint or "not distinct" in complaint
-    assert Construction.parse(TWINS.twins).sides(TWINS.shape, np.full(200, 2), 8191) is None
+    assert Construction.parse(TWINS.twins).sides(TWINS.full_shape, np.full(200, 2), 8191) is None
 
 
 def test_the_replay_compares_every_entry_of_the_sums(monkeypatch):
@@ -187,7 +187,8 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
             "halves 3 2 2", "halves 2 2 2 2 2", "halves 34 32", "halves  2 2",
             "exchange 0 3 3 ", "exchange 0 4 3", ["halves"],
         )),
-        (TWINS, {"rank": 14, "base_points": 1}), (TWINS, {"rank": 16}), (TWINS, {"kernel_dim": False}),
+        (TWINS, {"rank": 14, "base_points": 1}), (TWINS, {"rank": 16}),
+        (TWINS, {"kernel_dim": False}),
         (TWINS, {"kernel_dim": 1}), (TWINS, {"kernel_dim": None}), (TWINS, {"hessian_rank": 0}),
         (TWINS, {"further_kernel_dims": [0]}), (TWINS, {"base_points": 0, "orbit_length": 0}),
         (TWINS, {"base_points": 0, "orbit_length": 18}),

@@ -93,13 +93,14 @@ def test_the_symmetric_folder_is_a_store_of_its_own(both, run_checker, store):
         lambda manifest: manifest["ranges"][1].update(last=310),
         lambda manifest: manifest["ranges"][1]["files"].pop(),
         lambda manifest: manifest["ranges"][1]["files"][0].update(sha256="0" * 64),
+        lambda manifest: manifest["ranges"][1]["files"][0].update(sha256="f" * 64),
         lambda manifest: manifest["ranges"][1]["files"][0].update(first=200),
         lambda manifest: manifest["ranges"][0]["files"][0].update(last=201),
         lambda manifest: manifest.update(format=2),
         lambda manifest: manifest.update(sweep="symmetric"),
         lambda manifest: manifest.clear(),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 @pytest.mark.parametrize("sizes", [(), ("201", "300")])
 def test_a_false_manifest_fails_both(both, store, change, sizes):
@@ -150,9 +151,10 @@ def test_a_gap_fails_both_although_the_manifest_agrees(both, store, folder, name
         lambda each: each["counts"].pop("claim.json"),
         lambda each: each["counts"].update({"other.json": {}}),
         lambda each: each["files"][0].update(lines=1),
+        lambda each: each["files"][0].update(lines=10**6),
         lambda each: each["files"][0].update(last=299),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_the_audit_checks_every_count_of_a_range(both, store, change):
     edit(store / "manifest.json", lambda manifest: change(manifest["ranges"][1]))

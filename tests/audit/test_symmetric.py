@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, draw, literal
 
 from tensorid.certificates import replay
+from tensorid.certificates.format import parse
 from tensorid.cli import main
 from tensorid.general.certificate import Certificate, examine, points_of
 from tensorid.shapes import enumerate_symmetric_shapes, parse_shape
@@ -19,6 +20,7 @@ from tensorid.shapes import enumerate_symmetric_shapes, parse_shape
 blocks, geometry, specification = map(import_module, ("blocks", "geometry", "specification"))
 
 GOOD = Certificate((4, 3), 16, "orbit", 0, 0, 8191, 3, 5, 4, 5, "steps 1", (0,), None, (2, 3))
+TWINS = Certificate((2, 3), 14, "orbit", 0, 0, 8191, 2, 2, 0, None, "strides 2", (), "halves 2 18", (1, 6))
 OF_SIZE_2 = map(parse_shape, ["S5(2)", "S3(2)x3", "S2(2)x4x3", "S2(3)xS4(2)", "S2(2)xS2(2)x2"])
 SHAPES = [*enumerate_symmetric_shapes(100, balanced_only=True), *OF_SIZE_2]
 
@@ -92,6 +94,19 @@ def test_a_forgery_for_an_exception_fails_both(shape, rank, tmp_path):
 def test_both_are_as_strict_as_the_format(change):
     assert (GOOD.passed, replace(GOOD, rank=15).passed) == (True, False)
     assert_refused_unreplayed(GOOD, change)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        *({"twins": name} for name in ("halves 2 16", "halves 2 6", "halves 1 12 1", "exchange 0 13")),
+        {"shape": [3], "degrees": [5], "rank": 7, "base_points": 0, "twins": "halves 10"},
+    ],
+    ids=json.dumps,
+)
+def test_twins_must_fit_the_degrees(change):
+    assert parse(TWINS.to_json().encode()).passed
+    assert_refused_unreplayed(TWINS, change)
 
 
 @pytest.fixture

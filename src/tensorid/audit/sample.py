@@ -52,7 +52,7 @@ def _kind(certificate: Certificate) -> Hashable:
         any(":" in name for name in certificate.flattenings),
         certificate.method,
         family,
-        certificate.twins,
+        certificate.twins.split()[0] if certificate.twins and certificate.degrees else certificate.twins,
         len(certificate.further_kernel_dims),
         weakly_defective,
     )
