@@ -64,7 +64,8 @@ def draw(certificate: dict) -> Points:
     base, free = random_points(m), random_points(f)
     shifts = [list(islice(words, n)) for n in shape.dims]
     further = random_points(len(certificate["further_kernel_dims"]))
-    for point in base if g > 1 and shape.degrees[0] == 1 else []:
+    on_a_curve = g > 1 and shape.degrees[0] == 1 and not (certificate["grading"] or "").startswith("loose")
+    for point in base if on_a_curve else []:
         point[0] = [pow(point[0][1], j, q) for j in range(shape.dims[0])]
     others = sides(certificate, residues) if certificate["twins"] else further
     return Points(shape, q, g, weights(shape, g, certificate["grading"], shifts), base, free, others)
@@ -82,7 +83,7 @@ def weights(shape: Shape, g: int, grading: str | None, s: list[list[int]]) -> li
     def steps(k: int, even: bool) -> list[int]:
         return [(j * s[k][0] if even else s[k][j]) % g for j in range(dims[k])]
 
-    if family == "strides":
+    if family in ("strides", "loose"):
         order = list(range(plain))
         for i in range(plain):
             other = x[i] % (i + 1)

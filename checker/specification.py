@@ -18,7 +18,7 @@ KEYS[2] = {*KEYS[1], *ADDED_IN_2}
 KEYS[3] = {*KEYS[2], *ADDED_IN_3}
 
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple)
-_GRADING = re.compile("(?:strides|steps) ([1-9][0-9]*)")
+_GRADING = [re.compile(f"(?:{names}) ([1-9][0-9]*)") for names in ("strides|steps", "strides|steps|loose")]
 
 
 class Rejected(Exception):
@@ -61,7 +61,7 @@ def parse(line: bytes) -> dict:
     if grading is None:
         require(g == 1 or not shape.symmetric, "orbits in a symmetric shape need a grading")
     else:
-        named = type(grading) is str and _GRADING.fullmatch(grading)
+        named = type(grading) is str and _GRADING[shape.symmetric].fullmatch(grading)
         require(named and int(named[1]) < 2**31 - 1, "an unknown grading")
 
     if certificate["flattenings"] != []:

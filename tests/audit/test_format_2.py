@@ -172,7 +172,7 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
     [
         *((FURTHER, {"grading": name}) for name in (
             "", "steps", "steps 0", "steps 07", "steps 2147483647", "steps 7\n",
-            "steps ٧", "any 7", 7, ["steps 7"],
+            "steps ٧", "any 7", "loose 7", 7, ["steps 7"],
         )),
         *((FURTHER, {"further_kernel_dims": dims}) for dims in (
             None, 0, [True], [-1], [1.0], [None], [0] * 5, {},

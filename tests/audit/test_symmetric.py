@@ -29,7 +29,7 @@ SHAPES = [*enumerate_symmetric_shapes(100, balanced_only=True), *OF_SIZE_2]
 @given(
     st.sampled_from(SHAPES),
     st.sampled_from([3, 7, 13, 8161, LARGEST_PRIME]),
-    st.sampled_from(["strides", "steps"]),
+    st.sampled_from(["strides", "steps", "loose"]),
     st.integers(1, 2**31 - 2),
     st.data(),
 )
