@@ -96,6 +96,14 @@ def test_a_last_row_that_may_be_loadings_is_kept_with_a_warning():
             assert "below an empty row" in " ".join(reading.warnings)
 
 
+@pytest.mark.parametrize("label", ["Contribution", ""])
+@pytest.mark.parametrize("labels", ["numbered", "wavelengths"])
+def test_an_unknown_summary_right_below_the_loadings_is_flagged(labels, label):
+    tables = tables_of(FACTORS, LABELS[labels])
+    tables[0].append([label, 52.5, 30.5, 16.5])
+    assert {outcome(paths, FACTORS) for paths in in_every_container(tables)} == {"flagged"}
+
+
 def test_rows_are_not_dropped_for_their_names():
     for names in (["A1", "A2", "B1", "R1", "R2"], ["neutral", "rest", "cue", "incongruent", "congruent"]):
         for paths in in_every_container(tables_of(FACTORS, names.__getitem__)):
@@ -244,10 +252,18 @@ def test_octave_is_told_how_to_save():
     assert all("save -v7" in refusal(path) for path in ("m.h5", zipped))
 
 
-@pytest.mark.parametrize("orient", ["dict", "list", "records", "split"])
+@pytest.mark.parametrize("orient", ["dict", "list", "records", "split", "index"])
 def test_data_frames_in_json(orient):
     document = {frame.index.name: frame.to_dict(orient) for frame in frames()}
     assert_holds(read_files(write("m.json", json.dumps(document))))
+    if orient != "index":
+        assert_holds(read_files([write(f"{name}.json", json.dumps(own)) for name, own in document.items()]))
+
+
+def test_a_vector_for_each_term_in_any_format():
+    columns = [{f"Comp{term}": column for term, column in enumerate(factor.T, 1)} for factor in FACTORS]
+    for path in saved(named("{}", factors=columns)):
+        assert_holds(read_files(path))
 
 
 @pytest.mark.parametrize("names", [(None, None), ("at", None), ("at", "term")])

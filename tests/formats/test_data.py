@@ -42,6 +42,7 @@ SAVERS = {
     "x.nc": lambda name: LABELLED.T[::-1].to_netcdf(name, engine="h5netcdf"),
     "classic.nc": lambda name: LABELLED.to_netcdf(name, engine="scipy"),
     "x.json": lambda name: write(name, json.dumps({"X": DATA.tolist()}).replace("NaN", "null")),
+    "records.json": lambda name: LONG.to_json(name, orient="records"),
     "x.yaml": lambda name: write(name, json.dumps(DATA.tolist()).replace("NaN", ".nan")),
     "x.tns": lambda name: pyttb.export_data(pyttb.tensor(DATA), name),
     "long.csv": lambda name: LONG.to_csv(name),

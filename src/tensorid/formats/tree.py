@@ -177,6 +177,18 @@ def stacked(layers: Sequence[Tree], along: Axis) -> Array | None:
     )
 
 
+def side_by_side(columns: dict[str, Tree]) -> Array | None:
+    """The matrix that has these vectors as its named columns, if they are of one length."""
+    if (
+        not (rows := stacked(list(columns.values()), Axis()))
+        or math.prod(rows.shape[1:]) not in rows.shape[1:]
+    ):
+        return None
+    shape = math.prod(rows.shape[1:]), len(columns)
+    matrix = Array(shape, lambda where: rows.load(where).reshape(len(columns), -1).T)
+    return with_axes(matrix, (Axis(), Axis("", tuple(columns))))
+
+
 def texts_in(node: Tree) -> tuple[str, ...]:
     """The strings or the numbers of a vector, as text. Nothing for any other node."""
     if isinstance(node, list):

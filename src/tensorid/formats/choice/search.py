@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tensorid.decomposition import MAX_MODES
-from tensorid.decomposition.names import plain
+from tensorid.decomposition.names import name_terms, plain
 from tensorid.decomposition.stored import WEIGHT_NAMES
 from tensorid.formats import tree as trees
 from tensorid.formats.choice import words
@@ -26,6 +26,7 @@ def find_candidates(root: Entry) -> list[Candidate]:
     found: list[Candidate] = []
     writers, taken = {}, set()
     for entry in root.walk():
+        _join_columns(entry)
         writers[entry.key], fits = fits_in(entry) if isinstance(entry.node, Record) else (None, [])
         found += [
             Candidate(holder, own, holder is not entry, program=writers[entry.key]) for holder, own in fits
@@ -45,6 +46,17 @@ def find_candidates(root: Entry) -> list[Candidate]:
             other.weak &= not (other.is_declared and other.whole)
             found.append(other)
     return found
+
+
+def _join_columns(entry: Entry) -> None:
+    """Make matrices of three or more records that each have a vector for every term, as R's lists may."""
+    tables: dict[str, Tree] = {}
+    for part in entry.children() if isinstance(entry.node, Record) else ():
+        columns = part.node.fields if isinstance(part.node, Record) else {}
+        if name_terms(list(columns)) and not any(map(is_wide, columns.values())):
+            tables[part.name] = trees.side_by_side(columns)
+    if isinstance(entry.node, Record) and len(tables) > 2 and len(set(map(shape_of, tables.values()))) > 1:
+        entry.node.fields |= {name: table for name, table in tables.items() if table}
 
 
 def _in_list(entry: Entry) -> Iterator[Candidate]:

@@ -16,7 +16,8 @@ _ASIDE = re.compile(
     r"variance|meta(data)?|notes?|metrics|idx|ind|index|indices|folds?"
 )
 _SCRATCH = re.compile(
-    r"scratch|te?mp|copy|old|backup|test|check|calc\w*|sheet|tabelle|misc|extra|other|draft"
+    r"scratch|te?mp|copy|old|backup|test|check|calc\w*|sheet|tabelle|misc|extra|other|draft|fit|quality|info|"
+    r"diagnostics?|results?|validation|bootstrap|lower|upper|ci|explained"
 )
 # Two modes that run through the same things, each in its own role.
 _ROLE = re.compile(
@@ -65,7 +66,7 @@ def says_aside(name: str) -> bool:
 
 
 def says_scratch(name: str) -> bool:
-    """Whether this is a usual name for a copy or for rough work."""
+    """Whether this is a usual name for a copy, for rough work or for diagnostics."""
     return any(map(_SCRATCH.fullmatch, words(name)))
 
 

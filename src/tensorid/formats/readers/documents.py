@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tensorid.decomposition import MAX_DATA_ENTRIES
+from tensorid.decomposition.names import name_terms
 from tensorid.decomposition.stored import WEIGHT_NAMES, quoted
 from tensorid.errors import InputError
 from tensorid.formats.choice.words import find_series
@@ -15,7 +16,7 @@ from tensorid.formats.limits import MAX_CELLS, MAX_NESTING, enforce
 from tensorid.formats.numerals import is_missing, is_number, to_floats, typed
 from tensorid.formats.tables.cells import Row
 from tensorid.formats.tables.sheets import table_node
-from tensorid.formats.tree import Array, NodeCounter, Record, Text, Tree
+from tensorid.formats.tree import Array, Frame, NodeCounter, Record, Text, Tree
 
 _CAUSES = {
     r"\d\0[/+ij-]": 'a fraction or a complex number needs quotes, as in "1/3" or "1+2i"',
@@ -65,6 +66,18 @@ def document_tree(document: Any, name: str, measured: bool, by_terms: bool = Fal
         built = {str(key): tables.get(key) or build(part, depth + 1) for key, part in parts.items()}
         return Record(built, "document" * (depth == 1)) if isinstance(node, dict) else list(built.values())
 
+    rows = _table_rows(document)
+    if measured and rows and isinstance(document, list):
+        import pandas as pd
+
+        return Frame(pd.DataFrame(document))
+    # One table is one factor. Vectors called factor1, factor2 are rather a model of rank 1.
+    if (
+        not measured
+        and rows
+        and sum(name_terms([cell]) and not re.match("fac", cell) for cell in rows[0]) > 1
+    ):
+        return _table(rows, name)
     return build(document, 1)
 
 
@@ -120,20 +133,19 @@ def _scheme(node: Any, by_terms: bool, name: str) -> Record | None:
 
 
 def _data_frames(parts: dict[Any, Any], name: str) -> dict[Any, Tree]:
-    """The parts that are tables as pandas and jsonlite write them, if they share columns of numbers."""
+    """The parts that are tables as pandas and jsonlite write them, if they share the names of terms."""
     tables = {key: rows for key, part in parts.items() if (rows := _table_rows(part))}
-    headers = [
-        {cell for cell, first in zip(*rows[:2], strict=True) if cell and is_number(first)}
-        for rows in tables.values()
-    ]
-    shared = set.intersection(*headers) if len(tables) > 1 else set()
+    headers = [{a for a, b in zip(*rows[:2], strict=True) if a and is_number(b)} for rows in tables.values()]
+    sides = [{row[0] for row in rows if name_terms(row[:1])} for rows in tables.values()]
+    shared = set.intersection(*headers) or set.intersection(*sides) if len(tables) > 1 else set()
     # The vectors A, B, C are the modes of one fit of rank 1.
     if not shared or any(not re.search(r"\d", run[0]) for run in find_series(list(shared))):
         return {}
-    return {
-        k: table_node([Row(*row) for row in enumerate(rows, 1)], f"{name}, {k}", str(k))
-        for k, rows in tables.items()
-    }
+    return {key: _table(rows, f"{name}, {key}", str(key)) for key, rows in tables.items()}
+
+
+def _table(rows: list[list[str]], where: str, title: str = "") -> Tree:
+    return table_node([Row(*row) for row in enumerate(rows, 1)], where, title)
 
 
 def _table_rows(part: Any) -> list[list[str]]:

@@ -24,7 +24,7 @@ def says_summary(label: str) -> int:
 
 
 def without_footer(rows: list[Row], name: str, notes: list[str], warnings: list[str]) -> list[Row]:
-    """Cut off the last rows if two signs agree that they are no loadings. An empty row alone is a warning.
+    """Cut off the last rows if two signs agree that they are no loadings. One sign is worth a warning.
 
     The signs are an empty row above them, a label that names a summary, and a label unlike all the others.
     """
@@ -53,8 +53,10 @@ def without_footer(rows: list[Row], name: str, notes: list[str], warnings: list[
             is_plain = is_apart and not numbered and re.search(r":| .* ", _label(tail[0]))
             (notes if is_plain else warnings).append(f"{place} was left out as a footer; see --cells.")
             return rows[:cut]
-        if is_apart and len(above) > 1 and numbered == tail and widest <= counts[last.line]:
-            doubts = [f"{place} stands below an empty row, but was read as loadings; see --cells."]
+        is_odd = len(forms) == 1 < len(labels) and forms.isdisjoint(map(_form, own)) and len(tail) < 3
+        if (is_apart or is_odd) and len(above) > 1 and numbered == tail and widest <= counts[last.line]:
+            sign = "stands below an empty row" if is_apart else "is labelled unlike the rest"
+            doubts = [f"{place} {sign}, but was read as loadings; see --cells."]
     warnings += doubts
     return rows
 
@@ -75,9 +77,10 @@ def _signs(row: Row, label: str, last: Row, forms: set[str], is_apart: bool) -> 
     if all(is_number(cell) or is_missing(cell) for cell in cells):
         has_labels = is_integer(_label(last)) or not is_number(_label(last))
         return is_apart + (has_labels and not label and numbers > 0)
-    if TOTAL.fullmatch(cells[0]) and not is_apart:
+    if (TOTAL.fullmatch(cells[0]) and not is_apart) or (any(map(is_missing, cells[1:])) and not summary):
         return 0
     if numbers < sum(map(is_number, last.cells[1:199])) or not numbers:
-        return 2 * bool(is_apart or (len(cells) == 1 and re.search(r"[:=]| .* ", cells[0]))) + summary
+        is_note = len(row.cells) == 1 < len(last.cells) or re.search(r"[:=*]| .* ", cells[0])
+        return 2 * bool(is_apart or (len(cells) == 1 and is_note)) + summary
     is_unlike = len(forms) == 1 and _form(label) not in forms
     return is_apart + summary + (is_unlike and bool(summary or forms == {"0"}))

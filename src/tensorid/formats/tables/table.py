@@ -55,8 +55,8 @@ class Table:
         titles = (row for row in rows if row.line not in lines and row.cells != self.layout.header)
         if outside := [str(row.line) for row in titles if any(map(is_number, row.cells))]:
             self.notes.append(f"{name}: left out rows {listing(outside)}, as titles or comments")
-        labels = self.row_axis().labels
-        summaries = [(row, label) for row, label in zip(body, labels, strict=False) if says_summary(label)]
+        labels = ((row, next(filter(None, row.cells))) for row in body)
+        summaries = [(row, label) for row, label in labels if says_summary(label)]
         for row, label in summaries[:3] if 2 * len(summaries) <= len(body) else ():
             fate = "left out" if says_summary(label) > 1 and row is body[0] else "read as loadings"
             self.warnings.append(f"{name}: the row {quoted(label)} was {fate}; see --cells.")
