@@ -104,7 +104,7 @@ def _required(dims: tuple[int, ...], degrees: tuple[int, ...], rank: int) -> tup
     return shape.kernel_dim(rank), shape.required_hessian_rank(rank), shape.step(rank)
 
 
-_KEYS = {3: ("format", *Certificate.__slots__)}
+_KEYS: dict[int, tuple[str, ...]] = {3: ("format", *Certificate.__slots__)}
 _KEYS[2] = _KEYS[3][: -len(ADDED_IN_FORMAT_3)]
 _KEYS[1] = _KEYS[2][: -len(ADDED_IN_FORMAT_2)]
 _VALUES = attrgetter(*Certificate.__slots__)
