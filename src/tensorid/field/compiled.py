@@ -10,10 +10,9 @@ from typing import ParamSpec, TypeVar, cast
 
 import numpy as np
 from numba import njit
-from numba.core.registry import cpu_target
 
 from tensorid.field.interpreted import allow_interpreting
-from tensorid.runtime.kernel_cache import attach_cache
+from tensorid.runtime.kernel_cache import attach_cache, has_option
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -33,8 +32,8 @@ def in_place(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
 
 
 def helper(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """`in_place`, for a kernel that only other such kernels call. Python cannot call it."""
-    return _kernel(function, _nrt=False, fastmath={"contract"}, no_cpython_wrapper=True)
+    """`in_place`, for a kernel that becomes part of the ones that call it. Python cannot call it."""
+    return _kernel(function, _nrt=False, fastmath={"contract"}, no_cpython_wrapper=True, forceinline=True)
 
 
 def driver(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -50,10 +49,10 @@ def inlined(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
 def _kernel(
     function: Callable[_Arguments, _Result], is_driver: bool = False, **options: object
 ) -> Callable[_Arguments, _Result]:
-    # Numba does not promise to keep these three options. They save time, and are left out if it drops them.
+    # Numba does not promise to keep these options. They save time, and are left out if it drops them.
     options = {"_nrt": True, "fastmath": False, "no_cfunc_wrapper": True} | options
-    for name in ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"):
-        if not hasattr(getattr(cpu_target, "options", None), name):
+    for name in ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper", "forceinline"):
+        if not has_option(name):
             options.pop(name, None)
     kernel = njit(nogil=True, error_model="numpy", **options)(function)
     attach_cache(kernel)

@@ -36,7 +36,7 @@ def allow_interpreting(kernel: Any, is_driver: bool) -> None:
 
     The hook is private to Numba. Without it, kernels are always compiled.
     """
-    compile_for = getattr(kernel, "_compile_for_args", None)
+    compile_for: Any = getattr(kernel, "_compile_for_args", None)
     if is_driver:
         _DRIVERS.add(id(kernel))
 

@@ -6,7 +6,7 @@ matrix beside it. That becomes the matrix T of all the steps, and the strip is t
 
 import numpy as np
 
-from tensorid.field.compiled import helper
+from tensorid.field.compiled import helper, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store, times
 from tensorid.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
 from tensorid.field.residues import Floats, Integers, invert, reduce
@@ -15,7 +15,7 @@ SPARE_ROWS = 2 * LANES + 1
 """The last so many rows of the first tile are working space: the copy, T, and one row more."""
 
 
-@helper
+@in_place
 def find_pivots(
     matrix: Floats, first: int, count: int, rows: int, tiles: int, order: Integers, prime: float
 ) -> int:
@@ -62,7 +62,7 @@ def find_pivots(
     return found
 
 
-@helper
+@in_place
 def _bring_pivot(
     matrix: Floats, first: int, row: int, rows: int, tiles: int, order: Integers, prime: float
 ) -> bool:

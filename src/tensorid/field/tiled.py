@@ -44,17 +44,20 @@ def empty(rows: int, columns: int) -> Floats:
     Across two lines, a load or store takes twice as long.
     """
     width = (columns + LANES - 1) // LANES * LANES
-    memory = np.empty(rows * width + LANES)
-    start = -(np.int64(memory.ctypes.data) // 8) % LANES
-    return memory[start : start + rows * width].reshape(rows, width)
+    return _aligned(np.empty(rows * width + LANES), rows, width)
 
 
 @driver
 def zeros(rows: int, columns: int) -> Floats:
     """`empty`, filled with zeros."""
-    matrix = empty(rows, columns)
-    matrix.fill(0.0)
-    return matrix
+    width = (columns + LANES - 1) // LANES * LANES
+    return _aligned(np.zeros(rows * width + LANES), rows, width)
+
+
+@driver
+def _aligned(memory: Floats, rows: int, width: int) -> Floats:
+    start = -(np.int64(memory.ctypes.data) // 8) % LANES
+    return memory[start : start + rows * width].reshape(rows, width)
 
 
 @helper

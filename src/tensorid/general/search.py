@@ -1,38 +1,28 @@
 """Step S1: try points until some pass, or the effort allowed is spent."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import count, islice
+from typing import cast
 
 from tensorid.errors import InputError
 from tensorid.field.interpreted import interpreting
-from tensorid.field.primes import primes_below
 from tensorid.general.certificate import Certificate, examine
 from tensorid.general.families import expected_to_fail
 from tensorid.general.literature import known_exception
 from tensorid.general.orbit.points import Points
-from tensorid.general.orbit.ranks import kernels_ready
+from tensorid.general.orbit.ranks import Ranks, kernels_ready, orbit_ranks_of_each
 from tensorid.general.planner import plans
 from tensorid.general.planner.constructions import constructions
 from tensorid.general.planner.memory import MEMORY_LIMIT, memory_of
+from tensorid.general.planner.sequence import attempts, twin_attempts
 from tensorid.general.secants import secant_upper_bound
-from tensorid.general.twins.construction import Construction
-from tensorid.segre import algorithm
 from tensorid.shapes import Shape
 
-_PLANS = 40
-_PLANS_FOR_EXCEPTION = 6
-_FIRST_PLANS_FOR_TWINS = 6
-_PLANS_FOR_TWINS = 24
-_DENSE_SIZE_FOR_EXCEPTION = 1000
-_DENSE_SIZE_FOR_SYMMETRIC = 3000
-_DENSE_SIZE_FOR_TWINS = 300
 _MOST_FURTHER = 100
 _REPEATS_OF_A_SHORTFALL = 2
-_ROOM_FOR_FURTHER = 200000
 _SECONDS_FOR_THREADS = 0.05
 
 _entries_to_interpret = 3000
@@ -60,6 +50,47 @@ def prove(
     goes on until their ranks meet `bound`, which gives an upper bound on the secant dimension at a rank. By
     default they follow at the highest rank that can pass in a balanced shape.
     """
+    search = _search(shape, rank, method, seed, threads, further, brief, bound)
+    step = next(search)
+    while not isinstance(step, Certificate):
+        how, points = step
+        step = search.send(examine(points, how, useful_threads(points, threads)))
+    return step
+
+
+def prove_each(cases: Sequence[tuple[Shape, int]], method: str = "auto", seed: int = 0) -> list[Certificate]:
+    """What `prove` gives for each shape and rank, but sooner, as the searches take their steps together."""
+    searches = [_search(shape, rank, method, seed, 1, None, None, None) for shape, rank in cases]
+    steps = [next(search) for search in searches]
+    while waiting := {at: step for at, step in enumerate(steps) if not isinstance(step, Certificate)}:
+        ranks = iter(orbit_ranks_of_each([points for how, points in waiting.values() if how == "orbit"]))
+        found = [
+            _recorded(points, next(ranks)) if how == "orbit" else examine(points, how)
+            for how, points in waiting.values()
+        ]
+        for at, each in zip(waiting, found, strict=True):
+            steps[at] = searches[at].send(each)
+    return cast(list[Certificate], steps)
+
+
+def _recorded(points: Points, ranks: Ranks | None) -> Certificate:
+    shape, rank, prime, bases, length, seed, attempt, grading, _, _ = points
+    kernel_dim, hessian_rank, further = ranks or (None, None, ())
+    recipe = shape.dims, rank, "orbit", seed, attempt, prime, bases, length
+    return Certificate(*recipe, kernel_dim, hessian_rank, grading, further, None, shape.degrees)
+
+
+def _search(
+    shape: Shape,
+    rank: int,
+    method: str,
+    seed: int,
+    threads: int,
+    further: bool | None,
+    brief: bool | None,
+    bound: Callable[[int], int] | None,
+) -> Generator[tuple[str, Points] | Certificate, Certificate, None]:
+    """Yields each attempt, and is sent its certificate. The last thing that it yields is the answer."""
     top = shape.subgeneric_rank
     if shape.order < 3 or not 1 <= rank <= top:
         raise ValueError(f"Algorithm 3.1 does not apply to the shape {shape} at rank {rank}")
@@ -70,14 +101,15 @@ def prove(
         brief = expected_to_fail(shape, rank) if shape.degrees else exception and rank == top
     beyond = 0 if not further else min(top + 1 - rank, _MOST_FURTHER) if shape.degrees else 1
     best, merit, repeats = None, (-1, 0), 0
-    for how, points in _attempts(shape, rank, method, seed, beyond, brief):
-        found = examine(points, how, useful_threads(points, threads))
+    for how, points in attempts(shape, rank, method, seed, beyond, brief):
+        found = yield how, points
         passed, shortfall = found.passed, 0
         if passed and any(found.further_kernel_dims):
             found = _spanning(found, points, threads)
             shortfall = _shortfall(found, bound or partial(secant_upper_bound, shape))
         if passed and not shortfall:
-            return found
+            best = found
+            break
         reached = found.hessian_rank or 0, -shortfall
         if reached >= merit:
             best, merit, repeats = found, reached, (repeats + 1 if reached == merit else 0)
@@ -85,7 +117,7 @@ def prove(
             break
     if best is None:
         raise too_large(shape, rank)
-    return best
+    yield best
 
 
 def has_twin_constructions(shape: Shape) -> bool:
@@ -98,7 +130,7 @@ def prove_twins(shape: Shape, method: str = "auto", seed: int = 0, threads: int 
     if not has_twin_constructions(shape):
         raise ValueError(f"there is no construction of twins for the shape {shape}")
     found = None
-    for how, points in _twin_attempts(shape, method, seed):
+    for how, points in twin_attempts(shape, method, seed):
         found = examine(points, how, useful_threads(points, threads))
         if found.passed:
             break
@@ -173,65 +205,3 @@ def _shortfall(found: Certificate, bound: Callable[[int], int]) -> int:
         for rank, dim in enumerate(found.further_kernel_dims, found.rank + 1)
         if dim > max(0, shape.kernel_dim(rank))
     )
-
-
-def _attempts(
-    shape: Shape, rank: int, method: str, seed: int, further: int, brief: bool
-) -> Iterator[tuple[str, Points]]:
-    """Every attempt that fits in memory, in order."""
-    numbers, tried = count(), False
-    if method == "auto":
-        layouts = plans.plans(shape, rank, brief=brief)
-        for plan in islice(layouts, _PLANS_FOR_EXCEPTION if brief else _PLANS):
-            points = plan.points(shape, rank, seed, next(numbers), further)
-            if (
-                shape.size > _ROOM_FOR_FURTHER
-                and memory_of(points._replace(further_points=2), "orbit") > MEMORY_LIMIT
-            ):
-                points = points._replace(further_points=0)
-            tried = True
-            yield "orbit", points
-        if brief and tried and shape.size > _DENSE_SIZE_FOR_EXCEPTION:
-            return
-    # n×n×2 needs r distinct points on a line, which the paper's fields often fail to give.
-    primes = [*algorithm.PAPER_PRIMES, *([] if brief else islice(primes_below(2**21), 2))]
-    if shape.degrees and method == "auto":
-        # Many symmetric shapes are defective with no table to say so, and the literal algorithm is slow.
-        affordable = not tried or shape.size * (rank * shape.parameters) ** 2 <= _DENSE_SIZE_FOR_SYMMETRIC**3
-        primes = [plans.choose_prime(1)] * affordable
-    if algorithm.memory(shape, rank) <= MEMORY_LIMIT:
-        for prime in primes:
-            yield "dense", Points(shape, rank, prime, rank, 1, seed, next(numbers), None, further)
-
-
-def _twin_attempts(shape: Shape, method: str, seed: int) -> Iterator[tuple[str, Points]]:
-    """A few plans for each construction that suits, then more, then the other constructions.
-
-    The literal algorithm comes last, unless it is cheap or was asked for.
-    """
-    rank, numbers, large = shape.subgeneric_rank + 1, count(), plans.choose_prime(1)
-    suited = constructions(shape, every=False)
-    fits = algorithm.memory(shape, rank) <= MEMORY_LIMIT
-    if shape.degrees and method == "auto":
-        fits = shape.size <= _DENSE_SIZE_FOR_TWINS
-
-    def orbits(twins: Construction, first: int, last: int) -> Iterator[tuple[str, Points]]:
-        for plan in islice(plans.plans(shape, rank, twins=twins), first, last) if method == "auto" else ():
-            yield "orbit", plan.points(shape, rank, seed, next(numbers), twins=twins)
-
-    def literal(twins: Construction) -> tuple[str, Points]:
-        return "dense", Points(shape, rank, large, rank - twins.terms, 1, seed, next(numbers), twins=twins)
-
-    for twins in suited:
-        yield from orbits(twins, 0, _FIRST_PLANS_FOR_TWINS)
-        if fits and (method == "dense" or shape.size <= _DENSE_SIZE_FOR_TWINS):
-            yield literal(twins)
-    most = _FIRST_PLANS_FOR_TWINS if shape.degrees else _PLANS_FOR_TWINS
-    for twins in suited if most > _FIRST_PLANS_FOR_TWINS else ():
-        yield from orbits(twins, _FIRST_PLANS_FOR_TWINS, most)
-    every = constructions(shape, every=True)
-    for twins in every:
-        if twins not in suited:
-            yield from orbits(twins, 0, most)
-    if fits:
-        yield from map(literal, every)

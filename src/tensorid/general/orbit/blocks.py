@@ -44,8 +44,8 @@ def run_length(slices: int, orbit_length: int) -> int:
 def make_room(geometry: Geometry, slices: Slices, geometric: bool, most: int) -> tuple[int, Kernels]:
     """The number of blocks in a run, and zeros for up to `most` kernel vectors of each block.
 
-    That number is 0 if a block has fewer unknowns than equations. It is 1 if one has room for too few vectors,
-    or if the base points are not `geometric` in mode 1.
+    That number is 0 if a block has fewer unknowns than equations. It is 1 if one has room for too few
+    vectors, or if the base points are not `geometric` in mode 1.
     """
     offsets, equations = slices.offsets, (slices.values.shape[1] - 1) * geometry.others
     rows = np.zeros(len(offsets) - geometry.slices + 1, dtype=np.int64)
@@ -95,68 +95,74 @@ def eliminate_runs(
 @driver
 def equations_of(geometry: Geometry, slices: Slices, block: int, count: int, prime: float) -> Floats:
     """The tiled matrix of the run of `count` blocks from this one on. The equations are mΣ' rows."""
-    bases, slots = slices.values.shape[1] - 1, geometry.exponents.shape[1]
-    scales, sums = tiled.zeros(geometry.slices + count - 1, bases), tiled.zeros(geometry.coordinates, bases)
-    matrix = tiled.allocate(
-        bases * (geometry.others + 1), slices.offsets[block + len(scales)] - slices.offsets[block]
-    )
-    _write_equations(matrix, scales, sums, np.arange((bases + 1) * slots), geometry, slices, block, prime)
+    bases, offsets = slices.values.shape[1] - 1, slices.offsets
+    scales = tiled.zeros(geometry.slices + count - 1, bases)
+    matrix = tiled.allocate(bases * geometry.coordinates, offsets[block + len(scales)] - offsets[block])
+    _fill_scales(scales, geometry.points, bases, geometry.slices, prime)
+    if geometry.others >= bases * geometry.exponents.shape[1]:
+        _write_singly(matrix, scales, geometry, slices, block, prime)
+    else:
+        _write_in_lanes(
+            matrix, scales, tiled.zeros(geometry.coordinates, bases), geometry, slices, block, prime
+        )
     return matrix
 
 
 @in_place
-def _write_equations(
-    matrix: Floats,
-    scales: Floats,
-    sums: Floats,
-    touched: Integers,
-    geometry: Geometry,
-    slices: Slices,
-    block: int,
-    prime: float,
-) -> None:
-    """Row t·m + i gets the vector t of base point i. The redundant vectors share m more rows, of no use.
-
-    A column is summed in `sums`, with a lane for each base point. `touched` lists the rows of `sums` to be
-    moved into the matrix: at first all, and where that would be more, those that the column's form reaches.
-    """
-    offsets, classes, forms, _, positions, values = slices
-    others, exponents, points, bases = (
-        geometry.others,
-        geometry.exponents,
-        geometry.points,
-        values.shape[1] - 1,
-    )
+def _fill_scales(scales: Floats, points: Floats, bases: int, size: int, prime: float) -> None:
+    """scales[x, base] = aₓ, continued past the size of mode 1 by further powers of λ."""
     for x in range(len(scales)):
         for base in range(bases):
             scales[x, base] = (
-                points[base, x]
-                if x < geometry.slices
-                else reduce(scales[x - 1, base] * points[base, 1], prime)
+                entry(points, (base, x))
+                if x < size
+                else reduce(entry(scales, (x - 1, base)) * points[base, 1], prime)
             )
-    begin, sparse = offsets[block], len(touched) < others
+
+
+@in_place
+def _write_singly(
+    matrix: Floats, scales: Floats, geometry: Geometry, slices: Slices, block: int, prime: float
+) -> None:
+    """Row t·m + i gets the vector t of base point i. The redundant vectors get rows that nothing uses."""
+    offsets, classes, forms, _, positions, values = slices
+    exponents, bases, begin = geometry.exponents, values.shape[1] - 1, offsets[block]
+    for base in range(bases):
+        for column in range(offsets[block + len(scales)] - begin):
+            at, tile, lane = np.uint64(begin + column), np.uint64(column >> 3), np.uint64(column & 7)
+            form, scale = forms[at], entry(scales, (classes[at] - block, base))
+            for index in range(bases + 1):
+                position = positions[form, index]
+                term = reduce(entry(values, (form, index)) * entry(geometry.entries, (position, base)), prime)
+                term = reduce(scale * term, prime)
+                for slot in range(exponents.shape[1]):
+                    row = np.uint64(exponents[position, slot, 0] * bases + base)
+                    matrix[tile, row, lane] += term * exponents[position, slot, 1]
+
+
+@in_place
+def _write_in_lanes(
+    matrix: Floats, scales: Floats, sums: Floats, geometry: Geometry, slices: Slices, block: int, prime: float
+) -> None:
+    """The same, quicker where a column is dense: it is summed in `sums`, with a lane for each base point."""
+    offsets, classes, forms, _, positions, values = slices
+    exponents, bases, begin = geometry.exponents, values.shape[1] - 1, offsets[block]
     for column in range(offsets[block + len(scales)] - begin):
-        form, x, count = forms[np.uint64(begin + column)], classes[np.uint64(begin + column)] - block, 0
-        for index in range(bases + 1):
-            position, value = positions[form, index], splat(entry(values, (form, index)))
-            for at in range(0, bases, LANES):
+        form, x = forms[np.uint64(begin + column)], classes[np.uint64(begin + column)] - block
+        for at in range(0, bases, LANES):
+            for index in range(bases + 1):
+                position, value = positions[form, index], splat(entry(values, (form, index)))
                 term = reduced(times(value, load(geometry.entries, (position, at))), prime)
                 term = reduced(times(term, load(scales, (x, at))), prime)
                 for slot in range(exponents.shape[1]):
-                    place, power = (
-                        (exponents[position, slot, 0], at),
-                        splat(-float(exponents[position, slot, 1])),
-                    )
-                    store(sums, place, minus_product(load(sums, place), term, power))
-            for slot in range(exponents.shape[1] if sparse else 0):
-                touched[np.uint64(count)], count = exponents[position, slot, 0], count + 1
+                    place, power = (exponents[position, slot, 0], at), -float(exponents[position, slot, 1])
+                    store(sums, place, minus_product(load(sums, place), term, splat(power)))
         tile, lane = np.uint64(column >> 3), np.uint64(column & 7)
-        for number in range(count if sparse else others):
-            tangent = touched[number]
-            row = (tangent if tangent < others else others) * bases
-            for base in range(bases):
-                matrix[tile, np.uint64(row + base), lane] += entry(sums, (tangent, base))
-            for at in range(0, bases, LANES):
+        for base in range(bases):
+            for tangent in range(geometry.others):
+                matrix[tile, np.uint64(tangent * bases + base), lane] = entry(sums, (tangent, base))
+        for at in range(0, bases, LANES):
+            for tangent in range(len(sums)):
                 store(sums, (tangent, at), splat(0.0))
 
 

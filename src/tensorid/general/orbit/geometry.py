@@ -43,7 +43,7 @@ class Geometry(NamedTuple):
     """(P,): the class of each position. Classes are renumbered so that mode 1 has the step −1."""
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=256)
 def _arrays(dims: tuple[int, ...], degrees: tuple[int, ...]) -> tuple[Integers, Integers]:
     return np.array(dims), np.array(degrees or (1,) * len(dims))
 

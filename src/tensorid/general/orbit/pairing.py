@@ -1,4 +1,4 @@
-"""The values of the slice forms on the tangent vectors of one w, and sums of them for eight forms at once."""
+"""The values of the slice forms on the tangent vectors of one w, and sums of them, which make a Hessian."""
 
 from typing import NamedTuple
 

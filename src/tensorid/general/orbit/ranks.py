@@ -2,7 +2,8 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from typing import NamedTuple
+from itertools import starmap
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,20 +32,30 @@ def orbit_ranks(points: Points, threads: int = 1) -> Ranks | None:
     The Hessian rank is a lower bound, which is all that a proof needs. It falls short of the true rank with
     a probability near 2⁻³⁰.
     """
-    shape, prime = points.shape, float(points.prime)
-    coordinates, weights = points.draw()
-    free, highest = points.free_points, shape.required_hessian_rank(points.rank)
     if threads == 1:
-        orbits = points.base_points, points.orbit_length, points.geometric, kept_vectors(points)
-        found = _all_stages(*groups_of(shape), coordinates, weights, *orbits, free, highest, prime)
-    elif solved := _solve_orbits(points, coordinates, weights, threads):
-        found = _last_stages(*solved, free, highest, prime)
-    else:
-        return None
+        return _ranks(points, _all_stages(*_arguments(points)))
+    solved = _solve_orbits(points, *points.draw(), threads)
+    highest = points.shape.required_hessian_rank(points.rank)
+    return solved and _ranks(points, _last_stages(*solved, points.free_points, highest, float(points.prime)))
+
+
+def orbit_ranks_of_each(many: list[Points]) -> list[Ranks | None]:
+    """`orbit_ranks` for each. Python runs three times as fast if no kernel empties the caches in between."""
+    found = list(starmap(_all_stages, list(map(_arguments, many))))
+    return list(map(_ranks, many, found))
+
+
+def _arguments(points: Points) -> tuple[Any, ...]:
+    shape, rank, prime, bases, length = points[:5]
+    last = points.free_points, shape.required_hessian_rank(rank), float(prime)
+    return *groups_of(shape), *points.draw(), bases, length, points.geometric, kept_vectors(points), *last
+
+
+def _ranks(points: Points, found: Integers) -> Ranks | None:
     if not len(found):
         return None
     # The r(Σ+1) tangent vectors are independent, and the further points have added the ranks that follow.
-    kernel_dim, (hessian, *added) = shape.kernel_dim(points.rank), found.tolist()
+    kernel_dim, (hessian, *added) = points.shape.kernel_dim(points.rank), found.tolist()
     return Ranks(kernel_dim, hessian, tuple([kernel_dim - rank for rank in added]))
 
 

@@ -20,9 +20,9 @@ def memory_of(points: Points, method: str, threads: int = 1) -> int:
     width, vectors = slices * forms // length + 16, shape.kernel_dim(rank) + free * step
     if vectors <= length * kept_vectors(points):
         span = width + min(length, 3 * slices // 2 + 1) * forms // length
-        run = (max(0, span - order) + order + bases + 26) * span
+        run = (max(0, span - order) + order + bases * len(shape.dims) + 26) * span
     else:
-        vectors, run = length * kept_vectors(points), (order + bases + 42) * width
+        vectors, run = length * kept_vectors(points), (order + bases * len(shape.dims) + 42) * width
     if shape.degrees:  # Some classes are larger than the mean.
         width, run = 3 * width // 2, 2 * run
     others = free + points.further_points
