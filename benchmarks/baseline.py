@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,3 +73,13 @@ def measure(command: Sequence[Any], **options: Any) -> Usage:
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Usage(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def dense_floor(sizes: Iterable[int]) -> float:
+    """The CPU seconds of one float32 LU of each order, scaled from one that is timed and printed."""
+    lu = lu_seconds(8000, np.float32)
+    floor = lu * sum((size / 8000) ** 3 for size in sizes)
+    print(
+        f"float32 LU of order 8,000: {lu:.2f} s. Floor, scaled by the cube: {floor / 3600:,.0f} CPU hours.\n"
+    )
+    return floor

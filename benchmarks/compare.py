@@ -12,7 +12,7 @@ from pathlib import Path
 import contenders
 import growth
 import numpy as np
-from baseline import gemm_rate, lu_seconds, measure
+from baseline import gemm_rate, lu_seconds, measure, use_fastest_blas
 from threadpoolctl import threadpool_limits
 
 from tensorid.general.literature import known_exception
@@ -64,6 +64,7 @@ def side_by_side(scratch: Path, floor_per_cube: float) -> None:
 
 
 def main() -> None:
+    use_fastest_blas()
     load_kernels()
     large_shapes()
     floor_per_cube = min(lu_seconds(8000, np.float32) for _ in range(3)) / 8000**3

@@ -14,10 +14,12 @@ from math import sqrt
 from pathlib import Path
 from statistics import mean, variance
 
+from baseline import use_fastest_blas
+
 from tensorid.general.literature import known_exception
 from tensorid.general.search import load_kernels, prove, prove_twins
 from tensorid.shapes import enumerate_shapes
-from tensorid.sweep.prove import needs_twins
+from tensorid.sweep.ranks import needs_twins
 
 PUBLISHED = Path(__file__).parents[1] / "results" / "published" / "certificates"
 SIZES_AT_ONCE = 10000
@@ -59,12 +61,15 @@ def part(first: int, last: int, count: int) -> tuple[Sample, Sample]:
 
 def bytes_a_line() -> tuple[float, float]:
     """Plain and packed, in the published file of the largest sizes."""
-    packed = max(PUBLISHED.glob("*.jsonl.xz")).read_bytes()
+    packed = max(
+        PUBLISHED.glob("[0-9]*.jsonl.xz"), key=lambda path: int(path.name.split("-")[0])
+    ).read_bytes()
     plain = lzma.decompress(packed)
     return len(plain) / plain.count(b"\n"), len(packed) / plain.count(b"\n")
 
 
 def main() -> None:
+    use_fastest_blas()
     bound, count = [*map(int, sys.argv[1:]), *(1000000, 60)[len(sys.argv) - 1 :]]
     load_kernels()
     plain, packed = bytes_a_line()

@@ -8,6 +8,7 @@ import time
 from itertools import islice
 
 import numpy as np
+from baseline import use_fastest_blas
 from scipy.optimize import nnls
 
 from tensorid.general.certificate import examine
@@ -31,6 +32,7 @@ def sample(generator: random.Random) -> list[Shape]:
 
 
 def main() -> None:
+    use_fastest_blas()
     load_kernels()
     work, times = [], []
     for shape in sample(random.Random(0)):

@@ -1,9 +1,8 @@
 """The search on seeded samples of balanced shapes, beside that of the release.
 
-Usage: python benchmarks/search.py [FIRST LAST [COUNT]]   (default 100001 150000 2000: about a minute)
+Usage: python benchmarks/search.py [FIRST LAST [COUNT]]   (default 100001 200000 1000: about two minutes)
 
-The two take turns, ten shapes at a time, so that a drifting host affects both alike. Today's search also
-finds the generic rank.
+The two take turns, ten shapes at a time, so that a drifting host affects both alike.
 """
 
 import json
@@ -13,29 +12,41 @@ import sys
 import tempfile
 from pathlib import Path
 
-from release import environments
+from baseline import use_fastest_blas
+from release import COMMIT, environments
 
 from tensorid.shapes import enumerate_shapes
 
 WORKER = """
-import json, sys, time
-from tensorid.general.search import prove
+import gc, json, sys, time
+from tensorid.general.search import prove, prove_twins
 from tensorid.shapes import Shape
 
 for line in sys.stdin:
-    start = time.process_time()
-    found = [prove(shape, shape.subgeneric_rank) for shape in (Shape(tuple(d)) for d in json.loads(line))]
-    print(json.dumps([time.process_time() - start, [(c.attempt, c.base_points) for c in found]]), flush=True)
+    shapes, start = [Shape(tuple(dims)) for dims in json.loads(line)], time.process_time()
+    found = [prove(shape, shape.subgeneric_rank) for shape in shapes]
+    middle = time.process_time()
+    twins = [prove_twins(shape) for shape in shapes if shape.perfect and shape.dims[0] < shape.boundary]
+    first_plans = sum(each.attempt == 0 for each in found)
+    print(json.dumps([middle - start, time.process_time() - middle, len(twins), first_plans]), flush=True)
+    gc.freeze()
 """
+SIZES_AT_ONCE = 20
+
+
+def draw(first: int, last: int, count: int) -> list[tuple[int, ...]]:
+    """Seeded shapes from a hundred short ranges of sizes. To list them all would take long."""
+    starts = range(first, last + 1, max(SIZES_AT_ONCE, (last - first) // 100))
+    ranges = ((min(start + SIZES_AT_ONCE - 1, last), start) for start in starts)
+    shapes = [shape.dims for sizes in ranges for shape in enumerate_shapes(*sizes, balanced_only=True)]
+    return random.Random(0).sample(shapes, count)
 
 
 def main() -> None:
-    first, last, count = [*map(int, sys.argv[1:]), *(100001, 150000, 2000)[len(sys.argv) - 1 :]]
-    sample = [
-        shape.dims
-        for shape in random.Random(0).sample(enumerate_shapes(last, first, balanced_only=True), count)
-    ]
-    batches = [[(5, 5, 5), (4, 4, 3)], *(sample[at : at + 10] for at in range(0, count, 10))]
+    use_fastest_blas()
+    first, last, count = [*map(int, sys.argv[1:]), *(100001, 200000, 1000)[len(sys.argv) - 1 :]]
+    sample = draw(first, last, count)
+    batches = [[(5, 5, 5), (12, 5, 5), (60, 50, 40)], *(sample[at : at + 10] for at in range(0, count, 10))]
     with tempfile.TemporaryDirectory() as scratch:
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         workers = {
@@ -51,14 +62,18 @@ def main() -> None:
             worker.communicate()
 
     # The first batch only compiles the kernels.
-    print("| code | ms a shape | speed-up | first plan passes | mean m |\n| --- | --- | --- | --- | --- |")
-    seconds = {name: sum(time for time, _ in turns[1:]) for name, turns in answers.items()}
-    for name, turns in answers.items():
-        attempts, bases = zip(*(plan for _, plans in turns[1:] for plan in plans), strict=True)
-        speed_up = next(iter(seconds.values())) / seconds[name]
+    totals = {
+        name: [sum(column) for column in zip(*turns[1:], strict=True)] for name, turns in answers.items()
+    }
+    print(
+        "| code | ms a shape | speed-up | first plan passes | ms for twins | speed-up |\n"
+        + "| --- " * 6
+        + "|"
+    )
+    for name, (tests, twins, perfect, first_plans) in totals.items():
         print(
-            f"| {name} | {1000 * seconds[name] / count:.2f} | {speed_up:.2f} "
-            f"| {attempts.count(0) / count:.0%} | {sum(bases) / count:.1f} |"
+            f"| {name} | {1000 * tests / count:.2f} | {totals[COMMIT][0] / tests:.2f} "
+            f"| {first_plans / count:.0%} | {1000 * twins / max(1, perfect):.1f} | {totals[COMMIT][1] / twins:.2f} |"
         )
 
 

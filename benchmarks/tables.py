@@ -9,7 +9,7 @@ import sys
 import tempfile
 
 import numpy as np
-from baseline import lu_seconds, measure
+from baseline import lu_seconds, measure, use_fastest_blas
 
 ORDER = 15_000
 MOST_RATIO = 8
@@ -23,6 +23,7 @@ sys.exit("\\n".join(audit_paper(pathlib.Path("results"))) or None)
 
 
 def main() -> int:
+    use_fastest_blas()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--lu-order", type=int, default=ORDER, help="time a smaller LU, and scale by the cube"

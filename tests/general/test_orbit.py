@@ -1,5 +1,8 @@
+import lzma
 import tracemalloc
 from collections import Counter
+from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,15 +11,23 @@ from hypothesis import strategies as st
 from oracle import LARGEST_PRIME
 
 from tensorid.certificates import replay
+from tensorid.certificates.format import parse
 from tensorid.field.primes import primes_below
 from tensorid.general import search
 from tensorid.general.certificate import decompositions, examine, points_of
 from tensorid.general.literature import known_exception
+from tensorid.general.orbit.grading import FAMILIES
 from tensorid.general.orbit.points import Points
 from tensorid.general.orbit.ranks import orbit_ranks
 from tensorid.general.planner.memory import memory_of
 from tensorid.segre import algorithm
-from tensorid.shapes import Shape, enumerate_shapes, parse_shape
+from tensorid.shapes import Shape, enumerate_shapes, enumerate_symmetric_shapes, parse_shape
+
+ORDINARY = [shape for shape in enumerate_shapes(400) if shape.dims[0] < 30]
+SYMMETRIC = [shape for shape in enumerate_symmetric_shapes(300) if shape.dims[0] < 30]
+UNUSUAL = list(
+    map(parse_shape, ["S70(2)", "S3(2)xS4(2)", "S2(2)x5x3", "S2(2)^4", "S14(3)", "S3(9)", "S2(12)x2"])
+)
 
 
 def test_the_literal_algorithm_confirms_every_balanced_shape_up_to_500():
@@ -32,22 +43,25 @@ def test_the_literal_algorithm_confirms_every_balanced_shape_up_to_500():
 
 
 @st.composite
-def any_points(draw):
+def any_points(draw, shapes):
     """Unbalanced shapes, low ranks, poor plans and tiny primes too, so that many attempts fail."""
-    shape = draw(st.sampled_from([shape for shape in enumerate_shapes(400) if shape.dims[0] < 30]))
+    shape = draw(st.sampled_from(shapes))
     rank = shape.subgeneric_rank - draw(st.integers(0, shape.subgeneric_rank - 1))
     bases = draw(st.integers(1, min(rank, 10)))
     length = rank // bases - draw(st.integers(0, min(2, rank // bases - 1)))
     prime = next(primes_below(draw(st.sampled_from([8 * length + 60, 2**20])), length), None)
     prime, seed = prime or next(primes_below(2**20, length)), draw(st.integers(0, 99))
-    grading = draw(st.sampled_from([None, f"strides {seed + 1}", f"steps {seed + 1}"]))
+    grading = draw(
+        st.sampled_from([f"{family} {seed + 1}" for family in FAMILIES[: 2 + bool(shape.degrees)]])
+    )
+    grading = grading if shape.degrees else draw(st.sampled_from([None, grading, grading]))
     return Points(shape, rank, prime, bases, length, seed, 0, grading, draw(st.integers(0, 2)))
 
 
-@settings(max_examples=400)
-@given(any_points(), st.integers(1, 3))
+@settings(max_examples=500)
+@given(any_points(ORDINARY) | any_points(SYMMETRIC) | any_points(UNUSUAL), st.integers(1, 3))
 def test_both_ranks_agree_with_the_literal_algorithm_even_when_it_fails(points, threads):
-    literal = algorithm.run_with_further(points.expand(), points.rank, points.prime)
+    literal = algorithm.run_with_further(points.expand(), points.rank, points.prime, points.shape.degrees)
     assert orbit_ranks(points, threads) == (None if literal[1] is None else literal)
 
 
@@ -92,10 +106,21 @@ def test_a_certificate_with_the_largest_prime_replays(dims, rank, bases):
     assert replay.mismatch(certificate, "dense" if rank > 4 else "orbit") is None
 
 
-@pytest.mark.parametrize(("shape", "rank"), [("40^3", 542), ("2^14", 1092), ("150x100x2", 119), ("20^3", 7)])
+@pytest.mark.parametrize(
+    ("shape", "rank"),
+    [
+        ("40^3", 542),
+        ("2^14", 1092),
+        ("150x100x2", 119),
+        ("20^3", 7),
+        ("S4(9)x3", 134),
+        ("S3(25)", 116),
+        ("S40(3)", 286),
+    ],
+)
 def test_the_memory_estimate_bounds_the_arrays(shape, rank):
     shape = parse_shape(shape)
-    rank = min(rank, shape.boundary - 1)
+    rank = min(rank, shape.boundary - 1, shape.subgeneric_rank)
     points = points_of(search.prove(shape, rank))
     tracemalloc.start()
     orbit_ranks(points)
@@ -116,3 +141,24 @@ def test_the_dense_method_uses_the_fields_of_the_paper_in_order():
     assert search.prove(Shape((5, 5, 5)), 9, "dense").prime == 127
     crowded = search.prove(Shape((30, 30, 2)), 29, "dense")
     assert (crowded.method, crowded.prime, crowded.attempt, crowded.passed) == ("dense", 8191, 1, True)
+
+
+def test_many_searches_together_give_what_each_gives_alone():
+    shapes = [*ORDINARY[:60], *SYMMETRIC[:30], parse_shape("30x9x5")]
+    cases = [(shape, shape.subgeneric_rank) for shape in shapes if shape.subgeneric_rank]
+    found = search.prove_each(cases, seed=3)
+    assert found == [search.prove(*case, seed=3) for case in cases]
+    assert {(each.method, each.passed) for each in found} >= {
+        ("orbit", True),
+        ("dense", True),
+        ("dense", False),
+    }
+
+
+def test_the_search_finds_published_certificates_again():
+    path = Path(__file__).parents[2] / "results" / "published" / "certificates" / "010001-020000.jsonl.xz"
+    with lzma.open(path, "rt") as lines:
+        published = [parse(line) for line in islice(lines, 0, 4000, 40)]
+    for each in published:
+        shape = each.full_shape
+        assert each == (search.prove_twins(shape) if each.twins else search.prove(shape, each.rank))

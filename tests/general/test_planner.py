@@ -5,8 +5,10 @@ import sys
 import numpy as np
 import pytest
 
+from tensorid.field.interpreted import as_python
 from tensorid.general import search
-from tensorid.general.orbit import grading
+from tensorid.general.certificate import points_of
+from tensorid.general.orbit import grading, ranks
 from tensorid.general.orbit.geometry import groups_of
 from tensorid.general.planner import screen
 from tensorid.segre.veronese import exponents
@@ -78,3 +80,31 @@ def test_a_small_question_compiles_nothing_and_gets_the_same_certificates(tmp_pa
     compiled = search.prove(Shape((5, 5, 5)), 9), search.prove_twins(Shape((12, 5, 5)))
     assert done.stdout.split() == " ".join(found.to_json() for found in compiled).split()
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+QUESTION = """
+from tensorid.general import search
+from tensorid.shapes import parse_shape
+
+with search.without_compiling(parse_shape("5x5x5"), 9, "auto"):
+    print(search.prove(parse_shape("S2(4)x4x2"), 9).to_json())
+"""
+
+
+def test_numba_disable_jit_gives_the_same_certificate_and_no_warning():
+    command = [sys.executable, "-W", "error", "-c", QUESTION]
+    done = subprocess.run(
+        command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True
+    )
+    assert (done.stdout.strip(), done.stderr) == (search.prove(parse_shape("S2(4)x4x2"), 9).to_json(), "")
+
+
+def test_drivers_in_python_give_what_compiled_ones_do():
+    shape = parse_shape("S2(6)x20x9")
+    points = points_of(search.prove(shape, shape.subgeneric_rank))
+    arguments = ranks._arguments(points)
+    assert (
+        as_python(ranks._all_stages, "drivers")(*arguments).tolist()
+        == ranks._all_stages(*arguments).tolist()
+        != []
+    )

@@ -85,3 +85,17 @@ def test_with_no_writable_installation_or_home_a_private_directory_serves(cold):
     (private,) = cold.glob("tensorid-kernels-*")
     private.chmod(0o777)
     assert printed(cold, **homeless) == COMPILED
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.caching.IndexDataCacheFile",
+        "del numba.core.caching.Cache._load_overload, numba.core.caching.Cache._index_key",
+        "numba.core.caching.CompileResultCacheImpl._locator_classes = None",
+    ],
+    ids=["a class", "methods", "a list"],
+)
+def test_a_change_in_the_private_parts_of_numba_costs_only_time(tmp_path, change):
+    (tmp_path / "kernel.py").write_text(f"import numba.core.caching\n{change}\n{KERNEL}")
+    assert printed(tmp_path) == COMPILED
