@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from io import BytesIO
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -43,7 +43,7 @@ def grid(rows: Sequence[tuple[Sequence[Key], Sequence[Panel]]], footnote: str = 
     shown = [panel.axis.name(place) for _, panels in rows for panel in panels for place, _ in panel.largest()]
     others = [label for panel in columns for label in panel.axis.labels or ()]
     fonts, _ = text.families([*shown, *others, *titles, footnote, *(key for keys in legends for key in keys)])
-    font = {"fontfamily": fonts}
+    font: dict[str, Any] = {"fontfamily": fonts}
     below = max(max(map(text.width, texts)) if turned else text.LINE for texts, turned in labels)
     above = text.LINE * (1 + max(title.count("\n") for title in titles))
     size = (
@@ -88,11 +88,12 @@ def as_file(figure: Figure, kind: str) -> tuple[bytes, str]:
     dpi = min(
         _DPI, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5, 60000 / max(figure.get_size_inches())
     )
-    settings = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "tensorid"}
     level = fonts.level
     fonts.setLevel(logging.ERROR)  # It reports each table of a font that it leaves out.
     try:
-        with matplotlib.rc_context(settings), no_glyph_warnings():
+        with matplotlib.rc_context(), no_glyph_warnings():
+            matplotlib.rc("pdf", fonttype=42)
+            matplotlib.rc("svg", fonttype="none", hashsalt="tensorid")
             figure.savefig(stream, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
     finally:
         fonts.setLevel(level)

@@ -64,7 +64,9 @@ class Panel:
             return []
         sizes = np.array([np.where(curve.known, abs(curve.values), 0) for curve in self.curves])
         places = np.argsort(-sizes.max(axis=0), kind="stable")[:_LARGEST].tolist()
-        return [(place, self.curves[sizes[:, place].argmax()]) for place in places if sizes[:, place].any()]
+        return [
+            (place, self.curves[int(sizes[:, place].argmax())]) for place in places if sizes[:, place].any()
+        ]
 
 
 def draw(axes: Axes, panel: Panel, size: tuple[float, float], sideways: bool = False, **font: Any) -> None:
@@ -165,7 +167,11 @@ def _draw_run(axes: Axes, xs: np.ndarray, curve: Curve, run: slice, colour: str)
         bins = pairwise(np.linspace(0, len(xs), _BINS + 1).astype(int))
         kept = sorted({a + pick(values[a:b]) for a, b in bins for pick in (np.argmin, np.argmax)})
         xs, values = xs[kept], values[kept]
-    line = {"linewidth": 1, "linestyle": "--" if curve.dashed else "-", "label": printable(curve.name)}
+    line: dict[str, Any] = {
+        "linewidth": 1,
+        "linestyle": "--" if curve.dashed else "-",
+        "label": printable(curve.name),
+    }
     axes.plot(xs, values, color=colour, gid="line", scalex=False, scaley=False, **line)
 
 
@@ -224,8 +230,8 @@ def _name_largest(axes: Axes, panel: Panel, size: tuple[float, float], font: dic
             crowded = box.count_overlaps(taken) or (taken and box.count_contains(dots))
             if not crowded and 0 <= left <= width - length:
                 offset = 3 if left > x else -3, bottom + tall / 2 - y
-                place = {"xytext": offset, "textcoords": "offset points", "in_layout": False}
-                align = {"ha": "left" if left > x else "right", "va": "center"}
+                place: dict[str, Any] = {"xytext": offset, "textcoords": "offset points", "in_layout": False}
+                align: dict[str, Any] = {"ha": "left" if left > x else "right", "va": "center"}
                 axes.annotate(label, point, color=INK, gid="largest", **place, **align, **text.PLAIN, **font)
                 taken.append(box.padded(3, 0))
                 break

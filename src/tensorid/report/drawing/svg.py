@@ -53,11 +53,10 @@ class Pictures:
             height = max(height, (len(labels) + 0.2) * (lines * text.LINE + 2 * (lines > 1)))
         width, whole = _WIDTH - left - _RIGHT, height + _TOP + _BOTTOM
         self._count += 1
-        settings = {"svg.fonttype": "none", "svg.hashsalt": str(self._count)}
         # The user's own settings of Matplotlib are for figures, and would not suit the page.
         with matplotlib.rc_context(), no_glyph_warnings():
             matplotlib.rcdefaults()
-            matplotlib.rcParams.update(settings)
+            matplotlib.rc("svg", fonttype="none", hashsalt=str(self._count))
             if (figure := self._figures.get(axis)) is None:
                 figure = self._figures[axis] = Figure((_WIDTH / 72, whole / 72), frameon=False)
                 box = left / _WIDTH, _BOTTOM / whole, width / _WIDTH, height / whole
