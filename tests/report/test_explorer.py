@@ -159,7 +159,7 @@ def test_the_filters_keep_the_right_shapes(tab, run):
 
     for controls, keep in (
         ({"modes": "5"}, lambda shape, row: shape.order == 5),
-        ({"min": "300", "max": "1,000"}, lambda shape, row: 300 <= shape.size <= 1000),
+        ({"min": "3e2", "max": "1,000"}, lambda shape, row: 300 <= shape.size <= 1000),
         ({"symmetry": "full"}, lambda shape, row: len(shape.dims) == 1),
         (
             {"symmetry": "partial", "status": "exception"},

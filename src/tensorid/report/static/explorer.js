@@ -43,6 +43,7 @@ function showControls() {
     // A link may name a value that this run does not offer. The filter still applies, so it must be seen.
     if (control.options && ![...control.options].some((option) => option.value === value)) control.add(new Option(value));
     control.value = value;
+    control.removeAttribute("aria-invalid");
   }
   for (const heading of headings) {
     if (heading.dataset.sort === state.sort) heading.setAttribute("aria-sort", state.order || "ascending");
@@ -139,6 +140,13 @@ function followAddress(event) {
   if (named || !event) show(Boolean(named && location.hash));
 }
 
+/** What a field holds, such as 1,000 or 1e3, as digits. Anything else is marked, and filters nothing. */
+function wholeNumberIn(control) {
+  const digits = String(Number(control.value.replace(/[\s,_']/g, "")));
+  control.setAttribute("aria-invalid", control.value.trim() !== "" && !whole(digits));
+  return whole(digits) ? digits : "";
+}
+
 function turn(button, pages) {
   if (button.getAttribute("aria-disabled") !== "true") change({ page: String(Math.max(1, Number(state.page) + pages)) });
 }
@@ -161,7 +169,7 @@ for (const control of controls) {
   control.addEventListener(control.options ? "change" : "input", () => {
     if (control === query) change({ q: query.value, shape: "" }, query);
     else if (control.options) change({ [control.name]: control.value });
-    else change({ [control.name]: control.value.replace(/\D/g, "").replace(/^0+/, "").slice(0, 15) }, control);
+    else change({ [control.name]: wholeNumberIn(control) }, control);
   });
   control.addEventListener("blur", () => { typing = null; });
 }
