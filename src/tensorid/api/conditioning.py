@@ -43,6 +43,8 @@ def lower_bound_note(condition: Condition) -> list[str]:
 
 def condition_warnings(condition: Condition, found: Findings) -> list[str]:
     """The warnings for a model whose entries, or whose data, are not exact."""
+    if found.pinned and all(term.status.endswith("determined") for term in found.terms):
+        return []  # The condition number is that of a free fit, which these terms would not survive.
     terms = names_of(found).terms(_loosest(found))
     if condition.value == inf:
         cause = (
@@ -69,6 +71,7 @@ def condition_warnings(condition: Condition, found: Findings) -> list[str]:
 
 
 def _loosest(found: Findings) -> list[int]:
+    """The terms that move most under noise, and so cause the large condition number."""
     if not found.assessment or found.assessment.limits is None:
         return list(range(found.decomposition.rank))
     looseness = found.assessment.looseness

@@ -87,7 +87,9 @@ def assess(
     sizes, spread, scatter = abs(model.weights), found.spread, found.scatter
     lost = sizes / (NOISE_TERM_MARGIN * even * max(1, sum(sqrt(size) for size in model.shape if size > 1)))
     nothing = np.zeros(model.rank)
-    signs = Assessment(model, found.method, found.samples, found.obstacle, lost <= level, *[nothing] * 3)
+    signs = Assessment(
+        model, found.method, found.samples, found.obstacle, lost <= level, nothing, nothing, nothing
+    )
     if spread is None:
         return signs
 
@@ -130,7 +132,7 @@ def assess(
         ],
         errors=np.where(free, np.inf, level * slopes),
         limits=np.where(free.any(axis=0), 0, np.minimum(limits, pairs.min(axis=1))),
-        influence=scatter and influence(scatter, sizes, level * white, ~signs.negligible),
+        influence=influence(scatter, sizes, level * white, ~signs.negligible) if scatter else None,
     )
 
 

@@ -8,7 +8,7 @@ from tensorid.stability.assessment import Assessment
 
 # The product of two terms' cosines over the modes, which TLViz calls the degeneracy score.
 DEGENERATE = -0.85
-# A fit that was stopped early shows less: a lower score, and a next step that enlarges both terms this much.
+# In a fit that was stopped early, this milder score is enough if the next step enlarges both terms this much.
 _OPPOSED, _GROWTH = -0.5, 0.25
 # Terms cancel only if their sizes are within this ratio.
 _ALIKE = 3
@@ -25,7 +25,8 @@ def cancelling_pairs(assessment: Assessment) -> np.ndarray:
     pairs &= alike & alike.T
     oversized = sizes >= _OVERSIZED
     lone = oversized & ~pairs.any(axis=1)
-    # Such a term goes with the one that takes most from it, and with every other of its kind that takes any.
+    # An oversized term without a partner is paired with the term that cancels most of it, and with every
+    # other oversized term that cancels some of it.
     overlaps = model.congruence * sizes
     pairs[lone, overlaps[lone].argmin(axis=1)] = True
     pairs |= np.outer(lone, oversized) & (overlaps < 0)

@@ -7,14 +7,15 @@ from math import inf
 
 import numpy as np
 
-from tensorid.decomposition import Data, Decomposition, Labels
+from tensorid.decomposition import Data, Decomposition, Labels, Sparse
 from tensorid.errors import InputError
 from tensorid.specific.attempt import spell_modes
 from tensorid.specific.decide import Decision, decide
 from tensorid.stability import conditioning, constraints
 from tensorid.stability.assessment import assess
 from tensorid.stability.condition.number import Condition, condition_number
-from tensorid.stability.findings import DataFacts, Findings, NoiseSource
+from tensorid.stability.estimates import DataFacts, NoiseSource
+from tensorid.stability.findings import Findings
 from tensorid.stability.measurements import measurements
 from tensorid.stability.model import UnitModel, rescaled, unit_model
 from tensorid.stability.options import nonnegative_modes, sample_mode
@@ -45,7 +46,7 @@ def examine(
     if samples is None and (stated.samples is not None or stated.latent_classes):
         mode = stated.samples
     asked = None if nonnegative is None else nonnegative_modes(nonnegative, shape, names)
-    values = data and (data.values if isinstance(data.values, np.ndarray) else data.values.values)
+    values = None if data is None else data.values.values if isinstance(data.values, Sparse) else data.values
     model = unit_model(decomposition, as_complex=values is not None and np.iscomplexobj(values))
     if signed := sorted(set(asked or ()).intersection(constraints.signed_modes(model) if asked else ())):
         raise InputError(

@@ -105,7 +105,7 @@ def _normalised(
 
 
 def _norm(factors: Sequence[np.ndarray], weights: np.ndarray) -> float:
-    """The norm of the sum, or the least that rounding can tell from zero, if the largest weight is 1."""
+    """The norm of the tensor whose largest weight is 1. It is positive, even if the terms cancel."""
     products = np.outer(weights.conj(), weights)
     for factor in factors:
         products *= factor.conj().T @ factor

@@ -65,9 +65,13 @@ def nonnegative_modes(nonnegative: object, shape: Sequence[int], mode_names: Nam
         return nonnegative_modes(_is_word(nonnegative, "all", "true"), shape)
     if isinstance(nonnegative, str) and nonnegative not in (mode_names or ()):
         nonnegative = nonnegative.split(",")
-    several = isinstance(nonnegative, Iterable) and not isinstance(nonnegative, str)
-    items = nonnegative if several and getattr(nonnegative, "ndim", 1) else [nonnegative]
-    assert isinstance(items, Iterable)
+    if isinstance(nonnegative, np.ndarray):
+        nonnegative = nonnegative.tolist()
+    items = (
+        nonnegative
+        if isinstance(nonnegative, Iterable) and not isinstance(nonnegative, str)
+        else [nonnegative]
+    )
     return tuple(sorted({_mode(item, shape, mode_names, "nonnegative", "all or none") for item in items}))
 
 

@@ -11,13 +11,19 @@ from tensorid.exact import has_imaginary_part
 
 
 def unit_factors(factors: Sequence[np.ndarray]) -> list[np.ndarray]:
-    """At most r rows for each exact factor, with the same angles between its columns. None may be zero."""
+    """Each factor as floats with columns of length 1, cut to at most r rows by a QR factorisation.
+
+    That keeps the angles between the columns. No column may be zero.
+    """
     triangles = [np.linalg.qr(scaled_columns(factor)[0], mode="r") for factor in factors]
     return [triangle / np.linalg.norm(triangle, axis=0) for triangle in triangles]
 
 
 def scaled_columns(factor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each column over a power of two, to a largest entry near 1, against overflow; and the powers."""
+    """The factor as floats, and the power of two by which each column was divided.
+
+    The powers bring each column's largest entry near 1, so that no entry overflows.
+    """
     if factor.dtype == object:
         scaled, powers = zip(*map(_scaled_parts, factor.T), strict=True)
         columns = np.array(scaled).T

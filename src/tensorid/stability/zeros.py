@@ -35,17 +35,17 @@ def suspicious_zeros(residual: Residual, samples: int) -> int:
         sizes = abs(values[values != 0])
         if sizes.size and sizes.min() < least:
             least, repeats = sizes.min(), 0
-        repeats += np.count_nonzero(sizes == least)
-        negatives += np.count_nonzero(values.real < 0)
+        repeats += int(np.count_nonzero(sizes == least))
+        negatives += int(np.count_nonzero(values.real < 0))
     large = max(_LARGE / sqrt(data.array.size), _COUNTS * least if repeats > 1 else 0)
     window = _NEAR_IF_SIGNED if negatives > data.count / 5 else _NEAR
     zeros = near = 0
     for values, fitted in data.beside(model):
         values, fitted = abs(values[abs(fitted) > large]), abs(fitted[abs(fitted) > large])
-        zeros += np.count_nonzero(values == 0)
-        near += np.count_nonzero((values > 0) & (values < window * fitted))
+        zeros += int(np.count_nonzero(values == 0))
+        near += int(np.count_nonzero((values > 0) & (values < window * fitted)))
     surplus = _SURPLUS_IN_BANDS if _lie_in_bands(data.array, model.modes.index(samples)) else _SURPLUS
-    return int(zeros) if zeros >= max(surplus * near, _SURPLUS) else 0
+    return zeros if zeros >= max(surplus * near, _SURPLUS) else 0
 
 
 def _lie_in_bands(array: np.ndarray, mode: int) -> bool:

@@ -1,7 +1,7 @@
 """The covariance of one mode with all the others held fixed, for models too large for anything better.
 
-It is Γₖ⁻¹ ⊗ I, a lower bound on the true one. So it gives no error bars, but two terms that it cannot tell
-apart cannot be told apart at all.
+It is Γₖ⁻¹ ⊗ I, a lower bound on the true one. So it gives no error bars. It still finds shared profiles: if
+two terms are alike even by this bound, they are alike by the true covariance too.
 """
 
 from __future__ import annotations

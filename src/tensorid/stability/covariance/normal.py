@@ -68,7 +68,7 @@ class Normal:
                     self.information[mode][slice(None) if mode else rows] += sums
                 for kept, sums in zip(self._between, self._masked(rows, list(self._between)), strict=True):
                     self._between[kept] = self._between[kept] + sums
-        self.diagonal = list(map(with_held, self.information, held or [None] * len(shape)))
+        self.diagonal = list(map(with_held, self.information, held)) if held else self.information
 
     def span(self, mode: int) -> slice:
         """The coordinates of a mode in S."""
