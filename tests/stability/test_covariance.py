@@ -7,6 +7,7 @@ import pytest
 from scipy.linalg import null_space
 
 from tensorid.decomposition import as_decomposition
+from tensorid.stability.covariance import complete
 from tensorid.stability.covariance.complete import complete_spread
 from tensorid.stability.covariance.isolated import isolated_spread
 from tensorid.stability.covariance.masked import masked_spread
@@ -103,3 +104,17 @@ def test_one_mode_alone_bounds_the_whole(imaginary):
         assert spread.wald[mode] == pytest.approx(parts[1], rel=1e-5)
         assert np.all(spread.variances[mode] <= whole.variances[mode])
         assert np.all(spread.wald[mode] >= whole.wald[mode])
+
+
+@pytest.mark.parametrize("imaginary", [0, 1j])
+def test_single_precision_gives_three_digits(imaginary, monkeypatch):
+    model, _, generator = made((9, 8, 5), 7, imaginary)
+    gradient = [generator.normal(size=factor.shape).astype(factor.dtype) for factor in model.factors]
+    double = complete_spread(model, gradient)
+    monkeypatch.setattr(complete, "_SINGLE_ORDER", 0)
+    monkeypatch.setattr("tensorid.stability.covariance.spread._LEAST_CHOLESKY", 0)
+    single = complete_spread(model, gradient, condition=10)
+    assert not np.array_equal(single.wald[0], double.wald[0])
+    for name in "variances", "wald", "step":
+        for found, expected in zip(getattr(single, name), getattr(double, name), strict=True):
+            assert found == pytest.approx(expected, rel=1e-3, abs=1e-4)

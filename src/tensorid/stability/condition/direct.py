@@ -83,6 +83,7 @@ def _factorise(factors: Sequence[np.ndarray], shift: float) -> tuple[np.ndarray,
         return np.prod([np.ones_like(grams[0]), *kept], axis=0)
 
     bases = {k: complements(factors[k]) for k in modes}
+    joined = {k: np.hstack(list(bases[k])) for k in modes}
     # seen[k][j, :, i] is the vector of term i in mode k, in the basis of the complement of term j's.
     seen = {k: bases[k].conj().mT @ factors[k] for k in modes}
     lower = np.linalg.cholesky(without(0) + shift * np.eye(rank, dtype=grams[0].dtype))
@@ -96,13 +97,14 @@ def _factorise(factors: Sequence[np.ndarray], shift: float) -> tuple[np.ndarray,
             # Within a mode, the upper triangle begins at term j.
             first = j * (k == m)
             if k == m:
-                block = (bases[k][j].conj().T @ bases[k][j:]).transpose(1, 0, 2)
+                block = (bases[k][j].conj().T @ joined[k][:, first * height :]).reshape(height, -1, height)
             else:
                 block = seen[k][j][:, :, None] * seen[m][:, :, j].conj()
-            removed = (
-                couplings[k][:, j * height : (j + 1) * height].conj().T @ couplings[m][:, first * height :]
-            )
-            block = block * others[j, first:, None] - removed.reshape(block.shape) * grams[0][j, first:, None]
+            own = couplings[k][:, j * height : (j + 1) * height]
+            removed = (own.conj().T @ couplings[m][:, first * height :]).reshape(block.shape)
+            block *= others[j, first:, None]
+            removed *= grams[0][j, first:, None]
+            block -= removed
             top, left = ends[k - 1] + j * height, ends[m - 1] + first * height
             schur[top : top + height, left : ends[m]] = block.reshape(height, -1).conj()
     schur[np.diag_indices(len(schur))] += shift

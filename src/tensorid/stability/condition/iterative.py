@@ -14,9 +14,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.sparse.linalg import lobpcg
 
-_BLOCK = 3
+_BLOCK = 2
 _FIRST_ROUND = 40
-_TOLERANCE = 1e-3
+# The residual over the eigenvalue. The error of the eigenvalue is about its square.
+_TOLERANCE = 5e-3
 
 Moves = list[np.ndarray]
 

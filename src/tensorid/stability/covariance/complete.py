@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -83,7 +84,7 @@ def complete_spread(
     step = None if gradient is None else [move[0] for move in whole.solve([part[None] for part in gradient])]
     inverse = inverse_from_cholesky(solver.schur[0])
     ends = np.cumsum([0, *(model.rank * (len(core) - 1) for core in cores[1:])])
-    blocks = [_first_mode(solver, inverse, outside[0], cores[0])] + [
+    blocks = [_first_mode(solver, inverse, outside[0], cores[0], ends)] + [
         _later_mode(inverse[start:end, start:end], tangent)
         for start, end, tangent in zip(ends, ends[1:], tangents, strict=False)
     ]
@@ -100,7 +101,7 @@ def complete_spread(
 
 
 def _first_mode(
-    solver: Factorisation, inverse: np.ndarray, free: np.ndarray, core: np.ndarray
+    solver: Factorisation, inverse: np.ndarray, free: np.ndarray, core: np.ndarray, ends: np.ndarray
 ) -> Callable[[int], np.ndarray]:
     """E[xᵢxⱼᴴ] = Γ⁻¹[i, j]·I + Vᵢ·S⁻¹·Vⱼᴴ, where column p of Vᵢ is V[i, p] times the vector of p's term."""
     from scipy.linalg import solve_triangular
@@ -108,9 +109,11 @@ def _first_mode(
     coupling = solve_triangular(solver.lower, solver.coupling, lower=True, trans="C")
     rank, places = len(free), solver.places
     # pulled[s, (j, t), p] sums S⁻¹[p, q]·V̄[j, q] over the coordinates q of term t. Coordinate p is of term s.
-    pulled = np.empty((rank, rank, len(inverse)), inverse.dtype)
+    pulled = np.empty((rank, rank, *places.shape), inverse.dtype)
     for term, place in enumerate(places):
-        pulled[:, term] = (coupling[:, place].conj() @ inverse.T[place])[:, places.ravel()]
+        sums = coupling[:, place].conj() @ inverse.T[place]
+        for start, end in pairwise(ends):
+            pulled[:, term, :, start // rank : end // rank] = sums[:, start:end].reshape(rank, rank, -1)
     pulled = pulled.reshape(rank**2, *places.shape).swapaxes(0, 1)
 
     @lru_cache(maxsize=1)
@@ -121,8 +124,10 @@ def _first_mode(
         return sums.reshape(rank, -1, end, rank).transpose(1, 2, 0, 3)
 
     def blocks(i: int) -> np.ndarray:
-        sums = np.ascontiguousarray(batch(i - i % _BATCH)[i % _BATCH, : i + 1])
-        found, diagonal = core @ sums @ core.conj().T, np.arange(len(core))
+        found, diagonal = (
+            core @ batch(i - i % _BATCH)[i % _BATCH, : i + 1] @ core.conj().T,
+            np.arange(len(core)),
+        )
         found[:, diagonal, diagonal] += free[i, : i + 1, None]
         return found
 
@@ -134,7 +139,7 @@ def _later_mode(inverse: np.ndarray, tangents: np.ndarray) -> Callable[[int], np
     height = tangents.shape[2]
 
     def blocks(i: int) -> np.ndarray:
-        row = inverse[i * height : (i + 1) * height, : (i + 1) * height].reshape(height, i + 1, height)
-        return tangents[i] @ np.ascontiguousarray(row.transpose(1, 0, 2)) @ tangents[: i + 1].conj().mT
+        row = tangents[i] @ inverse[i * height : (i + 1) * height, : (i + 1) * height]
+        return row.reshape(len(row), i + 1, height).swapaxes(0, 1) @ tangents[: i + 1].conj().mT
 
     return blocks

@@ -10,6 +10,8 @@ import numpy as np
 
 Solved = TypeVar("Solved")
 _TILE = 64
+# From this order, a Cholesky factorisation of each matrix beats one call for the whole stack.
+_LEAST_CHOLESKY = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,17 +80,36 @@ def wald_statistics(
         mean = vectors[i] + aligned
         mean /= np.linalg.norm(mean, axis=1, keepdims=True)
         turns = (phases / weights[:i])[:, None, None]
-        cross = row[:i] * (turns.conj() / weights[i])
-        covariance = own[i] / abs(weights[i]) ** 2 + own[:i] * abs(turns) ** 2 - cross - cross.conj().mT
+        cross = row[:i]
+        cross *= turns.conj() / weights[i]
+        covariance = own[:i] * abs(turns) ** 2
+        covariance += own[i] / abs(weights[i]) ** 2
+        covariance -= cross
+        covariance -= cross.conj().mT
         covariance = across(covariance, mean, mean)
         # The mean's own direction is filled in, and the diagonal is lifted above the rounding errors.
         scale = abs(covariance[:, diagonal, diagonal]).max(axis=1)[:, None, None] + limits.tiny
         covariance /= scale
         covariance += mean[:, :, None] * mean[:, None].conj()
         covariance[:, diagonal, diagonal] += 4.5 * limits.eps * size
-        difference = (vectors[i] - aligned)[:, :, None]
-        wald[i, :i] = abs(difference.conj().mT @ np.linalg.solve(covariance, difference) / scale).ravel()
+        wald[i, :i] = _inverse_forms(covariance, vectors[i] - aligned) / scale.ravel()
     return wald + wald.T, own
+
+
+def _inverse_forms(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """vᴴM⁻¹v for stacks of Hermitian matrices and of vectors."""
+    from scipy.linalg import get_lapack_funcs
+
+    if vectors.shape[1] >= _LEAST_CHOLESKY:
+        posv = get_lapack_funcs("posv", (matrices,))
+        # A transpose is in LAPACK's order, and is the conjugate of the matrix.
+        solved = [
+            posv(matrix.T, vector.conj(), lower=True)[1:]
+            for matrix, vector in zip(matrices, vectors, strict=True)
+        ]
+        if not any(failed for _, failed in solved):
+            return np.array([abs(vector @ x) for vector, (x, _) in zip(vectors, solved, strict=True)])
+    return abs(np.vecdot(vectors, np.linalg.solve(matrices, vectors[..., None])[..., 0]))
 
 
 def inverse_from_cholesky(lower: np.ndarray) -> np.ndarray:
