@@ -58,8 +58,8 @@ def fit(
     >>> fit(planted + 0.1 * random.normal(size=planted.shape), rank=range(1, 4)).recommended_rank
     2
     """
-    options = {"exclude": exclude, "data_key": data_key, "absent": absent}
-    return carry_out(request(data, rank, nonnegative, samples, starts, splits, seed, **options))
+    choices = nonnegative, samples, starts, splits, seed
+    return carry_out(request(data, rank, *choices, exclude=exclude, data_key=data_key, absent=absent))
 
 
 def request(

@@ -80,7 +80,7 @@ def excluded_samples(given: object, data: Data, samples: int | None) -> list[int
         if len(named) > 1:
             raise InputError(f"{len(named)} samples have the label {_shown(text)}: give their numbers")
         number = int(text) if text and re.fullmatch("[0-9]{1,9}", text) else item
-        if not named and not (_is_whole(number) and 1 <= number <= data.shape[samples]):
+        if not named and not (_is_whole(number) and 1 <= int(number) <= data.shape[samples]):
             either = "labels of samples, or their numbers" if labels else "numbers of samples"
             raise InputError(f"exclude takes {either} from 1 to {data.shape[samples]}, not {_shown(item)}")
         places.update(named or [int(number) - 1])
