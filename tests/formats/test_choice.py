@@ -102,6 +102,7 @@ REFUSED = {
     "core by any name": (ABC | {"S": CORE}, "Tucker"),
     "core of other ranks": ({"U": [A, B[:, :2], C], "middle": np.ones((3, 2, 3))}, "Tucker"),
     "unfolded core": (ABC | {"H": CORE.reshape(3, 9)}, "Tucker"),
+    "core unfolded to the width of a factor": (ABC | {"G": CORE.reshape(9, 3)}, "Tucker"),
     "core first in a list": ({"fit": [CORE, A, B, C]}, "Tucker"),
     "core and list": ({"fit": [CORE, [A, B, C]]}, "Tucker"),
     "declared Tucker": ({"fit": {"type": "tucker", "U": [A, B, C]}}, "Tucker"),

@@ -35,10 +35,8 @@ def load_model(candidate: Candidate, others: list[Candidate], name: str, options
     model.stated_rank = _stated_rank(candidate, name, options, model)
     used = {entry.key for entry in (*candidate.factors, weights) if entry}
     if candidate.program and isinstance(home.node, Record):
-        used |= {
-            (*home.key, field)
-            for field in candidate.program.describe(model, home.node, candidate.holder.name)
-        }
+        fields = candidate.program.describe(model, home.node, candidate.holder.name)
+        used |= {(*home.key, field) for field in fields}
     account(candidate, others, used, name, model)
     return model
 

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import zip_longest
 
 from tensorid.decomposition import MAX_MODES
 from tensorid.decomposition.names import name_terms, plain
@@ -34,11 +35,8 @@ def find_candidates(root: Entry) -> list[Candidate]:
         taken |= {factor.key for _, own in fits for factor in own}
         others = list(_in_list(entry)) if trees.items_of(entry.node) else []
         if isinstance(entry.node, Record) and not trees.items_of(entry.node):
-            shown = (
-                _in_record(entry, [c for c in entry.children() if not c.is_hidden])
-                if entry.node.hidden
-                else []
-            )
+            visible = [child for child in entry.children() if not child.is_hidden]
+            shown = _in_record(entry, visible) if entry.node.hidden else []
             others = shown if any(agree(c.factors) for c in shown) else _in_record(entry, entry.children())
         for other in (other for other in others if taken.isdisjoint(e.key for e in other.factors)):
             program = writers.get(other.home.key)
@@ -125,20 +123,14 @@ def _in_record(entry: Entry, children: list[Entry]) -> list[Candidate]:
 
 def _with_further_modes(series: Candidate, parts: list[Entry]) -> Candidate:
     """A matrix outside the series is a mode if it is named as the others are, as T is beside U, V, W."""
-    names, rank = [entry.name for entry in series.factors], series.ranks[:1]
+    names, rank = [entry.name for entry in series.factors], next(iter(series.ranks), 0)
     for part in (p for p in parts if p.name not in names and is_wide(p.node) and agree([*series.factors, p])):
-        shape, changes = (
-            shape_of(part.node),
-            [a + b for a, b in zip(part.name, names[0], strict=False) if a != b],
-        )
-        is_alike = (
-            len(part.name) == len(names[0])
-            and len(changes) == 1
-            and re.fullmatch("[A-Z]+|[a-z]+", changes[0])
-        )
-        # What has the size of a factor may be a copy or data, and what is square a core or a Gram matrix.
-        is_new = shape not in series.shapes and ([shape[0]] != rank or shape[0] != shape[1])
-        if (is_alike and (is_new or part.name in "Tt")) or (words.says_mode(part.name) and is_new):
+        shape = shape_of(part.node)
+        changes = [a + b for a, b in zip_longest(part.name, names[0], fillvalue=" ") if a != b]
+        is_alike = len(changes) == 1 and re.fullmatch("[A-Z]+|[a-z]+", changes[0])
+        # It may be a copy of a factor, a Gram matrix or an unfolded core, if it has the size of one.
+        is_new = shape not in series.shapes and math.prod(shape) not in (rank**2, rank ** len(names))
+        if (is_alike and (is_new or part.name in ("T", "t"))) or (words.says_mode(part.name) and is_new):
             key = ",".join(entry.path for entry in series.factors if entry.name in names)
             series.warnings.append(f"{part.path} was read as one more mode; if it is none, pass --key {key}.")
             kept = {part.name, *(entry.name for entry in series.factors)}

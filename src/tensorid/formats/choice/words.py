@@ -24,9 +24,7 @@ _ROLE = re.compile(
     r"(sender|receiver|source|target|origin|destination|dest|from|to|row|col|column|left|right|head|tail|"
     r"pre|post|in|out|input|output|exporter|importer|pickup|dropoff|home|away|ligand|receptor)s?"
 )
-_MODE = re.compile(
-    r"(time|trial|condition|subject|session|day|channel|frequency|freq|space|site|dose|task)s?"
-)
+_MODE = re.compile(r"(time|trial|condition|subject|session|day|channel|freq\w*|site|dose|task|factor|mode)s?")
 _LONGEST = 100
 
 RANK_NAMES = re.compile(
@@ -77,9 +75,7 @@ def says_role(name: str) -> bool:
 
 def says_mode(name: str) -> bool:
     """Whether this is a usual name for a further mode, or for its factor."""
-    return any(_MODE.fullmatch(word) or _FACTOR.fullmatch(word) for word in words(name)) and not says_aside(
-        name
-    )
+    return any(map(_MODE.fullmatch, words(name))) and not says_aside(name)
 
 
 def repeat(heights: list[int]) -> bool:

@@ -15,11 +15,8 @@ def _read_braces(text: str, name: str, decimal: Mark | None) -> Tree:
     text = re.sub(r"\A\s*\w+ *:?=", "", text).replace("*^", "e")
     if re.search('[":]', text):
         return None
-    text = re.sub(
-        r"[^{},\s][^{},]*",
-        lambda cell: '"' + re.sub(r"\s|\*?(?=I)", "", cell[0]).replace("I", "i") + '"',
-        text,
-    )
+    text = re.sub(r"\*?I", "i", text)  # Mathematica's imaginary unit
+    text = re.sub(r"[^{},\s][^{},]*", lambda cell: '"{}"'.format("".join(cell[0].split())), text)
     return read_json(text.replace("{", "[").replace("}", "]"), name, by_terms=True)
 
 

@@ -101,9 +101,8 @@ def _cells(row: list[Any]) -> list[str]:
 
 
 def _load(node: list[Any], where: str) -> np.ndarray:
-    return (
-        typed([_cells(node)]).load(where)[0] if _is_flat(node) else typed(list(map(_cells, node))).load(where)
-    )
+    values = typed(list(map(_cells, [node] if _is_flat(node) else node))).load(where)
+    return values[0] if _is_flat(node) else values
 
 
 def _scheme(node: Any, by_terms: bool, name: str) -> Record | None:

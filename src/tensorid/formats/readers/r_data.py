@@ -30,11 +30,7 @@ def read_r(path: Path, name: str, measured: bool = False) -> Tree:
         head = stream.read(8)
     with next((f for magic, f in _OPENERS.items() if head.startswith(magic)), open)(path, "rb") as stream:
         if not (signature := _SIGNATURE.match(head := stream.read(32))):
-            way_out = (
-                "in Octave, use save -v7"
-                if re.search(b"Octave|MATLAB", head)
-                else "unpack it and give the files"
-            )
+            way_out = "in Octave, use save -v7" if re.search(b"Octave|MATLAB", head) else "unpack it first"
             raise InputError(f"{name}: a compressed file, but not R's; {way_out}")
         while stream.read(2**24):  # The bytes are counted before any are kept.
             enforce(name, stream.tell(), MAX_UNPACKED_BYTES, "bytes unpacked")
@@ -74,9 +70,8 @@ def _build(node: r.Node, budget: NodeCounter, depth: int, measured: bool) -> Tre
     if kind == r.S4 and "Dim" in attributes:
         return Unreadable(f"{budget.name}: a {''.join(classes[:1])} is not read; convert it with as.matrix")
     if kind == r.LIST:
-        parts = list(
-            zip(_strings(attributes.get("names")) or [""] * len(node.value), node.value, strict=True)
-        )
+        keys = _strings(attributes.get("names")) or [""] * len(node.value)
+        parts = list(zip(keys, node.value, strict=True))
     elif kind in (r.PAIRS, r.S4):
         parts = node.value or list(attributes.items())
     else:

@@ -14,12 +14,9 @@ from tensorid.formats.limits import MAX_CELLS, MAX_ITEMS, MAX_R_OBJECTS, enforce
 PAIRS, CHARACTERS, LOGICAL, INTEGER, REAL, COMPLEX, STRINGS, LIST, S4 = 2, 9, 10, 13, 14, 15, 16, 19, 25
 _SYMBOL, _ENVIRONMENT, _EXPRESSIONS, _BYTE_CODE, _POINTER, _WEAK, _RAW = 1, 4, 20, 21, 22, 23, 24
 _COMPACT, _REPEATED, _REPEATS, _REFERENCE = 238, 243, 244, 255
-_CHAINS, _BUILT_IN, _PACKAGES, _CODE = (
-    (PAIRS, 3, 5, 6, 17),
-    (7, 8),
-    (247, 248, 249),
-    (PAIRS, 6, 239, 240, _REPEATS),
-)
+_BUILT_IN, _PACKAGES = (7, 8), (247, 248, 249)
+_CHAINS = PAIRS, 3, 5, 6, 17  # Functions, promises and calls are stored as pairlists are.
+_CODE = PAIRS, 6, 239, 240, _REPEATS  # The calls within byte code. 239 and 240 have attributes.
 _CONSTANTS = (0, 241, 242, 250, 251, 252, 253, 254)
 _HAS_ATTRIBUTES, _HAS_TAG, _IS_LATIN = 1 << 9, 1 << 10, 1 << 14
 
@@ -38,10 +35,8 @@ class Stream:
 
     def __init__(self, data: memoryview, form: bytes, name: str) -> None:
         self.data, self.name, self.place, self.objects = data, name, 0, [0, 0]
-        self.order, self.words = (
-            ">" if form == b"X" else "<",
-            re.finditer(rb"\S+", data) if form == b"A" else None,
-        )
+        self.order = ">" if form == b"X" else "<"
+        self.words = re.finditer(rb"\S+", data) if form == b"A" else None
         self.known: list[Node] = []
 
     def whole(self) -> Node:
@@ -59,12 +54,8 @@ class Stream:
             words = [next(self.words)[0].decode() for _ in range(count)]
             if kind == "i4":
                 return np.array([-(2**31) if word == "NA" else int(word) for word in words], kind)
-            return np.array(
-                [
-                    np.nan if w == "NA" else (float.fromhex if "x" in w or kind == "u1" else float)(w)
-                    for w in words
-                ]
-            )
+            words = [word.replace("NA", "nan") for word in words]
+            return np.array([float.fromhex(w) if "x" in w or kind == "u1" else float(w) for w in words])
         values = np.frombuffer(self.data, self.order + kind, count, self.place)
         self.place += values.nbytes
         return values.astype(kind)
@@ -113,11 +104,8 @@ class Stream:
             return self._numbers("f8", 2 * self._int()).view(complex)
         if kind in (STRINGS, LIST, _EXPRESSIONS, _ENVIRONMENT, _POINTER, *_PACKAGES):
             count = {_ENVIRONMENT: 4, _POINTER: 2}.get(kind) or self._int()
-            enforce(
-                self.name,
-                count,
-                *((MAX_CELLS, "strings") if kind == STRINGS else (MAX_ITEMS, "fields and arrays")),
-            )
+            limit, what = (MAX_CELLS, "strings") if kind == STRINGS else (MAX_ITEMS, "fields and arrays")
+            enforce(self.name, count, limit, what)
             return [self._item() for _ in range(count)]
         if kind == _BYTE_CODE:
             self._int()

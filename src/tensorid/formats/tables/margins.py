@@ -38,9 +38,8 @@ def without_footer(rows: list[Row], name: str, notes: list[str], warnings: list[
         is_apart = tail[0].line - last.line > min((b.line - a.line for a, b in pairwise(before)), default=1)
         above, numbered = ([row for row in part if counts[row.line]] for part in (before, tail))
         left = last.cells.index(_label(last))
-        labels, own = (
-            ["".join(r.cells[left : left + 1]) for r in p] for p in (above[len(above) > 2 :], tail)
-        )
+        labels = ["".join(row.cells[left : left + 1]) for row in above[len(above) > 2 :]]  # less a header
+        own = ["".join(row.cells[left : left + 1]) for row in tail]
         forms = set(map(_form, labels))
         is_series = forms == {_form(own[0])} and (labels[0].isdecimal() or forms != {"0"})
         if is_series and len({*labels, *own}) == len(labels) + len(own):

@@ -63,11 +63,8 @@ def text_tree(text: str, name: str, options: Options) -> Record | None:
         rows, separator = split_table(text, name, skip, options.decimal)
     blocks = _find_blocks(rows, name, is_alone=True) if rows else []
     how = {"separator": separator, "header": 0 if options.header else None, "decimal": options.decimal}
-    return (
-        _blocks_tree(blocks, rows, name, how | {"labels": next(iter(options.labels), None)})
-        if blocks[1:]
-        else None
-    )
+    how["labels"] = next(iter(options.labels), None)
+    return _blocks_tree(blocks, rows, name, how) if len(blocks) > 1 else None
 
 
 def _find_blocks(rows: list[Row], name: str, is_alone: bool) -> list[Block]:
@@ -102,19 +99,10 @@ def _blocks_tree(blocks: list[Block], rows: list[Row], name: str, how: dict[str,
 
 def _account(record: Record, blocks: list[Block], rows: list[Row], name: str) -> None:
     """Report the rows that have numbers outside every table. Whole numbers are those of titles and sizes."""
-    taken = {
-        (row.line, i) for block in blocks for row in block.rows for i, cell in enumerate(row.cells) if cell
-    }
-    rest = [
-        (line, c)
-        for line, cells in rows
-        for i, c in enumerate(cells)
-        if (line, i) not in taken and is_number(c)
-    ]
-    if lines := list(dict.fromkeys(str(line) for line, cell in rest if not is_integer(cell))):
-        record.notes.append(
-            f"{name}: left out the numbers in rows {listing(lines)} that stand outside its tables"
-        )
+    taken = {(line, i) for block in blocks for line, cells in block.rows for i, c in enumerate(cells) if c}
+    rest = ((line, cell) for line, cells in rows for i, cell in enumerate(cells) if (line, i) not in taken)
+    if lines := dict.fromkeys(str(line) for line, cell in rest if is_number(cell) and not is_integer(cell)):
+        record.notes.append(f"{name}: left out the numbers outside its tables, in rows {listing([*lines])}")
 
 
 def _cells(rows: list[Row]) -> list[str]:
