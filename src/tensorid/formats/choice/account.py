@@ -64,7 +64,8 @@ def _judge(entry: Entry, chosen: Candidate) -> tuple[str, str]:
     """Why an entry is no part of the model, and a warning if it might be one all the same."""
     shape, node, is_aside = shape_of(entry.node), entry.node, words.says_aside(entry.name)
     way_out = f"pass --key {','.join(part.path for part in (*chosen.factors, entry))}"
-    is_near = entry.key[:-1] == chosen.factors[0].key[:-1] or (getattr(node, "table", 0) and not chosen.whole)
+    is_table = isinstance(node, Array) and node.table is not None
+    is_near = entry.key[:-1] == chosen.factors[0].key[:-1] or (is_table and not chosen.whole)
     if chosen.program and re.fullmatch(chosen.program.beside, entry.name):
         return f"{chosen.program.name} saves more than the factors", ""
     if isinstance(node, Unreadable):
