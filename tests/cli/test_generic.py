@@ -66,7 +66,15 @@ def test_the_first_line_answers_the_question_asked_in_the_users_order(arguments,
 def test_generic_rank(shape, status, fields, capsys):
     assert main(["generic-rank", shape, "--json"]) == status
     printed = json.loads(capsys.readouterr().out)
-    assert list(printed)[:7] == ["shape", "generic_rank", "expected", "at_least", "at_most", "basis", "reason"]
+    assert list(printed)[:7] == [
+        "shape",
+        "generic_rank",
+        "expected",
+        "at_least",
+        "at_most",
+        "basis",
+        "reason",
+    ]
     assert (list(printed.values())[1:6], printed) == (fields, tensorid.generic_rank(shape).to_dict())
     assert main(["generic-rank", shape]) == status
     assert f" {printed['at_most']} (" in capsys.readouterr().out.splitlines()[0]

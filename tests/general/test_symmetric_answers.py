@@ -20,10 +20,26 @@ YES, NO, OPEN = "identifiable", "not_identifiable", "inconclusive"
 PRIME = 1048573
 WITH_SIZE_TWO = [
     parse_shape(name)
-    for name in (
-        "S3(2) S4(2) S7(2) S2(2)x2 S2(2)x5 S4(2)x3 S3(2)x7 S2(2)^2 S2(2)^3 S4(2)xS2(2) S4(2)xS2(4) "
-        "S2(2)x2x2 S2(2)x3x3 S2(3)xS2(2) S3(2)x2x4 S6(2)xS2(3) S2(2)x2x9 S2(5)"
-    ).split()
+    for name in [
+        "S3(2)",
+        "S4(2)",
+        "S7(2)",
+        "S2(2)x2",
+        "S2(2)x5",
+        "S4(2)x3",
+        "S3(2)x7",
+        "S2(2)^2",
+        "S2(2)^3",
+        "S4(2)xS2(2)",
+        "S4(2)xS2(4)",
+        "S2(2)x2x2",
+        "S2(2)x3x3",
+        "S2(3)xS2(2)",
+        "S3(2)x2x4",
+        "S6(2)xS2(3)",
+        "S2(2)x2x9",
+        "S2(5)",
+    ]
 ]
 
 
