@@ -120,6 +120,13 @@ def test_a_line_that_contradicts_the_literature_fails_even_outside_the_sample(au
     assert "4x4x4 at rank 6: the literature proves" in problem
 
 
+@pytest.mark.parametrize("rank", [4, 6])
+def test_a_certificate_of_another_rank_does_not_stand_in(audit, results, rank):
+    ranks = {"rank": rank, "kernel_dim": 64 - 10 * rank, "base_points": 1}
+    rewrite(results, [4, 4, 4], lambda _: FORGED | ranks)
+    assert "4x4x4 has no certificate at rank 5" in audit("--shape", "4x4x4")[1]["problems"][0]
+
+
 def test_a_true_record_of_failure_is_no_certificate(audit, results):
     failed = examine(Points(Shape((5, 5, 5)), 9, 2, 9, 1, 0, 0), "dense")
     assert replay.mismatch(failed) is None
@@ -142,12 +149,14 @@ def test_a_true_record_of_failure_is_no_certificate(audit, results):
         ("cases.csv", "\n5x5x5,", "\n50x50x50,"),
         ("cases.csv", "\n5x5x5,", "\n4x4x4,"),
         ("cases.csv", "shape,size", "size,shape"),
+        ("cases.csv", "size,rank", "size,generic_rank"),
         ("exceptions.csv", "sporadic,CO2012", "defective,CO2012"),
         ("exceptions.csv", "4,4,9,8,5", "4,4,9,7,5"),
         ("summary.json", '"max_size": 300', '"max_size": 310'),
         ("summary.json", '"max_size": 300', '"max_size": 290'),
         ("summary.json", '"unexplained": 0', '"unexplained": false'),
         ("summary.json", '"proved": ', '"proved": 1'),
+        ("summary.json", '"unexplained": 0', '"unexplained": -1'),
         ("summary.json", "{", '{"proved": 10000,'),
     ],
 )
@@ -156,6 +165,12 @@ def test_a_false_table_or_summary_fails(audit, results, name, old, new):
     status, report = audit("--sample", "1")
     assert status == 1
     assert any(f"{results / name}:" in problem for problem in report["problems"])
+
+
+def test_a_proof_is_no_record_of_failure(audit, results):
+    (results / "failures" / "proof.jsonl").write_text(json.dumps(FORGED))
+    (problem,) = audit("--sample", "1")[1]["problems"]
+    assert problem.endswith("it is not a failure")
 
 
 def test_a_false_record_of_failure_fails(audit, results):

@@ -148,6 +148,19 @@ def test_a_range_may_begin_anywhere(run, lines):
     )
 
 
+def test_a_file_is_passed_over_only_if_its_name_lies_outside_the_sizes(run_checker, lines, tmp_path):
+    (tmp_path / "000125-000125.jsonl").write_bytes(b"".join(line for line in lines if b"[5, 5, 5]" in line))
+    for name in ("000001-000124.jsonl", "000126-000200.jsonl"):
+        (tmp_path / name).write_text("not read")
+    assert run_checker(tmp_path, "--from", 125, "--up-to", 125)[0] == 0
+
+
+def test_the_lines_of_the_next_shape_do_not_fill_a_gap(run, lines):
+    kept = [line for line in lines if b"[6, 5, 5]" not in line and b"[5, 5, 5]" not in line]
+    gaps = [line.split()[0] for line in run(kept, "--up-to", 210, "--sample", 1)[1] if " has no " in line]
+    assert gaps == ["5x5x5"] * 2 + ["6x5x5"] * 2
+
+
 def test_the_range_needs_its_twins_and_its_last_size(run, lines):
     without = [
         line
@@ -160,7 +173,7 @@ def test_the_range_needs_its_twins_and_its_last_size(run, lines):
 
 def test_its_range_is_the_sweep_s():
     for symmetric, enumerate_ in (False, enumerate_shapes), (True, enumerate_symmetric_shapes):
-        for first, last in (1, 2000), (1001, 1500):
+        for first, last in (1, 2000), (1001, 1500), (105, 105):
             ours = [str(shape) for shape in enumerate_(last, first) if not shape.unbalanced]
             theirs = list(theorems.balanced_shapes(symmetric, first, last))
             assert sorted(map(str, theirs)) == sorted(ours)

@@ -141,7 +141,7 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, seed, data
     [
         "", "a/b", "a/bc/", "/abc", "a/cb", "a/abc", "a/bd", "a1/bc", "a2/bc", "aa/bc", "A/bc", "a/bc\n",
         "a/b/c", "a/b/c:3", "a/b/c:3:0", "a/b/c:3:2", "a/b/c:03:1", "a/b/c:4:1", "a/b/c:3:1:1",
-        "a/c/b:3:1", "a/c/b:2:1:1", "a/c/b:3:1:0", "a/c/b:3:1:100", "a/c/b:5:1:1",
+        "a/c/b:3:1", "a/c/b:2:1:1", "a/c/b:3:1:0", "a/c/b:3:1:100", "a/c/b:5:1:1", "a/bcd",
     ],
 )  # fmt: skip
 def test_both_refuse_a_name_that_does_not_fit(name):
@@ -170,6 +170,11 @@ def test_both_refuse_a_name_that_does_not_fit(name):
 )  # fmt: skip
 def test_both_are_as_strict_as_the_format(certificate, change):
     assert_refused_unreplayed(certificate, change)
+
+
+def test_a_wedge_has_at_most_16_dimensions():
+    with pytest.raises(checker.Rejected, match="wedge does not fit"):
+        young.flattening("b/c/a:17:1", geometry.Shape.of([17, 3, 3]), 8191)
 
 
 def test_a_huge_flattening_is_refused_at_once():

@@ -80,6 +80,8 @@ def test_the_symmetric_folder_is_a_store_of_its_own(both, run_checker, store):
     assert both(directory=store / "symmetric") == ("", "")
     files = list((store / "symmetric").glob("*.xz"))
     assert [run_checker(*files, "--sample", 1, "--up-to", size)[0] for size in (150, 160)] == [0, 1]
+    mixed = run_checker(*files, store / FIRST, "--sample", 1, "--up-to", 150)[1]
+    assert mixed[-1].endswith("none missing for all three claims up to size 150")
 
 
 @pytest.mark.parametrize(
@@ -121,10 +123,24 @@ def test_a_missing_file_fails_both(both, store, name):
     assert all(both())
 
 
+def test_the_checker_misses_a_file_even_outside_its_sizes(both, store):
+    (store / FIRST).unlink()
+    assert f"{FIRST}: missing" in both(("201", "300"))[1]
+
+
+@pytest.mark.parametrize("name", ["claim.json", "ranks.json", "symmetric/claim.json"])
+@pytest.mark.parametrize("more", [1, -1])
+def test_a_claim_must_end_where_the_manifest_does(both, store, name, more):
+    """No balanced shape has 301 entries, so nothing else gives this away."""
+    edit(store / name, lambda claim: claim.update(max_size=claim["max_size"] + more))
+    assert all("manifest" in complaint for complaint in both())
+
+
 def test_other_bytes_fail_both_although_the_lines_hold(both, store):
     (store / FIRST).write_bytes(lzma.compress(lzma.decompress((store / FIRST).read_bytes()), preset=0))
     assert all("digest" in complaint for complaint in both())
     assert both(("201", "300")) == ("", "")
+    assert all("digest" in complaint for complaint in both(("200", "300")) + both(("1", "1")))
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,8 @@ def claims_of(sweep: Sweep, problems: list[str], insist: bool) -> list[Claim]:
             problems.append(f"{_place(claim.path, 'max_size')}: max_size is {claim.sizes[-1]}, but {covered}")
     for each in manifest:
         _refuse_past_limit(each.last, str(place))
-        for name, stated in ({sweep.theorems[0].store_file: {}} | each.counts).items():
+        due: dict[str, Counts] = {sweep.theorems[0].store_file: {}}
+        for name, stated in (due | each.counts).items():
             if name in theorems:
                 claims.append(Claim(theorems[name], place, range(each.first, each.last + 1), stated))
             else:
