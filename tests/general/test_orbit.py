@@ -157,7 +157,7 @@ def test_many_searches_together_give_what_each_gives_alone():
 
 def test_the_search_finds_published_certificates_again():
     path = Path(__file__).parents[2] / "results" / "published" / "certificates" / "010001-020000.jsonl.xz"
-    with lzma.open(path, "rt") as lines:
+    with lzma.open(path) as lines:
         published = [parse(line) for line in islice(lines, 0, 4000, 40)]
     for each in published:
         shape = each.full_shape
