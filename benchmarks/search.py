@@ -73,7 +73,8 @@ def main() -> None:
     for name, (tests, twins, perfect, first_plans) in totals.items():
         print(
             f"| {name} | {1000 * tests / count:.2f} | {totals[COMMIT][0] / tests:.2f} "
-            f"| {first_plans / count:.0%} | {1000 * twins / max(1, perfect):.1f} | {totals[COMMIT][1] / twins:.2f} |"
+            f"| {first_plans / count:.0%} | {1000 * twins / max(1, perfect):.1f} "
+            f"| {totals[COMMIT][1] / twins:.2f} |"
         )
 
 

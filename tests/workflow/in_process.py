@@ -23,8 +23,16 @@ def swept(sweep, results, max_size, build_on=None):
     return rows, json.loads((results / sweep.summary).read_text())
 
 
+def one_at_a_time(monkeypatch):
+    """Send every search through `search.prove`, where a test can watch it."""
+    monkeypatch.setattr(
+        search, "prove_each", lambda cases, *how: [search.prove(*case, *how) for case in cases]
+    )
+
+
 def falsify(monkeypatch, module, name, shape, change):
     """Make a search return the change of what it finds, for the shape with this name."""
+    one_at_a_time(monkeypatch)
     real = getattr(module, name)
 
     def changed(asked, *rest, **options):
@@ -36,6 +44,7 @@ def falsify(monkeypatch, module, name, shape, change):
 
 def searches(monkeypatch):
     """A list that gets the shape and rank of each search from now on."""
+    one_at_a_time(monkeypatch)
     seen, prove = [], search.prove
 
     def spy(shape, rank, *rest, **options):

@@ -2,9 +2,11 @@
 
 import resource
 import shutil
+from collections import Counter
 from contextlib import contextmanager
 
 import pytest
+from workflow.in_process import one_at_a_time
 from workflow.runs import caches, only_cache
 
 from tensorid.certificates import replay
@@ -37,6 +39,7 @@ class Sweep:
             return prove(shape, rank, *rest)
 
         monkeypatch.setattr(search, "prove", spy)
+        one_at_a_time(monkeypatch)
 
     def __call__(self, **change):
         self.computed.clear()
@@ -66,6 +69,16 @@ def test_a_second_job_computes_and_replays_nothing(sweep, monkeypatch):
     assert sweep.computed == []
 
 
+def test_searching_together_changes_no_row_and_no_line(tmp_path, monkeypatch):
+    def run(directory):
+        (shard,) = shards(**SETTINGS)
+        return prove_shard(THEOREM, shard, Evidence(shard, directory / "results")), caches(directory)
+
+    together = run(tmp_path / "together")
+    monkeypatch.setattr(Evidence, "search_ahead", lambda *_: None)
+    assert run(tmp_path / "apart") == together
+
+
 def test_a_higher_bound_computes_only_new_shapes_and_a_lower_one_none(sweep):
     first = sweep()
     sweep(max_size=100)
@@ -79,12 +92,13 @@ def test_a_higher_bound_computes_only_new_shapes_and_a_lower_one_none(sweep):
 def test_other_settings_share_nothing_and_lose_nothing(sweep, change):
     first, everything = sweep(), list(sweep.computed)
     assert sweep(**change) != first
-    assert sweep.computed == everything
+    assert Counter(sweep.computed) == Counter(everything)
     assert sweep() == first
     assert sweep.computed == []
 
 
-def test_an_interrupted_job_keeps_every_finished_case(sweep, tmp_path):
+def test_an_interrupted_job_keeps_every_finished_case(sweep, tmp_path, monkeypatch):
+    monkeypatch.setattr("tensorid.sweep.prove._MOST_TOGETHER", 1)
     expected, everything = sweep(), list(sweep.computed)
     shutil.rmtree(tmp_path / "results")
     sweep.stop_after = 7

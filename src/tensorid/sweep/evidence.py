@@ -1,6 +1,6 @@
 """Where a sweep gets its certificates: from the cache, else from a published store, else by a search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cached_property, partial
 from pathlib import Path
@@ -21,6 +21,7 @@ class Evidence:
     def __init__(self, shard: Shard, results: Path, build_on: Path | None = None) -> None:
         self._shard, self._results, self._build_on = shard, results, build_on
         self._caches: dict[str, tuple[Cache, Cache]] = {}
+        self._ahead: dict[Case, Certificate] = {}
         self.used: dict[Case, Certificate] = {}
         """All that it has handed out, which is what there is to publish."""
 
@@ -35,6 +36,16 @@ class Evidence:
                     stack.enter_context(Cache(failures, partial(belongs, False))),
                 )
             return stack.pop_all()
+
+    def search_ahead(self, shapes: Sequence[Shape]) -> None:
+        """Test at r̲ those of these ordinary shapes that need it. Searches are quicker together than apart."""
+        cases = {(shape.dims, (), shape.subgeneric_rank, "hessian"): shape for shape in shapes}
+        for cache in self._caches["theorem"]:
+            cases = {case: shape for case, shape in cases.items() if case not in cache.entries}
+        wanted = [(shape, case[2]) for case, shape in cases.items() if case not in self._published]
+        if wanted:
+            found = search.prove_each(wanted, self._shard.method, self._shard.seed)
+            self._ahead = {case_of(each): each for each in found}
 
     def hessian(self, shape: Shape, rank: int, cache: str = "theorem") -> Certificate:
         """Algorithm 3.1 at this rank: the attempt that passed, or the one that got furthest."""
@@ -66,7 +77,7 @@ class Evidence:
         case = shape.dims, shape.degrees, rank, kind
         found = passes.entries.get(case) or failures.entries.get(case)
         if found is None:
-            if (found := self._published.get(case) or find()) is None:
+            if (found := self._ahead.get(case) or self._published.get(case) or find()) is None:
                 return None
             (passes if found.passed else failures).add(found)
         self.used[case] = found
