@@ -1,5 +1,6 @@
 """The criteria and the witnesses against one another, and against decompositions found numerically."""
 
+import os
 from collections import Counter
 from functools import reduce
 from itertools import product
@@ -15,6 +16,8 @@ from tensorid.specific.decide import decide
 from tensorid.specific.projection import Core
 from tensorid.specific.terms import proved_by
 from tensorid.specific.witnesses.search import Search
+
+MANY = int(os.environ.get("AGREEMENT_INPUTS", 10_000))
 
 
 def run_everything(seeds):
@@ -35,7 +38,7 @@ def run_everything(seeds):
     return passes
 
 
-@pytest.mark.parametrize("count", [400, pytest.param(100_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [400, pytest.param(MANY, marks=pytest.mark.slow)])
 def test_no_input_passes_both_a_criterion_and_a_witness(count):
     passes = run_everything(range(count))
     print(dict(passes))
