@@ -55,6 +55,7 @@ def test_check_says_the_same_of_a_saved_model_and_tensorly_reads_it(result, data
     again, first = tensorid.check(paths[1], data, refit=True), result.fits[2].check
     assert (again.mode_names, again.samples, again.nonnegative) == (["gene", "time", "subject"], 3, [2])
     assert again.loadings()["label"].tolist()[-20:] == NAMES
+    assert not any("skipped" in line for line in again.read)
     for term, same in zip(again.terms, first.terms, strict=True):
         assert term.split_half_degrees == pytest.approx(same.split_half_degrees, rel=1e-3)
         assert term.error_degrees == pytest.approx(same.error_degrees)

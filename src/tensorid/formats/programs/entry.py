@@ -31,7 +31,8 @@ class Program:
     squares: str = ""  # The residual sum of squares.
     constraints: str = ""  # A word for each mode, or one for all,
     nonnegative: str = ""  # and the words that mean non-negative.
-    stated: Callable[[Record], Stated] = lambda record: Stated()  # Whatever else the file says of the fit.
+    stated: Callable[[Record], Stated] = lambda record: Stated()  # Whatever else the file says of the fit,
+    reads: str = ""  # and the fields that say it.
     beside: str = ""  # Other arrays that it is known to save, which are no modes.
     data: Callable[[Entry], Tree] | None = None  # Its measurements as an array, if this entry holds them.
     note: str = ""
@@ -47,7 +48,7 @@ class Program:
 
     def describe(self, model: Model, record: Record, fit: str) -> list[str]:
         """Give the model what the record says about the fit. Returns the fields that were used."""
-        fields, count, used = record.fields, len(model.factors), list(self.labels)
+        fields, count, used = record.fields, len(model.factors), [*self.labels, *self.reads.split()]
         stated = self.stated(record)
         for pattern in (*self.explained, self.squares):
             name = pattern.format(fit)

@@ -85,7 +85,8 @@ _POLCA = Program(
     weights="P",
     terms="rows",
     stated=_stated,
-    beside=r"probs\..*|P\.se|posterior|pred\w+|coeff.*|[xyN]",
+    reads="N",
+    beside=r"probs\..*|P\.se|posterior|pred\w+|coeff.*|[xy]",
 )
 _MPLUS_TEXT = r"Mplus\sVERSION|RESULTS\sIN\sPROBABILITY\sSCALE"
 PROGRAMS = (

@@ -49,7 +49,7 @@ PROGRAMS = (
         modes="mode_names",
         labels=tuple(f"labels{mode}" for mode in range(MAX_MODES)),
         stated=_own_fit,
-        beside="tensorid_fit|relative_residual|nonnegative|samples",
+        reads="tensorid_fit relative_residual nonnegative samples",
     ),
     # PLS_Toolbox, albatross and others name the model, and some state the residual as multiway does.
     Program(
