@@ -17,7 +17,7 @@ _SCOPE = "The verdict is about the tensor that the factors define, not about the
 _CLASS_SCOPE = (
     "The verdict is about the probabilities as given. It does not say that the sample is large enough."
 )
-_WHITE = "On real data, errors are often four times those for white noise, and the limits a quarter."
+_WHITE = "On real data, errors are often several times those for white noise, and the limits that much lower."
 _FOR_ERRORS = "Give the data or the noise level for error bars."
 _MOST_ERROR_COLUMNS = 6
 _LEFT = ' style="text-align:left"'
