@@ -272,6 +272,15 @@ def test_long_tables_that_are_incomplete_or_hold_two_models():
         assert cause in refusal(["A.csv", "B.csv", "C.csv"])
 
 
+def test_row_numbers_are_never_the_values_of_a_long_table():
+    long = [frame.reset_index().melt(frame.index.name, var_name="component") for frame in frames()]
+    for name, table in zip("ABC", long, strict=True):
+        table.assign(**{"": range(len(table))})[[*table.columns[::-1], ""]].to_csv(f"{name}.csv", index=False)
+    assert_holds(read_files(["A.csv", "B.csv", "C.csv"]))
+    long[0].drop(columns="value").to_csv("A.csv")
+    assert "row numbers, but no column of values" in refusal(["A.csv", "B.csv", "C.csv"])
+
+
 def test_a_workbook_from_pandas_with_default_headers():
     with pd.ExcelWriter("m.xlsx") as book:
         for name, factor in zip(["subjects", "genes", "time"], FACTORS, strict=True):

@@ -34,6 +34,11 @@ def is_mode_word(name: str) -> bool:
     return bool(_MODE.fullmatch(plain(name)))
 
 
+def is_count(cells: Column) -> bool:
+    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …, as pandas and R number rows and columns."""
+    return any(all(cell == str(number) for number, cell in enumerate(cells, first)) for first in (0, 1))
+
+
 def may_be_long(header: Column) -> bool:
     """A first look, at the names alone. Without a name for the values, a long table is narrow."""
     is_named = any(_VALUE.fullmatch(plain(name)) or is_term_word(name) for name in header)
@@ -87,6 +92,8 @@ def _crosses(first: Column, second: Column) -> bool:
 
 def pivot(form: LongForm, header: Column, columns: Sequence[Column], values: Named) -> list[Named]:
     """One factor for each mode in the table. `values` is the column of values, named after the table."""
+    if any(header) and not header[form.value] and len(values.values) > 2 and is_count(columns[form.value]):
+        raise InputError(f"{values.name}: this long table has row numbers, but no column of values")
     if form.mode is None:
         return [_pivot(form, header, columns, values)]
     lines: dict[str, list[int]] = {}

@@ -9,9 +9,10 @@ import re
 from enum import IntEnum
 from itertools import pairwise
 
+from tensorid.decomposition.long_form import is_count
 from tensorid.errors import InputError
 from tensorid.formats.numerals import is_integer
-from tensorid.formats.tables.layout import is_count, mostly_fractional
+from tensorid.formats.tables.layout import mostly_fractional
 from tensorid.formats.tables.table import Table
 
 

@@ -5,13 +5,13 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from tensorid.decomposition.long_form import is_mode_word
+from tensorid.decomposition.long_form import is_count, is_mode_word
 from tensorid.decomposition.names import numbered, plain, stem_of
 from tensorid.formats.choice.words import RANK_NAMES
 from tensorid.formats.limits import MAX_TABLES, enforce
 from tensorid.formats.numerals import is_integer, is_number
 from tensorid.formats.tables.cells import Row
-from tensorid.formats.tables.layout import is_count, is_word
+from tensorid.formats.tables.layout import is_word
 
 _COMMENT = re.compile(r"#+($|\s|[a-zA-Z]+$)|%|//")
 _HEADER_ROWS = 30

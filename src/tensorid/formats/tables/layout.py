@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from tensorid.decomposition.long_form import is_count
 from tensorid.decomposition.stored import quoted
 from tensorid.errors import InputError
 from tensorid.formats.numerals import is_integer, is_missing, is_number
@@ -71,11 +72,6 @@ def mostly_fractional(rows: list[Row], columns: list[int]) -> bool:
     cells = [row.cells[index] for row in rows[:_SAMPLE_ROWS] for index in columns if index < len(row.cells)]
     nonzero = [cell for cell in cells if cell != "0"]
     return 2 * sum(map(is_integer, nonzero)) < len(nonzero)
-
-
-def is_count(cells: list[str]) -> bool:
-    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …, as pandas and R number rows and columns."""
-    return any(all(cell == str(number) for number, cell in enumerate(cells, first)) for first in (0, 1))
 
 
 def _without_comments(rows: list[Row]) -> list[Row]:
@@ -178,6 +174,9 @@ def _align_header(layout: Layout, width: int) -> None:
             header = ["", *header]
     if len(header) < width or any(header[width:]):
         return
+    *before, last = layout.columns
+    if before and not header[last] and all(header[:last]) and is_count(layout.column(last)):
+        layout.columns = before  # The row numbers stand last.
     if any(not header[index] and any(layout.column(index)) for index in layout.columns[1:]):
         return
     layout.header = header

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from tensorid.decomposition import MAX_MODES
-from tensorid.decomposition.long_form import LongForm, find_long_form, may_be_long, pivot
+from tensorid.decomposition.long_form import LongForm, find_long_form, is_count, may_be_long, pivot
 from tensorid.decomposition.stored import Axis, Named, listing, quoted, size_of
 from tensorid.errors import InputError
 from tensorid.formats.limits import enforce
 from tensorid.formats.numerals import is_integer, is_missing, is_number, marks_that_fit, parse_rows
 from tensorid.formats.options import Mark
 from tensorid.formats.tables.cells import SEPARATORS, Row, Sheet
-from tensorid.formats.tables.layout import Layout, find_layout, is_count
+from tensorid.formats.tables.layout import Layout, find_layout
 from tensorid.formats.tables.margins import says_summary, without_footer
 
 

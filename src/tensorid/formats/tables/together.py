@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tensorid.decomposition.long_form import is_count
 from tensorid.decomposition.names import name_terms, plain, side_columns, stem_of
 from tensorid.decomposition.stored import WEIGHT_NAMES, Model, Named, listing, quoted
 from tensorid.errors import InputError
 from tensorid.formats.numerals import is_integer
 from tensorid.formats.options import Terms
 from tensorid.formats.tables.axes import evident_labels, settle_headers, settle_labels
-from tensorid.formats.tables.layout import is_count, mostly_fractional
+from tensorid.formats.tables.layout import mostly_fractional
 from tensorid.formats.tables.margins import says_summary
 from tensorid.formats.tables.table import Table
 
