@@ -6,6 +6,7 @@ Certificates that the published STORE has are copied from it, and not searched f
 import sys
 from pathlib import Path
 
+from tensorid.runtime.allocator import keep_freed_memory
 from tensorid.runtime.guard import run_script
 from tensorid.sweep.evidence import Evidence
 from tensorid.sweep.part import write_part
@@ -17,6 +18,7 @@ from tensorid.sweep.sweeps import SWEEPS
 
 def main() -> None:
     name, shard_name, output, *store = sys.argv[1:]
+    keep_freed_memory()
     sweep, shard = SWEEPS[name], shard_named(shard_name)
     evidence = Evidence(shard, Path("results"), folder_for(sweep, Path(*store)) if store else None)
     write_part(Path(output), prove_shard(sweep, shard, evidence))

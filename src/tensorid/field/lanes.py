@@ -104,6 +104,13 @@ def entry(_: Any, array: Any, index: Any) -> Any:
     return types.float64(array, index), generate
 
 
+@primitive(lambda lanes, index: lanes[index])
+def lane_of(_: Any, lanes: Any, index: Any) -> Any:
+    """The value in one lane."""
+    signature = types.float64(lanes_type, types.int64)
+    return signature, lambda context, builder, signature, args: builder.extract_element(*args)
+
+
 @primitive(lambda scalar: scalar)
 def splat(_: Any, scalar: Any) -> Any:
     """The scalar in every lane."""

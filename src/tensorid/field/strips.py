@@ -32,6 +32,8 @@ def find_pivots(
         matrix[0, np.uint64(steps + row), row] = 1.0
     found = 0
     while found < count:
+        if entry(matrix, (0, lead + found, found)) == 0.0:
+            _bring_row(matrix, found, count)
         if entry(matrix, (0, lead + found, found)) == 0.0 and not _bring_pivot(
             matrix, first, found, rows, tiles, order, prime
         ):
@@ -60,6 +62,19 @@ def find_pivots(
             strip = minus_tile_product(strip, matrix, (0, steps + top, 0), matrix, (0, lead, 0))
             store_reduced_rows(matrix, (tile, first + top, 0), strip, prime)
     return found
+
+
+@helper
+def _bring_row(matrix: Floats, row: int, count: int) -> None:
+    """Exchange this row of the copy and of T for a later one with a pivot. It saves exchanging columns."""
+    lead = matrix.shape[1] - SPARE_ROWS
+    for other in range(row + 1, count):
+        if entry(matrix, (0, lead + other, row)) != 0.0:
+            for part in (lead, lead + LANES):
+                kept = load(matrix, (0, part + row, 0))
+                store(matrix, (0, part + row, 0), load(matrix, (0, part + other, 0)))
+                store(matrix, (0, part + other, 0), kept)
+            return
 
 
 @in_place

@@ -8,7 +8,7 @@ as nothing can cancel there. So the kernel of a window has as a basis exactly th
 import numpy as np
 
 from tensorid.field.compiled import ZERO, driver, helper, in_place
-from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
+from tensorid.field.lanes import LANES, entry, lane_of, load, minus_product, reduced, splat, store
 from tensorid.field.residues import Floats, Integers, invert, reduce
 from tensorid.field.tiled import zeros
 
@@ -115,12 +115,13 @@ def _subtract_pivots(
         needed |= entry(multipliers, (vector, slot)) != 0.0
     if not needed:
         return
+    # As values of their own these stay in registers. In arrays, any store to `basis` might change them.
+    factors = load(multipliers, (vector, 0))
+    rows = pivots[0], pivots[1], pivots[2], pivots[3], pivots[4], pivots[5], pivots[6], pivots[7]
     for at in range(low // LANES * LANES, high + 1, LANES):
         sums = load(basis, (vector, at))
         for slot in range(LANES):
-            sums = minus_product(
-                sums, splat(entry(multipliers, (vector, slot))), load(basis, (pivots[slot], at))
-            )
+            sums = minus_product(sums, splat(lane_of(factors, slot)), load(basis, (rows[slot], at)))
         store(basis, (vector, at), reduced(sums, prime))
 
 

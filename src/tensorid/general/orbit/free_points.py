@@ -3,8 +3,10 @@
 A kernel vector of a block is a form κ with κ[x, ·] = Σ u·φ, over the slice forms φ of slice x and their
 coefficients u. Its values on the tangent vectors of a point a ⊗ w are
 
-    Σ κ[x, y]·w[y]                                over y,        for the vector x of mode 1;
+    Σ κ[x, y]·aₓ·w[y]                             over y,        for the vector x of mode 1;
     Σ κ[x, y]·aₓ·w[y]·(the exponent of t in y)    over x and y,  for the vector t.
+
+The vector x is scaled by aₓ, which is not zero, so that both sums have the same terms.
 
 Up to eight vectors are taken at a time, one in each lane. They come from neighbouring blocks, so they share
 most of their classes, though in different slices.
@@ -17,13 +19,16 @@ import numpy as np
 from tensorid.field import tiled
 from tensorid.field.compiled import ZERO, driver, helper, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, plus, reduced, splat, store, times
-from tensorid.field.residues import Floats, Integers
+from tensorid.field.residues import Floats, Integers, reduce
 from tensorid.general.orbit.blocks import Kernels
 from tensorid.general.orbit.geometry import Geometry
 from tensorid.general.orbit.slices import Slices
 
 _TERMS_PER_REDUCTION = 1 << 13
 """A term is a reduced value times an exponent, below 2²² · 2¹⁶. So their sums stay below 2⁵²."""
+
+_FORMS_PER_REDUCTION = 128
+"""A power of two below `residues.DELAY`."""
 
 
 class Conditions(NamedTuple):
@@ -35,12 +40,14 @@ class Conditions(NamedTuple):
 
 
 class _Room(NamedTuple):
-    """Working space, with one lane for each kernel vector."""
+    """Working space. All but the first have one lane for each kernel vector."""
 
-    entries: Floats
-    """κ[x, y], for each position of each class."""
-    scales: Floats
-    """aₓ, for each class."""
+    products: Floats
+    """φ[y]·w[y], for each entry of each slice form."""
+    coefficients: Floats
+    """u·aₓ, for each slice form of the classes at hand."""
+    shared: Floats
+    """The terms of the m positions that all forms of one class share."""
     wholes: Floats
     """The value on the vector x of mode 1, for each class."""
     sums: Floats
@@ -74,10 +81,10 @@ def add_points(
     if first == last or rank == len(order):
         return conditions
     places, blocks = np.empty(len(order), dtype=np.int64), np.empty(len(order), dtype=np.int64)
-    entries = kernels.vectors.shape[1] + geometry.slices * slices.values.shape[1]
     room = _Room(
-        tiled.empty(LANES * entries, ZERO + LANES),
-        tiled.zeros(LANES * geometry.slices, ZERO + LANES),
+        np.empty(slices.values.shape),
+        tiled.empty(LANES * kernels.vectors.shape[1], ZERO + LANES),
+        tiled.zeros(slices.values.shape[1] - 1, ZERO + LANES),
         tiled.empty(LANES * geometry.slices, ZERO + LANES),
         tiled.empty(geometry.coordinates, ZERO + LANES),
     )
@@ -107,22 +114,20 @@ def _pair(
     for block in range(len(kernels.rows) - 1):
         for vector in range(kernels.rows[block], kernels.rows[block + 1]):
             blocks[vector] = block
-    end = 0
-    while end < len(order):
-        begin, end = end, end + 1
-        while end < len(order) and end - begin < LANES and blocks[end] < blocks[end - 1] + size:
-            end += 1
-        low, high = blocks[begin], blocks[end - 1] + size
-        _write_out(room.entries, kernels.vectors[begin:end], blocks[begin:end], size, slices, prime)
-        for point in range(first, last):
+    for point in range(first, last):
+        for form in range(len(slices.values)):
+            for index in range(slices.values.shape[1]):
+                value = entry(geometry.entries, (slices.positions[form, index], point))
+                room.products[form, index] = reduce(entry(slices.values, (form, index)) * value, prime)
+        top, end = rank + (point - first) * (size + others), 0
+        while end < len(order):
+            begin, end = end, end + 1
+            while end < len(order) and end - begin < LANES and blocks[end] < blocks[end - 1] + size:
+                end += 1
+            _scale(room.coefficients, kernels.vectors[begin:end], blocks[begin:end], geometry, point, slices)
+            _contract(room, blocks[begin], blocks[end - 1] + size, geometry, slices, prime)
             for lane in range(end - begin):
-                shift = blocks[begin + lane] - low
-                for x in range(size):
-                    room.scales[np.uint64(shift + x), lane] = entry(geometry.points, (point, x))
-            _contract(room, low, high, geometry, point, slices, prime)
-            top = rank + (point - first) * (size + others)
-            for lane in range(end - begin):
-                place, shift = places[begin + lane], blocks[begin + lane] - low
+                place, shift = places[begin + lane], blocks[begin + lane] - blocks[begin]
                 tile, at = np.uint64(place >> 3), np.uint64(place & 7)
                 for x in range(size):
                     matrix[tile, np.uint64(top + x), at] = entry(room.wholes, (shift + x, lane))
@@ -131,63 +136,52 @@ def _pair(
 
 
 @helper
-def _write_out(
-    entries: Floats, vectors: Floats, blocks: Integers, size: int, slices: Slices, prime: float
+def _scale(
+    coefficients: Floats, vectors: Floats, blocks: Integers, geometry: Geometry, point: int, slices: Slices
 ) -> None:
-    """The entries of −κ for each vector, from the first block's classes on, in the order of `members`."""
-    offsets, classes, forms, _, _, values = slices
-    bases, low, high = values.shape[1] - 1, blocks[0], blocks[len(blocks) - 1] + size
-    for row in range(offsets[high] - offsets[low] + (high - low) * bases):
-        store(entries, (row, 0), splat(0.0))
-    # A class has m positions that all its forms share, and then one for each form, for its coefficient.
+    """Fill `coefficients` for these vectors, from the first one's block on. They are not reduced."""
+    offsets, low = slices.offsets, slices.offsets[blocks[0]]
+    for row in range(offsets[blocks[len(blocks) - 1] + geometry.slices] - low):
+        store(coefficients, (row, 0), splat(0.0))
     for lane in range(len(blocks)):
-        begin = offsets[blocks[lane]]
-        for column in range(offsets[blocks[lane] + size] - begin):
-            row = begin + column - offsets[low] + (classes[np.uint64(begin + column)] - low + 1) * bases
-            entries[np.uint64(row), lane] = entry(vectors, (lane, column))
-    for column in range(offsets[low], offsets[high]):
-        group, form = np.int64(classes[np.uint64(column)]), forms[np.uint64(column)]
-        shared = offsets[group] - offsets[low] + (group - low) * bases
-        own = (column - offsets[low] + (group - low + 1) * bases, 0)
-        factor = load(entries, own)
-        store(entries, own, splat(0.0))
-        for index in range(bases + 1):
-            at = (shared + index, 0) if index < bases else own
-            store(
-                entries,
-                at,
-                reduced(minus_product(load(entries, at), factor, splat(entry(values, (form, index)))), prime),
-            )
+        block = blocks[lane]
+        begin = offsets[block]
+        for column in range(offsets[block + geometry.slices] - begin):
+            scale = entry(geometry.points, (point, slices.classes[np.uint64(begin + column)] - block))
+            coefficients[np.uint64(begin - low + column), lane] = entry(vectors, (lane, column)) * scale
 
 
 @helper
-def _contract(
-    room: _Room, low: int, high: int, geometry: Geometry, point: int, slices: Slices, prime: float
-) -> None:
-    """Fill `wholes` and `sums` for one point, from the classes low to high."""
-    entries, scales, wholes, sums = room
-    exponents, offsets, members, bases = (
-        geometry.exponents,
-        slices.offsets,
-        slices.members,
-        slices.values.shape[1] - 1,
-    )
+def _contract(room: _Room, low: int, high: int, geometry: Geometry, slices: Slices, prime: float) -> None:
+    """Fill `wholes` and `sums`, up to a sign each, from the classes low to high."""
+    products, coefficients, shared, wholes, sums = room
+    offsets, exponents, bases = slices.offsets, geometry.exponents, len(shared)
     for tangent in range(len(sums)):
         store(sums, (tangent, 0), splat(0.0))
-    row, member = 0, offsets[low] + low * bases
+    terms = 0
     for group in range(low, high):
-        whole, scale = splat(0.0), load(scales, (group - low, 0))
-        for _ in range(offsets[group + 1] - offsets[group] + bases):
-            position = np.uint64(members[np.uint64(member)])
-            term = reduced(
-                times(load(entries, (row, 0)), splat(entry(geometry.entries, (position, point)))), prime
-            )
-            whole, term = plus(whole, term), reduced(times(term, scale), prime)
+        begin, whole = offsets[np.uint64(group)], splat(0.0)
+        count = offsets[np.uint64(group + 1)] - begin
+        # Each form has one position of its own. The shared ones follow, once their sums are complete.
+        for step in range(count + bases if count else 0):
+            form = slices.forms[np.uint64(begin + min(step, count - 1))]
+            if step < count:
+                factor = reduced(load(coefficients, (begin + step - offsets[low], 0)), prime)
+                for index in range(bases):
+                    product = splat(-entry(products, (form, index)))
+                    store(shared, (index, 0), minus_product(load(shared, (index, 0)), factor, product))
+                if step % _FORMS_PER_REDUCTION == _FORMS_PER_REDUCTION - 1:
+                    tiled.reduce_lanes(shared, ZERO, prime)
+                index, term = bases, times(factor, splat(entry(products, (form, bases))))
+            else:
+                index, term = step - count, load(shared, (step - count, 0))
+                store(shared, (index, 0), splat(0.0))
+            position, term = slices.positions[form, np.uint64(index)], reduced(term, prime)
+            whole, terms = plus(whole, term), terms + 1
             for slot in range(exponents.shape[1]):
-                at, power = (exponents[position, slot, 0], 0), splat(-float(exponents[position, slot, 1]))
+                at, power = (exponents[position, slot, 0], 0), splat(float(exponents[position, slot, 1]))
                 store(sums, at, minus_product(load(sums, at), term, power))
-            row, member = row + 1, member + 1 if member + 1 < len(members) else 0
-            if row % _TERMS_PER_REDUCTION == 0:
+            if terms % _TERMS_PER_REDUCTION == 0:
                 tiled.reduce_lanes(sums, ZERO, prime)
-        store(wholes, (group - low, 0), whole)
+        store(wholes, (group - low, 0), reduced(whole, prime))
     tiled.reduce_lanes(sums, ZERO, prime)

@@ -11,7 +11,8 @@ On the diagonal a second derivative has E·(E − 1), not E². The difference is
 vector, which is zero.
 
 The stack of these is block triangular. So its rank is at least that of the stacked B plus that of the stacked
-Bᵀ, which is nearly always enough. C is built if it is not, or if a short mode 1 would need many B.
+Bᵀ, and equal to that if the stacked B has rank Σ', which clears C. C is built if that bound falls short and
+may not be the rank, or if a short mode 1 would need many B.
 """
 
 import numpy as np
@@ -19,7 +20,7 @@ import numpy as np
 from tensorid.field import tiled
 from tensorid.field.compiled import ZERO, driver, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
-from tensorid.field.residues import Floats, reduce
+from tensorid.field.residues import DELAY, Floats, reduce
 from tensorid.general.orbit.blocks import Kernels
 from tensorid.general.orbit.free_points import Conditions
 from tensorid.general.orbit.geometry import Geometry
@@ -32,13 +33,13 @@ def hessian_rank(
     geometry: Geometry, slices: Slices, kernels: Kernels, free: Conditions, highest: int, prime: float
 ) -> int:
     """A lower bound on the rank, which cannot exceed `highest`. It is exact but for a chance near 2⁻³⁰."""
-    top, others, count = geometry.slices - 1, geometry.others, len(slices.values)
+    top, others = geometry.slices - 1, geometry.others
     across, across_order = tiled.allocate(top + others, others), np.arange(others)
     down, down_order = tiled.allocate(top + others, top), np.arange(top)
     stack, order = tiled.allocate(ZERO, ZERO), np.arange(top + others)
     table, mixed = empty_table(geometry, slices), tiled.zeros(geometry.coordinates, geometry.slices)
     tabulate(table, geometry, slices, ZERO, prime)
-    form, part = tiled.zeros(mixed.shape[1] // LANES * count, LANES), np.empty(kernels.vectors.shape[1])
+    form, part = tiled.zeros(len(slices.values), geometry.slices), np.empty(kernels.vectors.shape[1])
     drawn, whole = tiled.zeros(ZERO, LANES), others > 4 * top
     rank_across = rank_down = rank = number = ZERO
     luck = 1.0  # the chance that the latest forms added nothing though others would
@@ -46,8 +47,7 @@ def hessian_rank(
         if number % LANES == 0:
             drawn = tiled.random_kernel(free.matrix, free.rank, free.order, -1 - number, prime)
         _expand(form, part, drawn, number % LANES, slices, kernels, prime)
-        for tile in range(mixed.shape[1] // LANES):
-            combine(mixed, tile * LANES, form[tile * count :], slices.forms[:count], table, prime)
+        combine(mixed, form, table, prime)
         block, before, number = mixed[:others, 1 : top + 1], rank, number + 1
         if whole:
             if not len(stack):
@@ -64,7 +64,7 @@ def hessian_rank(
                 rank_across = tiled.add_rows(across, rank_across, across_order, block, prime)
             rank = rank_across + rank_down
         luck = 1.0 if rank > before else luck / (prime // 2 + 1)
-        if rank == before and not whole:
+        if rank == before and not whole and rank_across < others:
             whole, rank, luck = True, ZERO, 1.0
     return rank
 
@@ -73,7 +73,7 @@ def hessian_rank(
 def _expand(
     form: Floats, part: Floats, drawn: Floats, lane: int, slices: Slices, kernels: Kernels, prime: float
 ) -> None:
-    """The coefficients u of the κ = −Σ drawn[i, lane]·(kernel vector i), as form[x // 8 · F + φ, x % 8]."""
+    """The coefficients u of the κ = −Σ drawn[i, lane]·(kernel vector i), as form[φ, x]."""
     offsets, classes, forms = slices.offsets, slices.classes, slices.forms
     rows, vectors = kernels
     for block in range(len(rows) - 1):
@@ -82,16 +82,14 @@ def _expand(
         for at in range(0, len(part), LANES):
             total = splat(0.0)
             for row in range(rows[block], rows[block + 1]):
-                total = reduced(
-                    minus_product(total, splat(entry(drawn, (row, lane))), load(vectors, (row, at))), prime
-                )
-            store(part, (at,), total)
+                total = minus_product(total, splat(entry(drawn, (row, lane))), load(vectors, (row, at)))
+                if row % DELAY == 0:
+                    total = reduced(total, prime)
+            store(part, (at,), reduced(total, prime))
         begin = offsets[block]
         for column in range(offsets[block + len(offsets) - len(rows) + 1] - begin):
-            x = classes[np.uint64(begin + column)] - block
-            form[np.uint64((x >> 3) * len(slices.values) + forms[np.uint64(begin + column)]), x & 7] = part[
-                column
-            ]
+            listed = np.uint64(begin + column)
+            form[forms[listed], np.uint64(classes[listed] - block)] = part[column]
 
 
 @in_place
@@ -109,9 +107,7 @@ def _fill(
     for row in range(count):
         total = 0.0
         for x in range(top + 1):
-            total -= reduce(
-                entry(form, ((x >> 3) * count + row, x & 7)) * entry(geometry.points, (0, x)), prime
-            )
+            total -= reduce(entry(form, (row, x)) * entry(geometry.points, (0, x)), prime)
         for index in range(slices.values.shape[1]):
             contracted[slices.positions[row, index]] += reduce(
                 reduce(total, prime) * slices.values[row, index], prime
