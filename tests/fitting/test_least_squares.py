@@ -30,7 +30,9 @@ def test_a_non_negative_row_fits_as_well_as_scipys_even_with_too_few_data(rank, 
     scratch = np.empty(rank, bool), np.empty(rank, np.int64), np.empty((rank, rank))
     solve_nonnegative(matrix.T @ matrix, matrix.T @ target, x, *scratch)
     assert x.min() >= 0
-    assert np.linalg.norm(matrix @ x - target) <= nnls(matrix, target)[1] + 1e-6
+    best, _ = nnls(matrix, target)  # The norm that SciPy 1.15 returns can be too small.
+    slack_for_the_ridge = 1e-6 * (1 + np.linalg.norm(best))
+    assert np.linalg.norm(matrix @ x - target) <= np.linalg.norm(matrix @ best - target) + slack_for_the_ridge
 
 
 @pytest.mark.parametrize(
