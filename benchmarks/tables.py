@@ -16,9 +16,9 @@ MOST_RATIO = 8
 MOST_MB = 4000
 
 AUDIT = """
-import pathlib, sys
+import pathlib, sys, tensorid
 from tensorid.audit.paper import audit_paper
-sys.exit("\\n".join(audit_paper(pathlib.Path("results"))) or None)
+sys.exit("\\n".join(audit_paper(pathlib.Path("results"), tensorid.check)) or None)
 """
 
 

@@ -19,9 +19,10 @@ import numpy as np
 from tensorid.field import tiled
 from tensorid.field.compiled import ZERO, driver, helper, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, plus, reduced, splat, store, times
-from tensorid.field.residues import Floats, Integers, reduce
+from tensorid.field.residues import Floats, Integers
 from tensorid.general.orbit.blocks import Kernels
 from tensorid.general.orbit.geometry import Geometry
+from tensorid.general.orbit.pairing import multiply
 from tensorid.general.orbit.slices import Slices
 
 _TERMS_PER_REDUCTION = 1 << 13
@@ -115,10 +116,7 @@ def _pair(
         for vector in range(kernels.rows[block], kernels.rows[block + 1]):
             blocks[vector] = block
     for point in range(first, last):
-        for form in range(len(slices.values)):
-            for index in range(slices.values.shape[1]):
-                value = entry(geometry.entries, (slices.positions[form, index], point))
-                room.products[form, index] = reduce(entry(slices.values, (form, index)) * value, prime)
+        multiply(room.products, geometry, slices, point, prime)
         top, end = rank + (point - first) * (size + others), 0
         while end < len(order):
             begin, end = end, end + 1

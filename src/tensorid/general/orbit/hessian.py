@@ -24,7 +24,7 @@ from tensorid.field.residues import DELAY, Floats, reduce
 from tensorid.general.orbit.blocks import Kernels
 from tensorid.general.orbit.free_points import Conditions
 from tensorid.general.orbit.geometry import Geometry
-from tensorid.general.orbit.pairing import combine, empty_table, tabulate
+from tensorid.general.orbit.pairing import combine, multiply
 from tensorid.general.orbit.slices import Slices
 
 
@@ -37,8 +37,8 @@ def hessian_rank(
     across, across_order = tiled.allocate(top + others, others), np.arange(others)
     down, down_order = tiled.allocate(top + others, top), np.arange(top)
     stack, order = tiled.allocate(ZERO, ZERO), np.arange(top + others)
-    table, mixed = empty_table(geometry, slices), tiled.zeros(geometry.coordinates, geometry.slices)
-    tabulate(table, geometry, slices, ZERO, prime)
+    products, mixed = np.empty(slices.values.shape), tiled.zeros(geometry.coordinates, geometry.slices)
+    multiply(products, geometry, slices, ZERO, prime)
     form, part = tiled.zeros(len(slices.values), geometry.slices), np.empty(kernels.vectors.shape[1])
     drawn, whole = tiled.zeros(ZERO, LANES), others > 4 * top
     rank_across = rank_down = rank = number = ZERO
@@ -47,7 +47,7 @@ def hessian_rank(
         if number % LANES == 0:
             drawn = tiled.random_kernel(free.matrix, free.rank, free.order, -1 - number, prime)
         _expand(form, part, drawn, number % LANES, slices, kernels, prime)
-        combine(mixed, form, table, prime)
+        combine(mixed, form, products, geometry, slices, prime)
         block, before, number = mixed[:others, 1 : top + 1], rank, number + 1
         if whole:
             if not len(stack):

@@ -28,8 +28,10 @@ def memory_of(points: Points, method: str, threads: int = 1) -> int:
     others = free + points.further_points
     drawn = bases + others + (points.twins.terms if points.twins else 0)
     held = positions * (slots + 2 * drawn + 18) // 2 + 3 * forms * (bases + 1) // 2 + listed + vectors * width
-    table = 5 * forms * (bases + 1) * slots // 4 + forms
+    products = forms * (bases + 1)
     pairing = 64 * (width + slices * (bases + 4)) + 2 * vectors if others else 0
     hessian = (forms + shape.slice_dimension) * (slices + 8) + positions + 16 * vectors + 5 * (step + 20) ** 2
-    tying = (2 if points.twins else 1) * (others * step + 26) * (vectors + 8) + table + max(pairing, hessian)
+    tying = (
+        (2 if points.twins else 1) * (others * step + 26) * (vectors + 8) + products + max(pairing, hessian)
+    )
     return 8 * (held + max(threads * run, tying))
