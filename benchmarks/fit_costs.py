@@ -1,9 +1,10 @@
 """Fit the planner's model of time to measured attempts, and print its coefficients.
 
-Usage: python benchmarks/fit_costs.py   (under a minute, on an idle machine)
+Usage: python benchmarks/fit_costs.py [large | symmetric]   (under a minute, on an idle machine)
 """
 
 import random
+import sys
 import time
 from itertools import islice
 
@@ -19,23 +20,20 @@ from tensorid.general.search import has_twin_constructions, load_kernels
 from tensorid.shapes import Shape, enumerate_shapes, enumerate_symmetric_shapes
 
 
-def sample(generator: random.Random) -> list[Shape]:
-    """Large shapes of the sweep, symmetric ones, and some with many small modes, which have long orbits."""
-    shapes = []
-    for size in (110000, 200000):
-        shapes += generator.sample(enumerate_shapes(size + 300, size, balanced_only=True), 50)
+def sample(model: str, generator: random.Random) -> list[Shape]:
+    if model == "large":
+        sizes = generator.sample(range(100001, 250000), 500)
+        shapes = [shape for size in sizes for shape in enumerate_shapes(size, size, balanced_only=True)]
+        return generator.sample(shapes, 300)
     symmetric = enumerate_symmetric_shapes(15000, balanced_only=True)
-    shapes += generator.sample(symmetric, 200)
-    shapes += generator.sample([shape for shape in symmetric if shape.slices == 1], 40)
-    long = (Shape.of(generator.choices((2, 2, 3, 4), k=generator.randint(8, 14))) for _ in range(10))
-    return shapes + [shape for shape in long if 100000 < shape.size < 200000]
+    return generator.sample(symmetric, 200) + generator.sample([s for s in symmetric if s.slices == 1], 40)
 
 
 def main() -> None:
     use_fastest_blas()
     load_kernels()
-    work, times = [], []
-    for shape in sample(random.Random(0)):
+    model, work, times = (*sys.argv[1:], "large")[0], [], []
+    for shape in sample(model, random.Random(0)):
         perfect = has_twin_constructions(shape) and shape.slices < shape.boundary
         for twins in [None, *(constructions(shape, every=False)[:1] if perfect else [])]:
             rank, further = shape.subgeneric_rank + bool(twins), int(not twins)
@@ -51,7 +49,7 @@ def main() -> None:
     relative = np.array(work) / np.array(times)[:, None]
     scale = relative.mean(axis=0)
     seconds = nnls(relative / scale, np.ones(len(times)))[0] / scale
-    print("SECONDS = Work(")
+    print(f"_{model.upper()} = Work(")
     for name, value in zip(costs.Work._fields, seconds, strict=True):
         print(f"    {name}={value:.1e},")
     print(f")\n# median error {np.median(abs(relative @ seconds - 1)):.0%} over {len(times)} successes")

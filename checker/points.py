@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpz
 from geometry import Shape
-from specification import LABELLED, afford, construction, require, shape_of
+from specification import LABELLED, afford, construction, free_points, planted, require, shape_of
 
 Point = list[list[int]]
 """One vector for each group."""
@@ -17,7 +17,8 @@ Point = list[list[int]]
 class Points(NamedTuple):
     """Orbits of length g through the base points, and free points. `others` are added to them later.
 
-    The others are the further points, or the t terms of the first side and then the t of the second.
+    The others are the further points, or the t terms of the first side and then the t of the second. The
+    first side of planted twins is among the base and free points already.
     """
 
     shape: Shape
@@ -52,8 +53,7 @@ def stream(label: str, count: int) -> Iterator[int]:
 
 def draw(certificate: dict) -> Points:
     shape, numbers = shape_of(certificate), [certificate[name] for name in LABELLED]
-    r, q, m, g, _, _ = numbers
-    f = r - m * g - (construction(certificate)[2] if certificate["twins"] else 0)
+    (_, q, m, g, _, _), f = numbers, free_points(certificate)
     label = ":".join(map(str, ["tensorid", 1, shape, *numbers]))
     words = stream(label, (m + f + 180) * sum(shape.dims))
     residues = (1 + word % (q - 1) for word in words)
@@ -67,7 +67,11 @@ def draw(certificate: dict) -> Points:
     on_a_curve = g > 1 and shape.degrees[0] == 1 and not (certificate["grading"] or "").startswith("loose")
     for point in base if on_a_curve else []:
         point[0] = [pow(point[0][1], j, q) for j in range(shape.dims[0])]
-    others = sides(certificate, residues) if certificate["twins"] else further
+    others = sides(certificate, residues, base + free) if certificate["twins"] else further
+    if planted(certificate):
+        t = len(others) // 2
+        drawn = (base + free)[:-t] + others[:t]
+        base, free = drawn[:m], drawn[m:]
     return Points(shape, q, g, weights(shape, g, certificate["grading"], shifts), base, free, others)
 
 
@@ -113,7 +117,7 @@ def strides(shape: tuple[int, ...], g: int, order: list[int], s: list[list[int]]
     return [result[k] for k in range(len(shape))]
 
 
-def sides(certificate: dict, residues: Iterator[int]) -> list[Point]:
+def sides(certificate: dict, residues: Iterator[int], drawn: list[Point]) -> list[Point]:
     """The terms in which the twins differ. No proof rests on how they are made."""
     (shape, degrees), q = shape_of(certificate), certificate["prime"]
     exchange, e, t = construction(certificate)
@@ -133,12 +137,17 @@ def sides(certificate: dict, residues: Iterator[int]) -> list[Point]:
         factors = [tau[i] ** e[k] + mu[k], *(tau[i] ** j for j in range(1, e[k]))] if e[k] else [1]
         return [sum(factor * v[k][j][x] for j, factor in enumerate(factors)) % q for x in range(shape[k])]
 
+    def c(i: int) -> int:
+        return pow(tau[i] * prod(tau[i] - x for x in tau if x != tau[i]), -1, q)
+
     def term(i: int, vector: list[int]) -> Point:
-        c = pow(tau[i] * prod(tau[i] - x for x in tau if x != tau[i]), -1, q)
-        return [[c * x % q for x in vector], *(p(k, i) for k in range(1, len(shape)))]
+        factor = c(i)
+        return [[factor * x % q for x in vector], *(p(k, i) for k in range(1, len(shape)))]
 
     if not exchange:
         return [term(i, p(0, i) if i < t else [-x for x in p(0, i)]) for i in range(2 * t)]
+    if planted(certificate):
+        v[0] = [[x * pow(c(i), -1, q) for x in drawn[i - t][0]] for i in range(t)]
     a = [*v[0], [0] * shape[0]]
     second = [term(i, [x - y for x, y in zip(a[i], a[0], strict=True)]) for i in range(1, t + 1)]
     return [term(i, a[i]) for i in range(t)] + second

@@ -75,7 +75,11 @@ def parse(line: bytes) -> dict:
         require(whole(recorded) and recorded == required(shape, r), "it records no proof")
     else:
         require(r * shape.parameters == shape.size, "the rank is not Π/(Σ+1)")
-        require(m * g <= r - construction(certificate)[2], "too many shared terms")
+        require(free_points(certificate) >= 0, "too many shared terms")
+        if planted(certificate):
+            hosts = m + free_points(certificate)
+            require(certificate["format"] == 3, "planted twins are not in this format")
+            require(hosts >= construction(certificate)[2], "too few points to plant the twins in")
         no_ranks = whole([kernel_dim]) and (kernel_dim, hessian_rank, further) == (0, None, [])
         require(no_ranks, "it records no twins")
     return certificate
@@ -90,11 +94,21 @@ def required(shape: Shape, r: int) -> list[int]:
     return [ell, (ell + 1) * rest if s7a else height - 1]
 
 
+def planted(certificate: dict) -> bool:
+    return str(certificate["twins"]).startswith("planted")
+
+
+def free_points(certificate: dict) -> int:
+    added = 0 if certificate["twins"] is None or planted(certificate) else construction(certificate)[2]
+    return certificate["rank"] - certificate["base_points"] * certificate["orbit_length"] - added
+
+
 def construction(certificate: dict) -> tuple[bool, list[int], int]:
-    """Whether the twins are an exchange, the degree eₖ of the curve in each group, and t."""
+    """Whether the twins are an exchange, planted or not; the degree eₖ of the curve in each group; and t."""
     name, (dims, degrees) = certificate["twins"], shape_of(certificate)
-    require(type(name) is str and re.fullmatch("(exchange|halves)( 0| [1-9][0-9]*)+", name), "unknown twins")
-    exchange, numbers = name.startswith("exchange"), [int(word) for word in name.split()[1:]]
+    known = type(name) is str and re.fullmatch("(exchange|planted|halves)( 0| [1-9][0-9]*)+", name)
+    require(known, "unknown twins")
+    exchange, numbers = not name.startswith("halves"), [int(word) for word in name.split()[1:]]
     total = sum(numbers)
     require(len(numbers) <= len(dims) and 2 <= total <= 64, "the degrees are out of range")
     require(numbers[0] == 0 if exchange else total % 2 == 0, "the degrees do not suit the construction")

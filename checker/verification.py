@@ -3,7 +3,7 @@
 from blocks import Blocks, monomial_values, tensor
 from literal import Literal
 from points import Points, draw
-from specification import afford, require
+from specification import afford, planted, require
 from young import confined_dimension, conormal_dimension
 
 
@@ -13,7 +13,7 @@ def verify(certificate: dict, literal: bool = False) -> None:
     if certificate["flattenings"]:
         return verify_flattenings(certificate, points)
     if certificate["twins"]:
-        return verify_twins(points, space)
+        return verify_twins(points, space, planted(certificate))
     forms, recorded = space(points), [certificate["kernel_dim"], *certificate["further_kernel_dims"]]
     dimensions = [forms.dimension(range(count)) for count in range(len(recorded))]
     require(dimensions == recorded, f"K has dimension {', then '.join(map(str, dimensions))}")
@@ -30,7 +30,7 @@ def verify_flattenings(certificate: dict, points: Points) -> None:
         require(found == certificate["conormal_dim"], f"the conormal directions span {found} dimensions")
 
 
-def verify_twins(points: Points, space: type[Blocks | Literal]) -> None:
+def verify_twins(points: Points, space: type[Blocks | Literal], is_planted: bool) -> None:
     q, t = points.q, len(points.others) // 2
     afford(2 * t * points.shape.size)
     values = monomial_values(points.others, points.shape.degrees, q)
@@ -39,7 +39,6 @@ def verify_twins(points: Points, space: type[Blocks | Literal]) -> None:
     require(not ((sum(tensors[:t]) - sum(tensors[t:])) % q).any(), "the two sums differ")
     written = [each.tobytes() for each in tensors]
     require(sorted(written[:t]) != sorted(written[t:]), "the two decompositions are the same")
-    forms = space(points)
-    require(
-        forms.dimension(range(t)) == forms.dimension(range(t, 2 * t)) == 0, "a tangent matrix is singular"
-    )
+    forms = space(points._replace(others=[]) if is_planted else points)
+    added = [range(0)] if is_planted else [range(t), range(t, 2 * t)]
+    require(not any(map(forms.dimension, added)), "a tangent matrix is singular")

@@ -34,7 +34,7 @@ def flint_ranks(factors, prime, degrees=()):
 @st.composite
 def matrices(draw, smallest=0, largest=70):
     """A prime, and a matrix of any rank whose factors may be sparse, which forces exchanges of columns."""
-    prime = draw(st.sampled_from([2, 3, 127, 8191, 1048573, LARGEST_PRIME]))
+    prime = draw(st.sampled_from([2, 3, 127, 8191, 16381, 1048573, LARGEST_PRIME]))
     rows, columns = draw(st.integers(smallest, largest)), draw(st.integers(smallest, largest))
     inner = min(rows, columns) - draw(st.integers(0, min(rows, columns)))
     random, density = (

@@ -23,6 +23,7 @@ blocks, geometry, points_module, specification = map(
 )
 
 TWINS = Certificate((7, 5, 3, 2), 15, "orbit", 0, 0, 8191, 2, 5, 0, None, "strides 2", (), "exchange 0 3 3")
+PLANTED = replace(TWINS, orbit_length=6, twins="planted 0 3 3")
 FURTHER = Certificate((7, 7, 3), 9, "orbit", 0, 0, 8161, 2, 4, 12, 14, "steps 7", (1, 0))
 GRADINGS = [None, "strides 1", "strides 2147483646", "strides 77", "steps 5", "steps 123456789"]
 
@@ -31,15 +32,15 @@ def forge(monkeypatch, change):
     """No line can name false sides, so change the construction, on rows of coordinates, in both programs."""
     ours, theirs = Construction.sides, points_module.sides
 
-    def their_sides(certificate, residues):
-        rows = np.array([np.concatenate(term) for term in theirs(certificate, residues)])
+    def their_sides(certificate, *others):
+        rows = np.array([np.concatenate(term) for term in theirs(certificate, *others)])
         changed = np.vstack(change(*np.split(rows, 2), certificate["prime"]))
         return [
             [vector.tolist() for vector in np.split(row, np.cumsum(certificate["shape"])[:-1])]
             for row in changed
         ]
 
-    monkeypatch.setattr(Construction, "sides", lambda *given: list(change(*ours(*given), given[-1])))
+    monkeypatch.setattr(Construction, "sides", lambda *given: list(change(*ours(*given), given[3])))
     monkeypatch.setattr(points_module, "sides", their_sides)
 
 
@@ -54,7 +55,7 @@ def with_entry(side, column, value):
     return changed
 
 
-@pytest.mark.parametrize("certificate", [TWINS, FURTHER], ids=["twins", "further"])
+@pytest.mark.parametrize("certificate", [TWINS, PLANTED, FURTHER], ids=["twins", "planted", "further"])
 def test_honest_lines_pass(certificate, tmp_path):
     assert complaints(certificate, tmp_path) == [""] * 4
 
@@ -76,9 +77,10 @@ def test_honest_lines_pass(certificate, tmp_path):
     ],
     ids=["equal", "equal but reordered and rescaled", "unequal sums", "unequal in the last mode", "a zero"],
 )
-def test_forged_sides_fail(monkeypatch, tmp_path, change, why):
+@pytest.mark.parametrize("certificate", [TWINS, PLANTED], ids=["added", "planted"])
+def test_forged_sides_fail(monkeypatch, tmp_path, certificate, change, why):
     forge(monkeypatch, change)
-    for complaint in complaints(TWINS, tmp_path):
+    for complaint in complaints(certificate, tmp_path):
         assert any(words in complaint for words in why.split("|"))
 
 
@@ -89,8 +91,19 @@ def test_forged_sides_fail(monkeypatch, tmp_path, change, why):
         Certificate((3, 2, 2, 2), 4, "dense", 0, 0, 8191, 0, 1, 0, None, None, (), "halves 2 2 2 2"),
         replace(TWINS, twins="halves 2 2 2"),
         replace(TWINS, base_points=1, orbit_length=10, grading="steps 10"),
+        Certificate((5, 4, 3), 6, "orbit", 0, 0, 8191, 1, 2, 0, None, None, (), "planted 0 3 3"),
+        replace(PLANTED, twins="planted 0 2 2"),
+        replace(PLANTED, base_points=1, orbit_length=10, grading="steps 10"),
     ],
-    ids=["5x4x3", "3x2x2x2", "sides in a small space", "dependent orbits"],
+    ids=[
+        "5x4x3",
+        "3x2x2x2",
+        "small space",
+        "dependent orbits",
+        "planted 5x4x3",
+        "planted small",
+        "planted orbit",
+    ],
 )
 def test_singular_twins_fail(tmp_path, certificate):
     assert all("singular" in complaint for complaint in complaints(certificate, tmp_path))
@@ -102,6 +115,14 @@ def test_twins_with_just_one_singular_side_fail(tmp_path, seed, kernels):
     certificate = replace(TWINS, prime=101, seed=seed)
     forms = literal.Literal(draw(specification.ADDED | certificate.to_dict()))
     assert [forms.dimension(range(5)), forms.dimension(range(5, 10))] == kernels
+    assert all("singular" in complaint for complaint in complaints(certificate, tmp_path))
+
+
+def test_planted_twins_fail_if_their_tangent_matrix_is_one_short(tmp_path):
+    small = (replace(PLANTED, prime=103, seed=seed) for seed in range(2000))
+    singular = (each for each in small if "singular" in (proof.flaw(points_of(each), "orbit") or ""))
+    forms = ((each, draw(specification.ADDED | each.to_dict())._replace(others=[])) for each in singular)
+    certificate = next(each for each, points in forms if literal.Literal(points).dimension(range(0)) == 1)
     assert all("singular" in complaint for complaint in complaints(certificate, tmp_path))
 
 
@@ -191,7 +212,9 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
         (TWINS, {"kernel_dim": False}),
         (TWINS, {"kernel_dim": 1}), (TWINS, {"kernel_dim": None}), (TWINS, {"hessian_rank": 0}),
         (TWINS, {"further_kernel_dims": [0]}), (TWINS, {"base_points": 0, "orbit_length": 0}),
-        (TWINS, {"base_points": 0, "orbit_length": 18}),
+        (TWINS, {"base_points": 0, "orbit_length": 18}), (TWINS, {"twins": "planted 0 3 3"}),
+        (PLANTED, {"orbit_length": 7}), (PLANTED, {"base_points": 3}), (PLANTED, {"twins": "planted 3 3"}),
+        (PLANTED, {"base_points": 4, "orbit_length": 5}), (PLANTED, {"twins": "planted 0 4 3"}),
     ],
     ids=lambda value: json.dumps(value) if isinstance(value, dict) else "",
 )  # fmt: skip

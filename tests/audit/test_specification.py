@@ -36,7 +36,8 @@ def theirs(line):
     points = draw(fields)
     half = len(points.others) // 2
     sides = [points.others[:half], points.others[half:]] if fields["twins"] else [points.others]
-    return [points.expanded() + side for side in sides]
+    hosts = sides[0] if fields["twins"] and fields["twins"].startswith("planted") else []
+    return [[point for point in points.expanded() if point not in hosts] + side for side in sides]
 
 
 @pytest.mark.parametrize("vector", VECTORS, ids=lambda vector: vector["label"])

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, flint_rank, matrices
 
-from tensorid.field import residues, tiled, tiny, windows
+from tensorid.field import narrow, residues, tiled, tiny, windows
 
 
 def write(target, first, rows, prime):
@@ -15,7 +15,7 @@ def write(target, first, rows, prime):
 
 def eliminated(matrix, prime):
     rows, columns = matrix.shape
-    work, order = tiled.allocate(rows, columns), np.arange(columns)
+    work, order = tiled.allocate(rows, columns, float(prime)), np.arange(columns)
     write(work, 0, matrix, prime)
     rank = tiled.eliminate(work, 0, rows, columns, order, float(prime))
     return work, rank, order
@@ -42,7 +42,7 @@ def test_rank_and_kernel_agree_with_flint(case):
 def test_rows_may_arrive_in_batches(case, batch):
     matrix, prime = case
     columns = matrix.shape[1]
-    work, order, rank = tiled.allocate(columns + batch, columns), np.arange(columns), 0
+    work, order, rank = tiled.allocate(columns + batch, columns, float(prime)), np.arange(columns), 0
     for first in range(0, len(matrix), batch):
         rank = tiled.add_rows(
             work, rank, order, matrix.T.astype(float)[:, first : first + batch], float(prime)
@@ -74,8 +74,19 @@ def test_the_largest_products_of_the_largest_prime_stay_exact(order):
     assert eliminated(matrix, prime)[1] == order - 1
 
 
-def test_kernels_and_windows_stay_exact_past_many_reductions():
-    prime = LARGEST_PRIME
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("order", [25, 33, 41, 49, 57, 600])
+@pytest.mark.parametrize("prime", [narrow.LARGEST_PRIME, 14563, 16411])
+def test_the_largest_products_in_16_bits_stay_exact(prime, order, sign):
+    """Modulo 14,563, the number 2¹⁶ is nearly as far from zero as can be. The last prime takes floats."""
+    matrix, large = np.eye(order, dtype=np.int64), prime // 2
+    matrix[-1, :], matrix[:, -1] = large, sign * large
+    matrix[-1, -1] = sign * (order - 1) * large**2 % prime
+    assert eliminated(matrix, prime)[1] == order - 1
+
+
+@pytest.mark.parametrize("prime", [narrow.LARGEST_PRIME, LARGEST_PRIME])
+def test_kernels_and_windows_stay_exact_past_many_reductions(prime):
     matrix = np.random.default_rng(0).integers(0, prime, (483, 960))
     work, rank, order = eliminated(matrix, prime)
     vectors = tiled.random_kernel(work, rank, order, 0, float(prime))
@@ -105,8 +116,9 @@ def test_elimination_with_no_division_agrees_with_flint(case):
         assert not (matrix[:, order] @ kernel % prime).any()
 
 
-def test_a_large_sparse_matrix_is_eliminated_in_batches():
-    prime, random = 1048573, np.random.default_rng(1)
+@pytest.mark.parametrize("prime", [narrow.LARGEST_PRIME, 1048573])
+def test_a_large_sparse_matrix_is_eliminated_in_batches(prime):
+    random = np.random.default_rng(1)
     left, right = (
         random.integers(0, prime, size) * (random.random(size) < 0.01) for size in ((620, 500), (500, 600))
     )

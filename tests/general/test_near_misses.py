@@ -77,7 +77,7 @@ def test_each_side_of_twins_must_reach_the_full_rank():
         drawn = [Points(shape, 2, 23, 2, 1, seed, side).draw()[0] for side in (1, 2)]
         twins = (np.split(np.vstack([points.draw()[0], side]).T, [3, 5, 7]) for side in drawn)
         short = tuple(shortfall(factors, 23) for factors in twins)
-        assert ranks.nonsingular_with(points, drawn) == (short == (0, 0))
+        assert ranks.nonsingular_with(points, points.draw(), drawn) == (short == (0, 0))
         outcomes.add(short)
     assert outcomes >= {(0, 0), (0, 1), (1, 0)}
 

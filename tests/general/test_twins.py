@@ -9,7 +9,7 @@ from tensorid.field.primes import primes_below
 from tensorid.general import search
 from tensorid.general.certificate import decompositions, points_of
 from tensorid.general.orbit.points import Points
-from tensorid.general.planner.constructions import constructions
+from tensorid.general.planner.constructions import constructions, planted_constructions
 from tensorid.general.twins import proof
 from tensorid.general.twins.construction import Construction
 from tensorid.segre.tangent import tangent_matrix
@@ -71,6 +71,42 @@ def test_orbits_and_the_literal_matrices_agree_even_when_they_fail(shape, data):
         shape, rank, prime, bases, length, 0, 0, f"strides {data.draw(st.integers(1, 9))}", 0, twins
     )
     assert proof.flaw(points, "orbit", data.draw(st.integers(1, 2))) == proof.flaw(points, "dense")
+
+
+def planted(shape, bases, free, grading):
+    rank = shape.subgeneric_rank + 1
+    length, twins = (rank - free) // bases, planted_constructions(shape)[0]
+    return Points(shape, rank, next(primes_below(3000, length)), bases, length, 0, 0, grading, 0, twins)
+
+
+def test_planted_twins_hold_exactly_when_flint_says_so():
+    outcomes = set()
+    for shape in filter(planted_constructions, PERFECT[:70]):
+        for bases, free, family in ((2, 4, "strides"), (3, 2, "strides"), (5, 0, "steps"), (2, 5, "strides")):
+            points = planted(shape, bases, free, f"{family} 3")
+            flaw = proof.flaw(points, "orbit")
+            assert flaw == proof.flaw(points, "dense")
+            outcomes.add((free < 5, flaw))
+            if flaw != "the construction degenerates":
+                twins = proof.twin_decompositions(points)
+                (one, terms), (other, other_terms) = (tensor(factors, points.prime) for factors in twins)
+                assert (one == other).all()
+                assert terms != other_terms
+                assert (
+                    flint_rank(tangent_matrix(twins[0], points.prime), points.prime) < shape.size
+                ) == bool(flaw)
+    assert outcomes >= {(True, None), (False, None), (True, "a tangent matrix is singular")}
+
+
+@pytest.mark.parametrize("shape", ["5x4x3", "3x2x2x2", "5x5x2"])
+def test_no_twins_can_be_planted_in_an_identifiable_shape(shape):
+    shape = parse_shape(shape)
+    rank = shape.subgeneric_rank + 1
+    for name in ("planted 0 3 3", "planted 0 2 2", "planted 0 2", "planted 0 3 2", "planted 0 2 2 2"):
+        twins = Construction.parse(name)
+        for bases, length in ((rank, 1), (rank // 2, 2), (1, 2), (1, 3)):
+            points = Points(shape, rank, 16381, bases, length, 0, 0, "strides 1", 0, twins)
+            assert proof.flaw(points, "orbit")
 
 
 def rescaled_and_reordered(first, second, prime):

@@ -95,6 +95,13 @@ def _evidence(certificate: Certificate, points: Points) -> list[str]:
             else f"they confine the terms of every decomposition to the {rank} dimensions that these span"
         )
         return [f"Flattenings: {', '.join(certificate.flattenings)}", f"Claim:   at the points' sum, {found}"]
+    if points.twins and points.twins.planted:
+        return [
+            f'Twins:   the construction "{points.twins}" changes {points.twins.terms} of those points, and '
+            "gives as many other terms to put in their place",
+            "Claim:   their sums are equal, their terms differ, and the first tangent matrix, "
+            f"{shape.size} × {shape.size}, is nonsingular",
+        ]
     if points.twins:
         return [
             f"Twins:   two decompositions share those terms, and each has {points.twins.terms} more, "

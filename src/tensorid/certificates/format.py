@@ -52,7 +52,7 @@ def parse(line: bytes) -> Certificate:
         raise Malformed(f"the method must be orbit or dense, not {fields['method']!r:.40}")
     version = fields.pop("format")
     if version >= 2:
-        _check_additions(fields, MAX_FURTHER_POINTS[version])
+        _check_additions(fields, version)
         fields["further_kernel_dims"] = tuple(fields["further_kernel_dims"])
     if version >= 3:
         _check_flattenings(fields, shape)
@@ -158,7 +158,8 @@ def _flattenings_cost(certificate: Certificate) -> Cost:
         raise Malformed(str(error)) from None
 
 
-def _check_additions(fields: dict[str, Any], most_further: int) -> None:
+def _check_additions(fields: dict[str, Any], version: int) -> None:
+    most_further = MAX_FURTHER_POINTS[version]
     grading, further, twins = (fields[name] for name in ADDED_IN_FORMAT_2)
     match = _GRADING.fullmatch(grading) if isinstance(grading, str) else None
     if grading is not None and not (match and int(match[1]) < MODULUS):
@@ -173,9 +174,11 @@ def _check_additions(fields: dict[str, Any], most_further: int) -> None:
         raise Malformed(f'twins must be null, or a name such as "exchange 0 3 3", not {twins!r:.40}')
     if twins == "" or (twins and (further or fields["hessian_rank"] is not None)):
         raise Malformed("twins need a name, and have no Hessian and no further points")
+    if version < 3 and str(twins).startswith("planted"):
+        raise Malformed("planted twins need format 3")
 
 
-def _shared_terms(certificate: Certificate, shape: Shape, name: str) -> int:
+def _room_for_orbits(certificate: Certificate, shape: Shape, name: str) -> int:
     try:
         twins = Construction.parse(name)
     except ValueError as error:
@@ -186,14 +189,17 @@ def _shared_terms(certificate: Certificate, shape: Shape, name: str) -> int:
         raise Malformed(f"the twins {name!r:.40} do not fit the degrees of {shape}")
     if shape.kernel_dim(certificate.rank) != 0:
         raise Malformed(f"twins need r(Σ+1) = Π, which fails at rank {certificate.rank}")
-    return certificate.rank - twins.terms
+    drawn = certificate.rank - certificate.base_points * (certificate.orbit_length - 1)
+    if twins.planted and drawn < twins.terms:
+        raise Malformed(f"the twins {name!r:.40} need {twins.terms} base and free points to be planted in")
+    return certificate.rank - twins.added_terms
 
 
 def _check_points(certificate: Certificate, shape: Shape) -> None:
     prime, length = certificate.prime, certificate.orbit_length
     highest = shape.size if certificate.flattenings else shape.subgeneric_rank
     if certificate.twins:
-        fewest, most = 0, _shared_terms(certificate, shape, certificate.twins)
+        fewest, most = 0, _room_for_orbits(certificate, shape, certificate.twins)
     elif 1 <= certificate.rank <= highest:
         fewest, most = 1, certificate.rank
     else:

@@ -18,6 +18,7 @@ from tensorid.field.residues import ROUNDER, reduce
 LANES = 8
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _LANE_NUMBERS = ir.VectorType(ir.IntType(32), LANES)
+_FUSED = ("contract",)
 
 
 class _LanesType(types.Type):
@@ -59,17 +60,20 @@ def emit_splat(builder: Any, scalar: Any) -> Any:
     return builder.shuffle_vector(first, first, _LANE_NUMBERS([0] * LANES))
 
 
-def emit_multiply_add(builder: Any, left: Any, right: Any, addend: Any) -> Any:
-    kind = ir.FunctionType(VECTOR, [VECTOR] * 3)
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
-    return builder.call(function, [left, right, addend])
+def emit_minus_product(builder: Any, start: Any, left: Any, right: Any) -> Any:
+    """A difference that LLVM may fuse.
+
+    As a multiply-add with a negated factor it takes nearly twice as long on AVX2: LLVM negates a scalar
+    before it spreads it over the lanes, and so can no longer spread it straight from memory.
+    """
+    return builder.fsub(start, builder.fmul(left, right, flags=_FUSED), flags=_FUSED)
 
 
 def emit_reduced(builder: Any, lanes: Any, prime: Any) -> Any:
     rounder = VECTOR([ROUNDER] * LANES)
     reciprocal = emit_splat(builder, builder.fdiv(ir.DoubleType()(1.0), prime))
-    quotient = builder.fsub(emit_multiply_add(builder, lanes, reciprocal, rounder), rounder)
-    return emit_multiply_add(builder, builder.fneg(quotient), emit_splat(builder, prime), lanes)
+    shifted = builder.fadd(builder.fmul(lanes, reciprocal, flags=_FUSED), rounder, flags=_FUSED)
+    return emit_minus_product(builder, lanes, builder.fsub(shifted, rounder), emit_splat(builder, prime))
 
 
 @primitive(lambda array, index: array[_span(index)].copy())
@@ -134,7 +138,7 @@ def minus_product(_: Any, start: Any, left: Any, right: Any) -> Any:
     """start − left · right, lane by lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return emit_multiply_add(builder, builder.fneg(args[1]), args[2], args[0])
+        return emit_minus_product(builder, *args)
 
     return lanes_type(lanes_type, lanes_type, lanes_type), generate
 

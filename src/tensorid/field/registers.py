@@ -14,7 +14,7 @@ from tensorid.field.lanes import (
     LANES,
     VECTOR,
     address_of,
-    emit_multiply_add,
+    emit_minus_product,
     emit_reduced,
     emit_splat,
     lanes_type,
@@ -22,16 +22,17 @@ from tensorid.field.lanes import (
 from tensorid.field.residues import reduce
 
 
-def _has_wide_registers() -> bool:
+def has_feature(name: str) -> bool:
+    """Whether the processor that Numba compiles for has this set of instructions."""
     if config.CPU_FEATURES is not None:
-        return "+avx512f" in config.CPU_FEATURES
+        return f"+{name}" in config.CPU_FEATURES.split(",")
     try:
-        return bool(binding.get_host_cpu_features().get("avx512f"))
+        return bool(config.ENABLE_AVX and binding.get_host_cpu_features().get(name))
     except RuntimeError:
         return False
 
 
-HEIGHT = LANES if _has_wide_registers() else LANES // 2
+HEIGHT = LANES if has_feature("avx512f") else LANES // 2
 
 _rows_type = types.UniTuple(lanes_type, HEIGHT)
 _reduce = as_python(reduce)
@@ -41,7 +42,7 @@ def _rows(index: tuple[int, int, int], count: int) -> tuple[int, slice]:
     return index[0], slice(index[1], index[1] + count)
 
 
-def _row_addresses(context: Any, builder: Any, kinds: Any, args: Any, count: int) -> list[Any]:
+def row_addresses(context: Any, builder: Any, kinds: Any, args: Any, count: int) -> list[Any]:
     """Of `count` rows of a tiled matrix, from matrix[index] on."""
     tile, row, lane = (builder.extract_value(args[1], place) for place in range(3))
     if config.BOUNDSCHECK:
@@ -60,7 +61,7 @@ def load_rows(_: Any, matrix: Any, index: Any) -> Any:
     """The rows of a tiled matrix that begin at matrix[index]."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        addresses = _row_addresses(context, builder, signature.args, args, HEIGHT)
+        addresses = row_addresses(context, builder, signature.args, args, HEIGHT)
         return context.make_tuple(builder, _rows_type, [_load(builder, address) for address in addresses])
 
     return _rows_type(matrix, index), generate
@@ -71,7 +72,7 @@ def store_reduced_rows(_: Any, matrix: Any, index: Any, rows: Any, prime: Any) -
     """The inverse of `load_rows`, with every entry reduced."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        for number, address in enumerate(_row_addresses(context, builder, signature.args, args, HEIGHT)):
+        for number, address in enumerate(row_addresses(context, builder, signature.args, args, HEIGHT)):
             row = emit_reduced(builder, builder.extract_value(args[2], number), args[3])
             builder.store(row, builder.bitcast(address, VECTOR.as_pointer()), align=8)
 
@@ -84,12 +85,12 @@ def minus_tile_product(_: Any, rows: Any, left: Any, at: Any, right: Any, to: An
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         sums = [builder.extract_value(args[0], number) for number in range(HEIGHT)]
-        multipliers = _row_addresses(context, builder, signature.args[1:], args[1:], HEIGHT)
-        for lane, address in enumerate(_row_addresses(context, builder, signature.args[3:], args[3:], LANES)):
+        multipliers = row_addresses(context, builder, signature.args[1:], args[1:], HEIGHT)
+        for lane, address in enumerate(row_addresses(context, builder, signature.args[3:], args[3:], LANES)):
             row = _load(builder, address)
             for number, first in enumerate(multipliers):
                 factor = emit_splat(builder, builder.load(builder.gep(first, [ir.IntType(64)(lane)])))
-                sums[number] = emit_multiply_add(builder, builder.fneg(factor), row, sums[number])
+                sums[number] = emit_minus_product(builder, sums[number], factor, row)
         return context.make_tuple(builder, _rows_type, sums)
 
     return _rows_type(_rows_type, left, at, right, to), generate

@@ -11,8 +11,8 @@ from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, spl
 from tensorid.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
 from tensorid.field.residues import Floats, Integers, invert, reduce
 
-SPARE_ROWS = 2 * LANES + 1
-"""The last so many rows of the first tile are working space: the copy, T, and one row more."""
+SPARE_ROWS = 2 * LANES + 2
+"""In the first tile, the last rows hold the copy, T, and one row more. `narrow` has each tile's very last."""
 
 
 @in_place
@@ -109,6 +109,8 @@ def _bring_pivot(
 def _swap_columns(matrix: Floats, rows: int, one: int, other: int, order: Integers) -> None:
     order[one], order[other] = order[other], order[one]
     left, right = np.uint64(one >> 3), np.uint64(other >> 3)
+    last = np.uint64(matrix.shape[1] - 1)
+    matrix[left, last, 0] = matrix[right, last, 0] = 0.0  # Their packed copies are out of date.
     for row in range(rows):
         value = entry(matrix, (left, row, one & 7))
         matrix[left, row, one & 7] = entry(matrix, (right, row, other & 7))

@@ -2,12 +2,13 @@
 
 A tiled matrix keeps entry (row, column) at matrix[column // 8, row, column % 8], so an 8 × 8 tile is 512
 consecutive bytes. Rows are taken eight at a time. The finished pivots are subtracted from them tile by
-tile, in registers, and `strips` then finds new pivots among the eight. An entry takes one product
-for each pivot, and is reduced after at most `DELAY` of them.
+tile, in registers, and `strips` then finds new pivots among the eight. An entry takes one product for
+each pivot, and is reduced after at most `DELAY` of them. For a small prime, `narrow` takes the products.
 """
 
 import numpy as np
 
+from tensorid.field import narrow
 from tensorid.field.compiled import ZERO, driver, helper, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
 from tensorid.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
@@ -22,12 +23,10 @@ _MULTIPLIERS = 2048
 
 
 @driver
-def allocate(rows: int, columns: int) -> Floats:
+def allocate(rows: int, columns: int, prime: float) -> Floats:
     """A tiled matrix of zeros with the spare rows that `eliminate` needs."""
-    tiles, height = (
-        (columns + LANES - 1) // LANES,
-        (rows + LANES + SPARE_ROWS) | 1,
-    )  # odd, to spread over the cache sets
+    tiles, height = (columns + LANES - 1) // LANES, rows + LANES + narrow.extra_rows(rows, prime) + SPARE_ROWS
+    height |= 1  # An odd height spreads the tiles over the cache's sets.
     return zeros(tiles * height, ZERO + LANES).reshape(tiles, height, LANES)
 
 
@@ -81,7 +80,10 @@ def eliminate(matrix: Floats, rank: int, rows: int, columns: int, order: Integer
     while rank < rows and rank < columns:
         finished = rank // LANES
         first, last = finished * LANES, min(finished * LANES + LANES, rows)
-        if first >= batch_end:
+        if prime <= narrow.LIMIT:
+            batch_end, taken = last, finished
+            narrow.update_strip(matrix, finished, tiles, prime)
+        elif first >= batch_end:
             batch = LANES if rank < _SMALL else 2 * LANES if rank * columns < _LARGE else 4 * LANES
             batch_end, taken = min(rows, first + batch), finished
             _update_batch(matrix, first, batch_end, taken, tiles, prime)
@@ -162,6 +164,9 @@ def solve(matrix: Floats, rank: int, columns: int, prime: float) -> None:
         for row in range(rank, pivot_tiles * LANES):
             store(matrix, (tile, row, 0), splat(0.0))
     for group in range(pivot_tiles - 2, -1, -1):
+        if prime <= narrow.LIMIT:
+            narrow.substitute(matrix, group, pivot_tiles, rank // LANES, tiles, prime)
+            continue
         # The tile with both pivots and columns of X comes last, as it supplies multipliers to the others.
         for tile in range(tiles - 1, rank // LANES - 1, -1):
             _update_tile(matrix, tile, matrix, group * LANES, group + 1, pivot_tiles, prime)
@@ -174,7 +179,7 @@ def random_kernel(matrix: Floats, rank: int, order: Integers, salt: int, prime: 
     The free coordinates are drawn, and back substitution gives the others, eight at a time.
     """
     vectors = zeros(len(order), ZERO + LANES)
-    _substitute(vectors, allocate(len(order), ZERO + 1), matrix, rank, order, salt, prime)
+    _substitute(vectors, allocate(len(order), ZERO + 1, prime), matrix, rank, order, salt, prime)
     return vectors
 
 

@@ -84,7 +84,8 @@ class Certificate:
     def to_dict(self) -> dict[str, Any]:
         """The keys of the earliest format that can hold it."""
         added_in_2 = self.grading or self.further_kernel_dims or self.twins
-        version = 3 if self.degrees or self.flattenings else 2 if added_in_2 else 1
+        added_in_3 = self.degrees or self.flattenings or (self.twins and self.twins.startswith("planted"))
+        version = 3 if added_in_3 else 2 if added_in_2 else 1
         fields = dict(zip(_KEYS[version], (version, *_VALUES(self)), strict=False))
         fields["shape"] = list(self.shape)
         if version >= 2:

@@ -21,8 +21,8 @@ def by_certificate(found: "Certificate", shape: Shape, name: Naming) -> Answer:
     if found.kind == "twins":
         reason = (
             f"Modulo {found.prime}, one tensor has two different decompositions with {found.rank} terms, and "
-            "both tangent matrices are nonsingular. So the complex decompositions are finitely many, but "
-            "more than one."
+            "the tangent matrix of the first is nonsingular. So the complex decompositions are finitely "
+            "many, but more than one."
         )
         return Answer("not_identifiable", "computed", reason)
     if found.kind == "defect":

@@ -94,13 +94,19 @@ def eliminate_runs(
 
 @driver
 def equations_of(geometry: Geometry, slices: Slices, block: int, count: int, prime: float) -> Floats:
-    """The tiled matrix of the run of `count` blocks from this one on. The equations are mΣ' rows."""
+    """The tiled matrix of the run of `count` blocks from this one on. The equations are its first mΣ' rows.
+
+    The first block must have that many unknowns.
+    """
     bases, offsets = slices.values.shape[1] - 1, slices.offsets
     scales = tiled.zeros(geometry.slices + count - 1, bases)
-    matrix = tiled.allocate(bases * geometry.coordinates, offsets[block + len(scales)] - offsets[block])
+    columns = offsets[block + len(scales)] - offsets[block]
+    matrix = tiled.allocate(bases * geometry.coordinates, columns, prime)
     _fill_scales(scales, geometry.points, bases, geometry.slices, prime)
     if geometry.others >= bases * geometry.exponents.shape[1]:
-        _write_singly(matrix, scales, geometry, slices, block, prime)
+        rows = np.zeros(bases * geometry.coordinates, dtype=np.int64)
+        _choose_rows(rows, np.zeros(len(rows), dtype=np.int64), geometry, slices, block)
+        _write_singly(matrix, rows, scales, geometry, slices, block, prime)
     else:
         _write_in_lanes(
             matrix, scales, tiled.zeros(geometry.coordinates, bases), geometry, slices, block, prime
@@ -121,22 +127,55 @@ def _fill_scales(scales: Floats, points: Floats, bases: int, size: int, prime: f
 
 
 @in_place
+def _choose_rows(rows: Integers, gaps: Integers, geometry: Geometry, slices: Slices, block: int) -> None:
+    """Give the vector t of base point i the row rows[t·m + i]. The redundant ones get rows that nothing uses.
+
+    Any order would be right. The matrix is sparse, and this one keeps zeros off its diagonal where it can,
+    which saves exchanging columns. `gaps` is room for the rows that find no vector at first.
+    """
+    exponents, bases, count = geometry.exponents, slices.values.shape[1] - 1, 0
+    equations = bases * geometry.others
+    for vector in range(len(rows)):
+        rows[vector] = -1 if vector < equations else vector
+    for row in range(equations):
+        form, found = slices.forms[np.uint64(slices.offsets[block] + row)], -1
+        for slot in range(exponents.shape[1]):
+            for index in range(bases, -1, -1):
+                first = np.int64(exponents[slices.positions[form, index], slot, 0]) * bases
+                for vector in range(first, first + bases):
+                    found = vector if found < 0 and rows[np.uint64(vector)] < 0 else found
+            if found >= 0:
+                rows[found] = row
+                break
+        gaps[count], count = row, count + (found < 0)
+    for vector in range(equations):
+        if rows[vector] < 0:
+            rows[vector], count = gaps[count - 1], count - 1
+
+
+@in_place
 def _write_singly(
-    matrix: Floats, scales: Floats, geometry: Geometry, slices: Slices, block: int, prime: float
+    matrix: Floats,
+    rows: Integers,
+    scales: Floats,
+    geometry: Geometry,
+    slices: Slices,
+    block: int,
+    prime: float,
 ) -> None:
-    """Row t·m + i gets the vector t of base point i. The redundant vectors get rows that nothing uses."""
+    """Add up the terms of each entry, one at a time."""
     offsets, classes, forms, _, positions, values = slices
     exponents, bases, begin = geometry.exponents, values.shape[1] - 1, offsets[block]
-    for base in range(bases):
-        for column in range(offsets[block + len(scales)] - begin):
-            at, tile, lane = np.uint64(begin + column), np.uint64(column >> 3), np.uint64(column & 7)
-            form, scale = forms[at], entry(scales, (classes[at] - block, base))
-            for index in range(bases + 1):
-                position = positions[form, index]
+    for column in range(offsets[block + len(scales)] - begin):
+        at, tile, lane = np.uint64(begin + column), np.uint64(column >> 3), np.uint64(column & 7)
+        form, x = forms[at], classes[at] - block
+        for index in range(bases + 1):
+            position = positions[form, index]
+            for base in range(bases):
                 term = reduce(entry(values, (form, index)) * entry(geometry.entries, (position, base)), prime)
-                term = reduce(scale * term, prime)
+                term = reduce(entry(scales, (x, base)) * term, prime)
                 for slot in range(exponents.shape[1]):
-                    row = np.uint64(exponents[position, slot, 0] * bases + base)
+                    row = np.uint64(rows[np.uint64(exponents[position, slot, 0] * bases + base)])
                     matrix[tile, row, lane] += term * exponents[position, slot, 1]
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tensorid.field.compiled import driver, helper, in_place
-from tensorid.field.lanes import LANES, entry, load, reduced, store, times
+from tensorid.field.lanes import LANES, entry, load, reduced, splat, store, times
 from tensorid.field.residues import Floats, Integers, reduce
 from tensorid.field.tiled import empty, zeros
 from tensorid.shapes import Shape
@@ -65,8 +65,10 @@ def geometry_of(
     _list_positions(exponents, columns, dims, degrees, others, np.empty((slots, 2), dtype=np.int64))
     entries, powers = empty(positions, len(drawn)), zeros(len(columns) * (degrees[-1] + 1), len(drawn))
     points = np.empty(drawn.shape)
-    _evaluate(points, entries, powers, exponents, columns, drawn, prime)
-    _classify(classes, exponents, columns, weights, weights[1] if slices > 1 else -1, orbit_length)
+    _reduce_points(points, powers, columns, drawn, prime)
+    renumbered = np.empty(len(columns), dtype=np.int64)
+    _renumber(renumbered, weights, columns, weights[1] if slices > 1 else -1, orbit_length)
+    _evaluate(entries, classes, powers, renumbered, exponents, dims, degrees, orbit_length, prime)
     return Geometry(slices, others, len(columns), exponents, points, entries, classes)
 
 
@@ -133,16 +135,8 @@ def _list_positions(
 
 
 @in_place
-def _evaluate(
-    points: Floats,
-    entries: Floats,
-    powers: Floats,
-    exponents: NDArray[np.uint16],
-    columns: Integers,
-    drawn: Integers,
-    prime: float,
-) -> None:
-    """Fill `points` and `entries`. `powers` is room for every power of every coordinate."""
+def _reduce_points(points: Floats, powers: Floats, columns: Integers, drawn: Integers, prime: float) -> None:
+    """Fill `points`, and `powers` with each power in turn of all the coordinates outside mode 1."""
     count = len(columns)
     for point in range(len(points)):
         for column in range(points.shape[1]):
@@ -154,29 +148,56 @@ def _evaluate(
         for row in range(2 * count, len(powers)):
             power = times(load(powers, (row - count, first)), load(powers, (count + row % count, first)))
             store(powers, (row, first), reduced(power, prime))
-        for position in range(len(entries)):
-            product = load(powers, (exponents[position, 0, 1] * count + exponents[position, 0, 0], first))
-            for slot in range(1, exponents.shape[1]):
-                row = exponents[position, slot, 1] * count + exponents[position, slot, 0]
-                product = reduced(times(product, load(powers, (row, first))), prime)
-            store(entries, (position, first), product)
 
 
 @in_place
-def _classify(
-    classes: Integers,
-    exponents: NDArray[np.uint16],
-    columns: Integers,
-    weights: Integers,
-    step: int,
-    length: int,
-) -> None:
-    """Fill `classes`, multiplied by the number that turns `step` into −1."""
+def _renumber(result: Integers, weights: Integers, columns: Integers, step: int, length: int) -> None:
+    """The weights of the coordinates outside mode 1, multiplied by the number that turns `step` into −1."""
     scale, multiple, step = 0, 0, step % length
     while multiple != length - 1:
         scale, multiple = scale + 1, multiple + (step if multiple + step < length else step - length)
-    for position in range(len(classes)):
-        total = 0
-        for slot in range(exponents.shape[1]):
-            total += exponents[position, slot, 1] * weights[np.uint64(columns[exponents[position, slot, 0]])]
-        classes[position] = np.uint64(total * scale) % np.uint64(length)
+    for number in range(len(result)):
+        result[number] = weights[np.uint64(columns[number])] * scale % length
+
+
+@in_place
+def _evaluate(
+    entries: Floats,
+    classes: Integers,
+    powers: Floats,
+    weights: Integers,
+    exponents: NDArray[np.uint16],
+    dims: Integers,
+    degrees: Integers,
+    length: int,
+    prime: float,
+) -> None:
+    """Fill `entries` and `classes`, one group after another.
+
+    After each group, a row holds the product of the groups so far if the later ones are at their first
+    monomial there. That row is the source for all monomials of the next group, so it is overwritten last.
+    """
+    first_slot, repeats, classes[0] = 0, len(classes), 0
+    for at in range(0, entries.shape[1], LANES):
+        store(entries, (0, at), splat(1.0))
+    for group in range(1 if degrees[0] == 1 else 0, len(dims)):
+        size, degree = dims[group], degrees[group]
+        period, repeats = repeats, repeats // _monomials(size, degree)
+        end = first_slot + (size if size < degree else degree)
+        for start in range(period - repeats, -1, -repeats):
+            for at in range(0, entries.shape[1], LANES):
+                factor, weight = splat(1.0), 0
+                for slot in range(first_slot, end):
+                    number, power = exponents[start, slot, 0], np.int64(exponents[start, slot, 1])
+                    factor = reduced(times(factor, load(powers, (power * len(weights) + number, at))), prime)
+                    weight = (weight + power * weights[number]) % length
+                for source in range(0, len(classes), period):
+                    store(
+                        entries,
+                        (source + start, at),
+                        reduced(times(load(entries, (source, at)), factor), prime),
+                    )
+                    if at == 0:
+                        total = classes[np.uint64(source)] + weight
+                        classes[np.uint64(source + start)] = total if total < length else total - length
+        first_slot = end

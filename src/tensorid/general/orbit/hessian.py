@@ -20,11 +20,11 @@ import numpy as np
 from tensorid.field import tiled
 from tensorid.field.compiled import ZERO, driver, in_place
 from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
-from tensorid.field.residues import DELAY, Floats, reduce
+from tensorid.field.residues import DELAY, Floats, Integers, products_allowed, reduce
 from tensorid.general.orbit.blocks import Kernels
 from tensorid.general.orbit.free_points import Conditions
 from tensorid.general.orbit.geometry import Geometry
-from tensorid.general.orbit.pairing import combine, multiply
+from tensorid.general.orbit.pairing import MOST_UNMERGED, Pairings, pairings_at
 from tensorid.general.orbit.slices import Slices
 
 
@@ -34,11 +34,10 @@ def hessian_rank(
 ) -> int:
     """A lower bound on the rank, which cannot exceed `highest`. It is exact but for a chance near 2⁻³⁰."""
     top, others = geometry.slices - 1, geometry.others
-    across, across_order = tiled.allocate(top + others, others), np.arange(others)
-    down, down_order = tiled.allocate(top + others, top), np.arange(top)
-    stack, order = tiled.allocate(ZERO, ZERO), np.arange(top + others)
-    products, mixed = np.empty(slices.values.shape), tiled.zeros(geometry.coordinates, geometry.slices)
-    multiply(products, geometry, slices, ZERO, prime)
+    across, across_order = tiled.allocate(top + others, others, prime), np.arange(others)
+    down, down_order = tiled.allocate(top + others, top, prime), np.arange(top)
+    stack, order = tiled.allocate(ZERO, ZERO, prime), np.arange(top + others)
+    pairings, mixed = pairings_at(geometry, slices, kernels.rows, ZERO, prime), tiled.zeros(others, top + 1)
     form, part = tiled.zeros(len(slices.values), geometry.slices), np.empty(kernels.vectors.shape[1])
     drawn, whole = tiled.zeros(ZERO, LANES), others > 4 * top
     rank_across = rank_down = rank = number = ZERO
@@ -47,13 +46,14 @@ def hessian_rank(
         if number % LANES == 0:
             drawn = tiled.random_kernel(free.matrix, free.rank, free.order, -1 - number, prime)
         _expand(form, part, drawn, number % LANES, slices, kernels, prime)
-        combine(mixed, form, products, geometry, slices, prime)
-        block, before, number = mixed[:others, 1 : top + 1], rank, number + 1
+        _combine(mixed, form, pairings, prime)
+        block, before, number = mixed[:, 1 : top + 1], rank, number + 1
         if whole:
             if not len(stack):
-                stack = tiled.allocate(2 * len(order), len(order))
+                stack = tiled.allocate(2 * len(order), len(order), prime)
             hessian = np.zeros((top + geometry.coordinates, top + geometry.coordinates))
-            _fill(hessian, np.zeros(len(geometry.entries)), mixed, form, geometry, slices, prime)
+            contracted = np.zeros(len(geometry.entries))
+            _fill(hessian, contracted, mixed, form, pairings.counts, geometry, slices, prime)
             rank = tiled.add_rows(stack, rank, order, hessian[: len(order), : len(order)], prime)
         else:
             if rank_down < top:
@@ -93,11 +93,29 @@ def _expand(
 
 
 @in_place
+def _combine(sums: Floats, factors: Floats, pairings: Pairings, prime: float) -> None:
+    """sums[t, x] = −Σ factors[φ, x] · (the value of φ on the tangent vector t), reduced."""
+    (counts, tangents, values, _), most = pairings, products_allowed(prime) // MOST_UNMERGED
+    for at in range(0, sums.shape[1], LANES):
+        for tangent in range(len(sums)):
+            store(sums, (tangent, at), splat(0.0))
+        for first in range(0, len(counts), most):
+            for form in range(first, first + most if first + most < len(counts) else len(counts)):
+                row = np.uint64(form)
+                factor = load(factors, (row, at))
+                for index in range(counts[row]):
+                    place, value = (tangents[row, index], at), splat(entry(values, (row, index)))
+                    store(sums, place, minus_product(load(sums, place), value, factor))
+            tiled.reduce_lanes(sums, at, prime)
+
+
+@in_place
 def _fill(
     hessian: Floats,
     contracted: Floats,
     mixed: Floats,
     form: Floats,
+    counts: Integers,
     geometry: Geometry,
     slices: Slices,
     prime: float,
@@ -105,6 +123,8 @@ def _fill(
     """Write the Hessian of −κ over zeros. The redundant coordinates get rows and columns of no meaning."""
     top, exponents, count = geometry.slices - 1, geometry.exponents, len(slices.values)
     for row in range(count):
+        if counts[row] < 0:
+            continue
         total = 0.0
         for x in range(top + 1):
             total -= reduce(entry(form, (row, x)) * entry(geometry.points, (0, x)), prime)
@@ -113,6 +133,8 @@ def _fill(
                 reduce(total, prime) * slices.values[row, index], prime
             )
     for position in range(len(contracted)):
+        if contracted[position] == 0.0:
+            continue
         term = reduce(reduce(contracted[position], prime) * entry(geometry.entries, (position, 0)), prime)
         for slot in range(exponents.shape[1]):
             line = np.uint64(top + exponents[position, slot, 0])

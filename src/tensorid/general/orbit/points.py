@@ -17,7 +17,7 @@ from tensorid.shapes import Shape
 class Points(NamedTuple):
     """m orbits of length g, and f free points. With g = 1 they are plain random points.
 
-    They number r, or with `twins` they are the r − t terms that two decompositions share.
+    They number r, less the t terms that `twins` add to them. Planted twins add none, and change t of them.
     """
 
     shape: Shape
@@ -35,7 +35,9 @@ class Points(NamedTuple):
 
     @property
     def free_points(self) -> int:
-        return self.rank - self.base_points * self.orbit_length - (self.twins.terms if self.twins else 0)
+        return (
+            self.rank - self.base_points * self.orbit_length - (self.twins.added_terms if self.twins else 0)
+        )
 
     @property
     def geometric(self) -> bool:
@@ -73,9 +75,9 @@ class Points(NamedTuple):
         used = (self.base_points + self.free_points + 1) * self._width
         return words(self.label, used + count)[used:].astype(np.int64) % (self.prime - 1) + 1
 
-    def expand(self) -> list[Integers]:
+    def expand(self, drawn: tuple[Integers, Integers] | None = None) -> list[Integers]:
         """One matrix for each group, with a column for each point: the orbits, the free and the further."""
-        coordinates, weights = self.draw()
+        coordinates, weights = drawn or self.draw()
         length, prime = self.orbit_length, self.prime
         root = root_of_unity(length, prime)
         powers = np.array([pow(root, exponent, prime) for exponent in range(length)])

@@ -59,18 +59,20 @@ def _ranks(points: Points, found: Integers) -> Ranks | None:
     return Ranks(kernel_dim, hessian, tuple([kernel_dim - rank for rank in added]))
 
 
-def nonsingular_with(points: Points, sides: list[Integers], threads: int = 1) -> bool:
-    """Whether the tangent spaces at the points and at the terms of a side are independent, for every side.
+def nonsingular_with(
+    points: Points, drawn: tuple[Integers, Integers], sides: list[Integers], threads: int = 1
+) -> bool:
+    """Whether the tangent spaces at the drawn points and at a side's terms are independent, for every side.
 
-    A side is (t, n₁ + … + n_d), one term a row, with no zero coordinate.
+    A side is (t, n₁ + … + n_d), one term a row, with no zero coordinate. With none, the points count alone.
     """
-    coordinates, weights = points.draw()
+    coordinates, weights = drawn
     solved = _solve_orbits(points, np.vstack([coordinates, *sides]), weights, threads)
     if solved is None:
         return False
     geometry, slices, kernels = solved
     free, first, prime = len(coordinates) - points.base_points, len(coordinates), float(points.prime)
-    room = no_conditions(geometry, kernels, free + max(map(len, sides)))
+    room = no_conditions(geometry, kernels, free + max(map(len, sides), default=0), prime)
     matrix, rank, order = add_points(geometry, points.base_points, first, slices, kernels, room, prime)
     for side in sides:
         shared = Conditions(tiled.copy(matrix), rank, order.copy())
@@ -78,7 +80,7 @@ def nonsingular_with(points: Points, sides: list[Integers], threads: int = 1) ->
         if found < (free + len(side)) * points.shape.parameters:
             return False
         first += len(side)
-    return True
+    return rank == free * points.shape.parameters
 
 
 def kernels_ready() -> bool:
@@ -152,7 +154,7 @@ def _last_stages(
     Returns nothing if the free points are dependent.
     """
     bases, count = slices.values.shape[1] - 1, len(geometry.points)
-    room = no_conditions(geometry, kernels, count - bases)
+    room = no_conditions(geometry, kernels, count - bases, prime)
     conditions = add_points(geometry, bases, bases + free, slices, kernels, room, prime)
     tied = free * (geometry.slices + geometry.others)
     if conditions.rank < tied:

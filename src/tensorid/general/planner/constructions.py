@@ -28,6 +28,9 @@ _BY_COST = [
         "halves 7 7 4",
     )
 ]
+_PLANTED = [
+    Construction.parse(f"planted 0 {degrees}") for degrees in ("3 3", "2 2 2", "3 2 2", "4 3", "4 2 2", "5 3")
+]
 _SMALLEST = Construction.parse("halves 2 2")
 
 _MOST = 3
@@ -49,9 +52,26 @@ def constructions(shape: Shape, every: bool) -> list[Construction]:
     return [each for each in possible if every or _suits(each, shape.dims)] or [_SMALLEST] * every
 
 
+def planted_constructions(shape: Shape) -> list[Construction]:
+    """Those that suit an ordinary shape, with the fewest terms first."""
+    rank = shape.subgeneric_rank + 1
+    possible = (each for each in _PLANTED if len(each.degrees) <= len(shape.dims))
+    return [each for each in possible if _suits(each, shape.dims) and not _crowded(each, shape, rank)]
+
+
+def _crowded(twins: Construction, shape: Shape, rank: int) -> bool:
+    """Whether the t terms take more than their share of the r, in the eₖ dimensions of some plain mode."""
+    plain = shape.degrees.count(1) if shape.degrees else len(shape.dims)
+    spans = [max(1, total) for total in (*twins.degrees, *[0] * plain)[:plain]]
+    spans[0] = spans[0] if twins.kind == "halves" else twins.terms
+    return spans[0] > shape.slices or any(
+        twins.terms * size > span * rank for size, span in zip(shape.dims, spans, strict=False)
+    )
+
+
 def _suits(twins: Construction, dims: tuple[int, ...]) -> bool:
     """Each mode has room for its curve, and a nearly square shape gets a curve that is square too."""
-    if twins.kind == "exchange" and (
+    if twins.kind != "halves" and (
         dims[0] < twins.terms or (dims[2:] in ((3,), (2, 2)) and dims[0] == dims[1] + 1)
     ):
         return False
@@ -73,12 +93,7 @@ def _for_symmetric(shape: Shape, rank: int) -> Iterator[Construction]:
     for each in _by_counting(sizes, shape.degrees[: len(sizes)]):
         if each.terms > rank:
             return
-        # The t terms lie in eₖ dimensions of a plain mode, which can take no more than their share of the r.
-        spans = [max(1, total) for total in (*each.degrees, *[0] * plain)[:plain]]
-        spans[0] = each.terms if each.kind == "exchange" else spans[0]
-        if any(each.terms * size > span * rank for size, span in zip(shape.dims, spans, strict=False)):
-            continue
-        if spans[0] <= shape.slices and _independent(each, _core(each, shape)):
+        if not _crowded(each, shape, rank) and _independent(each, _core(each, shape)):
             yield each
 
 

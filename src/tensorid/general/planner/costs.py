@@ -34,7 +34,7 @@ class Work(NamedTuple):
     """Entries of eight kernel vectors, times the slots and the points that each is used for."""
 
 
-PUBLISHED_SECONDS = Work(
+_PUBLISHED = Work(
     start=7.5e-05,
     slice_terms=1.2e-09,
     pivots=4.9e-07,
@@ -46,11 +46,9 @@ PUBLISHED_SECONDS = Work(
     hessian_products=5.5e-11,
     paired_entries=0.0,
 )
-"""The model that chose the published certificates up to `PUBLISHED_SIZE`, so that sweeps find the same."""
+"""The model that chose the certificates up to `_PUBLISHED_SIZE`, so that sweeps find the same again."""
 
-PUBLISHED_SIZE = 100_000
-
-SECONDS = Work(
+_SYMMETRIC = Work(
     start=1.3e-04,
     slice_terms=1.0e-09,
     pivots=4.0e-07,
@@ -62,13 +60,32 @@ SECONDS = Work(
     hessian_products=5.2e-11,
     paired_entries=3.5e-09,
 )
-"""The time of one unit of each kind of work, for larger and for symmetric shapes."""
 
+_LARGE = Work(
+    start=3.0e-04,
+    slice_terms=5.3e-10,
+    pivots=3.5e-07,
+    block_products=2.5e-11,
+    block_entries=1.4e-09,
+    pairing_terms=1.3e-11,
+    contraction_terms=4.1e-10,
+    free_products=3.6e-11,
+    hessian_products=1.6e-11,
+    paired_entries=4.3e-10,
+)
+"""For the larger ordinary shapes, which mostly get a prime that allows 16-bit products."""
+
+SECONDS = _PUBLISHED, _SYMMETRIC, _LARGE
+"""For each model, the time of one unit of each kind of work."""
+
+PUBLISHED, SYMMETRIC, LARGE = range(3)
+
+_PUBLISHED_SIZE = 100_000
 _MOST_OPTIONS = 1000
 
 
-def is_published(shape: Shape) -> bool:
-    return shape.size <= PUBLISHED_SIZE and not shape.degrees
+def model_of(shape: Shape) -> int:
+    return SYMMETRIC if shape.degrees else PUBLISHED if shape.size <= _PUBLISHED_SIZE else LARGE
 
 
 @driver
@@ -99,22 +116,20 @@ def work(sizes: Sizes, rank: int, bases: int, length: int, twin_terms: int) -> W
 
 
 @driver
-def seconds(sizes: Sizes, published: bool, rank: int, bases: int, length: int, twin_terms: int) -> float:
+def seconds(sizes: Sizes, model: int, rank: int, bases: int, length: int, twin_terms: int) -> float:
     total = 0.0
     for kind, units in enumerate(work(sizes, rank, bases, length, twin_terms)):
-        total += (PUBLISHED_SECONDS[kind] if published else SECONDS[kind]) * units
+        total += SECONDS[model][kind] * units
     return total
 
 
 @driver
-def cheapest_first(
-    sizes: Sizes, published: bool, rank: int, twin_terms: int, fewest: int, most: int
-) -> Floats:
+def cheapest_first(sizes: Sizes, model: int, rank: int, twin_terms: int, fewest: int, most: int) -> Floats:
     """Rows (seconds, m, g) for fewest ≤ m ≤ most, with g ≥ 2 and under 2m free points, quickest first."""
     options, count, shared = np.empty((2 * (most - fewest + 1), 3)), 0, rank - twin_terms
     for bases in range(fewest, most + 1):
         for length in range(shared // bases, max(1, shared // bases - 2), -1):
-            cost, place = seconds(sizes, published, rank, bases, length, twin_terms), count
+            cost, place = seconds(sizes, model, rank, bases, length, twin_terms), count
             while place and options[place - 1, 0] > cost:
                 for column in range(3):
                     options[place, column] = options[place - 1, column]
@@ -124,9 +139,9 @@ def cheapest_first(
     return options[:count]
 
 
-def screen_seconds(sizes: Sizes, published: bool, bases: int, length: int) -> float:
+def screen_seconds(sizes: Sizes, model: int, bases: int, length: int) -> float:
     """The time to clear mode 1 and eliminate one block."""
-    (_, positions, others, slots), unit = sizes, PUBLISHED_SECONDS if published else SECONDS
+    (_, positions, others, slots), unit = sizes, SECONDS[model]
     order, forms = float(bases * others), float(positions - bases * length)
     return (
         unit.slice_terms * (forms + order) * (bases + 1) * bases * (slots + 1)
@@ -137,7 +152,7 @@ def screen_seconds(sizes: Sizes, published: bool, bases: int, length: int) -> fl
 
 
 @driver
-def spacious(sizes: Sizes, published: bool, rank: int, twin_terms: int, fewest: int) -> Floats:
+def spacious(sizes: Sizes, model: int, rank: int, twin_terms: int, fewest: int) -> Floats:
     """Rows (seconds, m, g) for m ≥ fewest and any number of free points, ever more sparsely, in no order.
 
     The classes of a symmetric shape are uneven, so its blocks need room to spare, and that takes free points.
@@ -147,7 +162,7 @@ def spacious(sizes: Sizes, published: bool, rank: int, twin_terms: int, fewest: 
         fewer = 0
         while fewer <= 1 + shared // bases // 3 and shared // bases - fewer >= 2 and count < _MOST_OPTIONS:
             length = shared // bases - fewer
-            options[count, 0] = seconds(sizes, published, rank, bases, length, twin_terms)
+            options[count, 0] = seconds(sizes, model, rank, bases, length, twin_terms)
             options[count, 1], options[count, 2] = bases, length
             count, fewer = count + 1, fewer + 1 + fewer // 3
         bases += 1 + bases // 6

@@ -6,13 +6,14 @@ The classes of a symmetric shape are uneven. Its blocks need entries to spare, a
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from math import prod
 
 from tensorid.field.primes import MAX_PRIME
 from tensorid.general.orbit.geometry import groups_of, measures
 from tensorid.general.orbit.grading import FAMILIES
 from tensorid.general.planner import costs, screen
+from tensorid.general.twins.construction import Construction
 from tensorid.shapes import Shape
 
 MAX_ORBIT_LENGTH = MAX_PRIME // 128
@@ -20,6 +21,10 @@ MAX_ORBIT_LENGTH = MAX_PRIME // 128
 
 _PLANS_FOR_EACH_LAYOUT = 2
 _LAYOUTS = 60
+_MORE_BASES = 44
+"""Beside a long mode 1, many base points cost less than a few free points."""
+
+_BASES_FOR_PLANTING = 24
 _MOST_BLOCKS = 8.0
 _FEWEST_CANDIDATES = 30
 _SECONDS_FOR_A_CANDIDATE = 3e-6
@@ -36,22 +41,27 @@ Graded = tuple[int, int, str | None]
 
 
 def even(
-    shape: Shape, rank: int, twin_terms: int, fits: Callable[[int, int], bool], screened: bool
+    shape: Shape, rank: int, twins: Construction | None, fits: Callable[[int, int], bool], screened: bool
 ) -> Iterator[Graded]:
     """For an ordinary shape. A layout is screened for about half of what it saves over the next."""
     dims, degrees = groups_of(shape)
-    sizes, published = measures(dims, degrees), costs.is_published(shape)
-    for bases, length, saving in islice(_with_few_free_points(sizes, published, rank, twin_terms), _LAYOUTS):
+    sizes, model = measures(dims, degrees), costs.model_of(shape)
+    prime = screen.NARROW_PRIME if model == costs.LARGE else screen.PRIME
+    if twins and twins.planted:
+        options = _with_hosts(sizes, rank, twins.terms)
+    else:
+        options = _with_few_free_points(sizes, model, rank, twins.terms if twins else 0)
+    for bases, length, saving in islice(options, _LAYOUTS):
         if not fits(bases, length):
             continue
         if not screened:
             yield bases, length, None
             continue
         index, candidates = -1, _FEWEST_CANDIDATES + saving / 2 / _SECONDS_FOR_A_CANDIDATE
-        blocks = min(_MOST_BLOCKS, 2 + saving / 2 / costs.screen_seconds(sizes, published, bases, length))
+        blocks = min(_MOST_BLOCKS, 2 + saving / 2 / costs.screen_seconds(sizes, model, bases, length))
         for _ in range(_PLANS_FOR_EACH_LAYOUT):
             index, family, number, _ = screen.find_grading(
-                dims, degrees, bases, length, index + 1, blocks, candidates
+                dims, degrees, bases, length, index + 1, blocks, candidates, prime
             )
             if index < 0:
                 break
@@ -67,7 +77,7 @@ def uneven(
     """
     dims, degrees = groups_of(shape)
     sizes = measures(dims, degrees)
-    options = costs.spacious(sizes, False, rank, twin_terms, _fewest_bases(rank))
+    options = costs.spacious(sizes, costs.SYMMETRIC, rank, twin_terms, _fewest_bases(rank))
     plain = prod(shape.dims[: shape.degrees.count(1)])
     failures, limit, last, offered = Counter[int](), float("inf"), None, False
     for place in options[:, 0].argsort(kind="stable").tolist():
@@ -84,9 +94,9 @@ def uneven(
             continue
         effort = _SHARE_FOR_SCREENING * cost
         candidates = _FEWEST_CANDIDATES + effort / _SECONDS_FOR_A_CANDIDATE
-        blocks = min(_MOST_BLOCKS, 2 + effort / costs.screen_seconds(sizes, False, bases, length))
+        blocks = min(_MOST_BLOCKS, 2 + effort / costs.screen_seconds(sizes, costs.SYMMETRIC, bases, length))
         index, family, number, failed = screen.find_grading(
-            dims, degrees, bases, length, 0, blocks, candidates
+            dims, degrees, bases, length, 0, blocks, candidates, screen.PRIME
         )
         if index >= 0:
             offered = True
@@ -114,13 +124,24 @@ def _fewest_bases(rank: int) -> int:
 
 
 def _with_few_free_points(
-    sizes: costs.Sizes, published: bool, rank: int, twin_terms: int
+    sizes: costs.Sizes, model: int, rank: int, twin_terms: int
 ) -> Iterator[tuple[int, int, float]]:
     """m, g, and the seconds saved over the next layout: those with few base points first, then ever more."""
-    fewest = _fewest_bases(rank)
+    fewest, more = _fewest_bases(rank), 8 if model == costs.PUBLISHED else _MORE_BASES
     while fewest <= (rank - twin_terms) // 2:
-        options = costs.cheapest_first(sizes, published, rank, twin_terms, fewest, 2 * fewest + 8)
+        options = costs.cheapest_first(sizes, model, rank, twin_terms, fewest, 2 * fewest + more)
         for place in range(len(options)):
             (cost, bases, length), *later = options[place : place + 2].tolist()
             yield int(bases), int(length), later[0][0] - cost if later else 0.0
-        fewest = 2 * fewest + 9
+        fewest = 2 * fewest + more + 1
+
+
+def _with_hosts(sizes: costs.Sizes, rank: int, hosts: int) -> Iterator[tuple[int, int, float]]:
+    """The same for planted twins, which need so many base and free points together."""
+    fewest, options = _fewest_bases(rank), []
+    for bases in range(fewest, fewest + _BASES_FOR_PLANTING):
+        longest = (rank - max(0, hosts - bases)) // bases
+        for length in range(longest, max(1, longest - 2), -1):
+            options.append((costs.seconds(sizes, costs.LARGE, rank, bases, length, 0), bases, length))
+    for (cost, bases, length), (next_cost, _, _) in pairwise(sorted(options)):
+        yield bases, length, next_cost - cost

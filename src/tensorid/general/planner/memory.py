@@ -1,5 +1,6 @@
 """How much memory an attempt needs, so that one past the limit is refused before it starts."""
 
+from tensorid.general.orbit.pairing import MOST_UNMERGED
 from tensorid.general.orbit.points import Points
 from tensorid.general.orbit.ranks import kept_vectors
 from tensorid.segre import algorithm
@@ -28,7 +29,8 @@ def memory_of(points: Points, method: str, threads: int = 1) -> int:
     others = free + points.further_points
     drawn = bases + others + (points.twins.terms if points.twins else 0)
     held = positions * (slots + 2 * drawn + 18) // 2 + 3 * forms * (bases + 1) // 2 + listed + vectors * width
-    products = forms * (bases + 1)
+    terms = (bases + 1) * slots
+    products = forms * (5 * (terms if bases < MOST_UNMERGED else min(terms, shape.slice_dimension)) // 4 + 4)
     pairing = 64 * (width + slices * (bases + 4)) + 2 * vectors if others else 0
     hessian = (forms + shape.slice_dimension) * (slices + 8) + positions + 16 * vectors + 5 * (step + 20) ** 2
     tying = (

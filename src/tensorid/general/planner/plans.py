@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import starmap
 from typing import NamedTuple
 
+from tensorid.field import narrow
 from tensorid.field.primes import MAX_PRIME, primes_below
 from tensorid.general.orbit.geometry import groups_of, measures
 from tensorid.general.orbit.points import Points
@@ -17,6 +18,7 @@ _ALWAYS_FITS = 15000
 _PATIENCE = 100.0
 _PATIENCE_FOR_TWINS = 10.0
 _BRIEF_PATIENCE = 2.0
+_SMALLEST_NARROW_PRIME, _PRIME_FOR_EACH_BLOCK = 7000, 8
 
 
 class Plan(NamedTuple):
@@ -34,16 +36,15 @@ class Plan(NamedTuple):
         twins: Construction | None = None,
     ) -> Points:
         bases, length, grading = self
-        return Points(
-            shape, rank, choose_prime(length), bases, length, seed, attempt, grading, further, twins
-        )
+        prime = (costs.model_of(shape) == costs.LARGE and narrow_prime(length)) or choose_prime(length)
+        return Points(shape, rank, prime, bases, length, seed, attempt, grading, further, twins)
 
 
 def seconds(shape: Shape, rank: int, plan: Plan, twin_terms: int = 0) -> float:
     """The time of a successful attempt on one core of the machine that the model was fitted on."""
     return costs.seconds(
         measures(*groups_of(shape)),
-        costs.is_published(shape),
+        costs.model_of(shape),
         rank,
         plan.base_points,
         plan.orbit_length,
@@ -56,6 +57,13 @@ def choose_prime(orbit_length: int) -> int:
     """The largest suitable prime below 2²⁰, or a larger one for a long orbit; 0 if there is none."""
     limit = min(MAX_PRIME, 1 << max(20, orbit_length.bit_length() + 8))
     return next(primes_below(limit, orbit_length), 0)
+
+
+@lru_cache(maxsize=1 << 14)
+def narrow_prime(orbit_length: int) -> int:
+    """A prime that allows 16-bit products, or 0 if it would too often make a block singular by chance."""
+    prime = next(primes_below(narrow.LARGEST_PRIME + 1, orbit_length), 0)
+    return prime if prime >= max(_SMALLEST_NARROW_PRIME, _PRIME_FOR_EACH_BLOCK * orbit_length) else 0
 
 
 def plans(shape: Shape, rank: int, twins: Construction | None = None, brief: bool = False) -> Iterator[Plan]:
@@ -75,4 +83,4 @@ def plans(shape: Shape, rank: int, twins: Construction | None = None, brief: boo
     if shape.degrees:
         patience = _BRIEF_PATIENCE if brief else _PATIENCE_FOR_TWINS if twins else _PATIENCE
         return starmap(Plan, layouts.uneven(shape, rank, terms, fits, patience))
-    return starmap(Plan, layouts.even(shape, rank, terms, fits, not brief))
+    return starmap(Plan, layouts.even(shape, rank, twins, fits, not brief))

@@ -20,7 +20,8 @@ from tensorid.general.orbit.slices import clear_first_mode
 
 CANDIDATES = 400
 _STRIDES_EVERY, _STEPS_EVERY = 8, 6
-_PRIME = 1048573.0
+PRIME, NARROW_PRIME = 1048573.0, 16223.0
+"""The second is twice a prime plus 1, so the powers of a throwaway λ do not repeat soon."""
 
 
 @driver
@@ -54,7 +55,14 @@ def is_loose(dims: Integers, degrees: Integers) -> bool:
 
 @driver
 def find_grading(
-    dims: Integers, degrees: Integers, bases: int, length: int, first: int, blocks: float, candidates: float
+    dims: Integers,
+    degrees: Integers,
+    bases: int,
+    length: int,
+    first: int,
+    blocks: float,
+    candidates: float,
+    prime: float,
 ) -> tuple[int, int, int, int]:
     """The index, family and number of the first candidate from `first` on that passes.
 
@@ -80,7 +88,7 @@ def find_grading(
             for earlier in range(count):
                 new = new and seen[earlier] != key
             if new:
-                if _first_block_passes(dims, degrees, weights, bases, length, loose):
+                if _first_block_passes(dims, degrees, weights, bases, length, loose, prime):
                     return index, family, number, count
                 seen[count], count, effort = key, count + 1, effort + 1 / blocks
         if effort >= 1:
@@ -162,25 +170,25 @@ def smallest_class(
 
 
 @in_place
-def _fill_throwaway(points: Integers, slices: int) -> None:
+def _fill_throwaway(points: Integers, slices: int, prime: float) -> None:
     for base in range(len(points)):
         for index in range(points.shape[1]):
             if 0 < index < slices:
-                points[base, index] = reduce(points[base, index - 1] * scramble(-2 - base, _PRIME), _PRIME)
+                points[base, index] = reduce(points[base, index - 1] * scramble(-2 - base, prime), prime)
             else:
-                points[base, index] = scramble(base * points.shape[1] + index, _PRIME)
+                points[base, index] = scramble(base * points.shape[1] + index, prime) or 1.0
 
 
 @inlined
 def _first_block_passes(
-    dims: Integers, degrees: Integers, weights: Integers, bases: int, length: int, loose: bool
+    dims: Integers, degrees: Integers, weights: Integers, bases: int, length: int, loose: bool, prime: float
 ) -> bool:
     points = np.empty((bases, len(weights)), dtype=np.int64)
-    _fill_throwaway(points, dims[0] if degrees[0] == 1 and not loose else 1)
-    geometry = geometry_of(dims, degrees, points, weights, length, _PRIME)
-    independent, slices = clear_first_mode(geometry, bases, length, min(length, geometry.slices), _PRIME)
+    _fill_throwaway(points, dims[0] if degrees[0] == 1 and not loose else 1, prime)
+    geometry = geometry_of(dims, degrees, points, weights, length, prime)
+    independent, slices = clear_first_mode(geometry, bases, length, min(length, geometry.slices), prime)
     if not independent:
         return False
     equations, order = bases * geometry.others, np.arange(slices.offsets[geometry.slices])
-    matrix = equations_of(geometry, slices, ZERO, ZERO + 1, _PRIME)
-    return tiled.eliminate(matrix, ZERO, equations, len(order), order, _PRIME) == equations
+    matrix = equations_of(geometry, slices, ZERO, ZERO + 1, prime)
+    return tiled.eliminate(matrix, ZERO, equations, len(order), order, prime) == equations

@@ -5,8 +5,8 @@ from itertools import count, islice
 
 from tensorid.field.primes import primes_below
 from tensorid.general.orbit.points import Points
-from tensorid.general.planner import plans
-from tensorid.general.planner.constructions import constructions
+from tensorid.general.planner import costs, plans
+from tensorid.general.planner.constructions import constructions, planted_constructions
 from tensorid.general.planner.memory import MEMORY_LIMIT, memory_of
 from tensorid.general.twins.construction import Construction
 from tensorid.segre import algorithm
@@ -16,6 +16,8 @@ _PLANS = 40
 _PLANS_FOR_EXCEPTION = 6
 _FIRST_PLANS_FOR_TWINS = 6
 _PLANS_FOR_TWINS = 24
+_PLANTED_CONSTRUCTIONS = 3
+_PLANS_FOR_PLANTING = 12
 _DENSE_SIZE_FOR_EXCEPTION = 1000
 _DENSE_SIZE_FOR_SYMMETRIC = 3000
 _DENSE_SIZE_FOR_TWINS = 300
@@ -54,7 +56,8 @@ def attempts(
 def twin_attempts(shape: Shape, method: str, seed: int) -> Iterator[tuple[str, Points]]:
     """A few plans for each construction that suits, then more, then the other constructions.
 
-    The literal algorithm comes last, unless it is cheap or was asked for.
+    Planted twins are the quickest, and come first in the ordinary shapes that need not keep their plans. The
+    literal algorithm comes last, unless it is cheap or was asked for.
     """
     rank, numbers, large = shape.subgeneric_rank + 1, count(), plans.choose_prime(1)
     suited = constructions(shape, every=False)
@@ -69,6 +72,9 @@ def twin_attempts(shape: Shape, method: str, seed: int) -> Iterator[tuple[str, P
     def literal(twins: Construction) -> tuple[str, Points]:
         return "dense", Points(shape, rank, large, rank - twins.terms, 1, seed, next(numbers), twins=twins)
 
+    if costs.model_of(shape) == costs.LARGE:
+        for twins in planted_constructions(shape)[:_PLANTED_CONSTRUCTIONS]:
+            yield from orbits(twins, 0, _PLANS_FOR_PLANTING)
     for twins in suited:
         yield from orbits(twins, 0, _FIRST_PLANS_FOR_TWINS)
         if fits and (method == "dense" or shape.size <= _DENSE_SIZE_FOR_TWINS):

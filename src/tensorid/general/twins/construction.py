@@ -8,7 +8,8 @@ h(t)/(t·∏(t − tⱼ)) at 0 and ∞ cancel, and those at the tᵢ add up to z
     Σ cᵢ·pᵢ = 0,  with cᵢ = 1/(tᵢ·∏_(j≠i)(tᵢ − tⱼ)).
 
 "halves" moves half of this to the other side. "exchange" has degree 0 in mode 1, puts random aᵢ there with
-a_D = 0, and uses Σ aᵢ ⊗ cᵢpᵢ = Σ (aᵢ − a₁) ⊗ cᵢpᵢ.
+a_D = 0, and uses Σ aᵢ ⊗ cᵢpᵢ = Σ (aᵢ − a₁) ⊗ cᵢpᵢ. "planted" is an exchange whose first side takes the place
+of points that were drawn anyway, and keeps their vectors in mode 1. So its terms can begin orbits.
 
 A symmetric group of dₖ modes is dₖ modes with the same eₖ, μₖ and matrix. Its number in a construction's
 name is dₖ·eₖ. The cᵢ go into mode 1, so that must be a plain mode.
@@ -19,8 +20,8 @@ from math import prod
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tensorid.field.residues import Integers
 from tensorid.shapes import Shape
 
 MAX_DEGREE = 64
@@ -39,7 +40,7 @@ class Construction(NamedTuple):
         >>> Construction.parse("exchange 0 3 3").terms
         5
         """
-        if not re.fullmatch("(exchange 0|halves)( (0|[2-9]|[1-9][0-9]))+", name):
+        if not re.fullmatch("(exchange 0|planted 0|halves)( (0|[2-9]|[1-9][0-9]))+", name):
             raise ValueError(f"{name!r:.40} names no construction of twins")
         kind, *numbers = name.split()
         degrees = tuple(map(int, numbers))
@@ -55,7 +56,17 @@ class Construction(NamedTuple):
     @property
     def terms(self) -> int:
         """t, the number of terms on each side."""
-        return sum(self.degrees) - 1 if self.kind == "exchange" else sum(self.degrees) // 2
+        return sum(self.degrees) // 2 if self.kind == "halves" else sum(self.degrees) - 1
+
+    @property
+    def planted(self) -> bool:
+        """Whether the first side is the last t of the base and free points."""
+        return self.kind == "planted"
+
+    @property
+    def added_terms(self) -> int:
+        """How many terms of a twin lie outside the orbits and the free points."""
+        return 0 if self.planted else self.terms
 
     def fits(self, shape: Shape) -> bool:
         """Whether it is defined here: mode 1 is plain, and each group has a whole eₖ other than 1."""
@@ -67,8 +78,13 @@ class Construction(NamedTuple):
         vectors = sum(size * width for size, width in zip(shape.dims, self._widths(shape), strict=True))
         return sum(self.degrees) + len(shape.dims) + vectors
 
-    def sides(self, shape: Shape, residues: NDArray[np.int64], prime: int) -> list[NDArray[np.int64]] | None:
-        """Two arrays (t, n₁ + … + n_d), one term a row, or None if the tᵢ are not distinct."""
+    def sides(
+        self, shape: Shape, residues: Integers, prime: int, hosts: Integers | None = None
+    ) -> list[Integers] | None:
+        """Two arrays (t, n₁ + … + n_d), one term a row, or None if the tᵢ are not distinct.
+
+        `hosts` are the t vectors that the first side of an exchange is to have in mode 1.
+        """
         dims, total, degrees = shape.dims, sum(self.degrees), self._curves(shape)
         nodes, shifts = residues[:total].tolist(), residues[total : total + len(dims)].tolist()
         *earlier, last = (mode for mode, degree in enumerate(degrees) if degree)
@@ -81,15 +97,18 @@ class Construction(NamedTuple):
             )
         if len(set(nodes)) < total:
             return None
-        weights = np.array([[pow(t * prod(t - u for u in nodes if u != t), -1, prime)] for t in nodes])
+        inverses = np.array([[t * prod(t - u for u in nodes if u != t) % prime] for t in nodes])
+        weights = np.array([[pow(inverse, -1, prime)] for (inverse,) in inverses.tolist()])
 
         powers = np.array([[t**e % prime for e in range(max(degrees) + 1)] for t in nodes])
-        vectors: list[NDArray[np.int64]] = []
+        vectors: list[Integers] = []
         start = total + len(dims)
         for size, width, degree, shift in zip(dims, self._widths(shape), degrees, shifts, strict=True):
             matrix = residues[start : start + size * width].reshape(width, size)
             start += size * width
-            if self.kind == "exchange" and not vectors:
+            if self.kind != "halves" and not vectors:
+                if hosts is not None:
+                    matrix = hosts * inverses[:-1] % prime
                 vectors.append(np.vstack([matrix, np.zeros((1, size), dtype=np.int64)]))
             elif degree:
                 curve = np.column_stack([(powers[:, degree] + shift) % prime, powers[:, 1:degree]])
@@ -97,10 +116,10 @@ class Construction(NamedTuple):
             else:
                 vectors.append(matrix.repeat(total, axis=0))
 
-        def side(first_mode: NDArray[np.int64], chosen: slice) -> NDArray[np.int64]:
+        def side(first_mode: Integers, chosen: slice) -> Integers:
             return np.hstack([first_mode * weights % prime, *vectors[1:]])[chosen]
 
-        if self.kind == "exchange":
+        if self.kind != "halves":
             return [side(vectors[0], slice(None, -1)), side(vectors[0] - vectors[0][0], slice(1, None))]
         return [side(vectors[0], slice(None, self.terms)), side(-vectors[0], slice(self.terms, None))]
 
@@ -116,4 +135,4 @@ class Construction(NamedTuple):
     def _widths(self, shape: Shape) -> list[int]:
         """The number of random vectors in each group."""
         widths = [max(1, degree) for degree in self._curves(shape)]
-        return [self.terms, *widths[1:]] if self.kind == "exchange" else widths
+        return widths if self.kind == "halves" else [self.terms, *widths[1:]]

@@ -1,4 +1,4 @@
-"""What twins must satisfy: equal sums, different terms, and two nonsingular tangent matrices."""
+"""What twins must satisfy: equal sums, different terms, and a nonsingular tangent matrix."""
 
 from itertools import accumulate
 from math import prod
@@ -9,6 +9,7 @@ from tensorid.field import linalg
 from tensorid.field.residues import Integers
 from tensorid.general.orbit.points import Points
 from tensorid.general.orbit.ranks import nonsingular_with
+from tensorid.general.twins.construction import Construction
 from tensorid.segre.tangent import tangent_matrix
 from tensorid.segre.veronese import monomials
 from tensorid.shapes import Shape
@@ -17,43 +18,62 @@ _ENTRIES_AT_ONCE = 1 << 22
 
 
 def flaw(points: Points, method: str, threads: int = 1) -> str | None:
-    """Why the twins at these points prove nothing, or None if they hold."""
-    shape, prime, sides = points.shape, points.prime, _sides(points)
+    """Why the twins at these points prove nothing, or None if they hold.
+
+    The proof needs only the first tangent matrix. The format asks for both, unless the twins are planted.
+    """
+    shape, prime, planted = points.shape, points.prime, _construction(points).planted
     if shape.kernel_dim(points.rank) != 0:
         return "the tangent matrices are not square"
-    if sides is None or not all(side.all() for side in sides):
+    drawn, sides = _draw(points)
+    if not sides or not all(side.all() for side in sides):
         return "the construction degenerates"
-    if not _equal_sums(sides, shape, prime):
-        return "the two sums differ"
     if _normal_forms(sides[0], shape, prime) == _normal_forms(sides[1], shape, prime):
         return "the two decompositions are the same"
     if method == "orbit" and points.base_points:
-        nonsingular = nonsingular_with(points, sides, threads)
+        nonsingular = nonsingular_with(points, drawn, [] if planted else sides, threads)
     else:
-        matrices = (
-            tangent_matrix(factors, prime, np.int32, shape.degrees) for factors in twin_decompositions(points)
-        )
+        twins = twin_decompositions(points)[: 1 if planted else 2]
+        matrices = (tangent_matrix(factors, prime, np.int32, shape.degrees) for factors in twins)
         nonsingular = all(linalg.rank(matrix, prime) == shape.size for matrix in matrices)
-    return None if nonsingular else "a tangent matrix is singular"
+    if not nonsingular:
+        return "a tangent matrix is singular"
+    return None if _equal_sums(sides, shape, prime) else "the two sums differ"
 
 
 def twin_decompositions(points: Points) -> list[list[Integers]]:
     """Both decompositions, each as one nₖ × r matrix for each group, with the shared terms first."""
-    shared = points.expand()
+    (drawn, sides), twins = _draw(points), _construction(points)
+    shared = points.expand(drawn)
+    if twins.planted:
+        orbits = points.base_points * points.orbit_length
+        hosts = [*range(0, orbits, points.orbit_length), *range(orbits, points.rank)][-twins.terms :]
+        shared = [np.delete(factor, hosts, axis=1) for factor in shared]
     return [
         [np.hstack(pair) for pair in zip(shared, _by_mode(side, points.shape.dims), strict=True)]
-        for side in _sides(points) or ()
+        for side in sides
     ]
 
 
-def _sides(points: Points) -> list[Integers] | None:
+def _construction(points: Points) -> Construction:
     if points.twins is None:
         raise ValueError("these points name no construction of twins")
-    if not points.twins.fits(points.shape):
-        return None
-    return points.twins.sides(
-        points.shape, points.later_residues(points.twins.residues_needed(points.shape)), points.prime
-    )
+    return points.twins
+
+
+def _draw(points: Points) -> tuple[tuple[Integers, Integers], list[Integers]]:
+    """What `points.draw` gives, with planted terms in place; and the two sides, unless they degenerate."""
+    shape, twins, drawn = points.shape, _construction(points), points.draw()
+    hosts, slices = drawn[0][-twins.terms :], shape.slices
+    if not twins.fits(shape) or (twins.planted and len(hosts) < twins.terms):
+        return drawn, []
+    residues = points.later_residues(twins.residues_needed(shape))
+    sides = twins.sides(shape, residues, points.prime, hosts[:, :slices] if twins.planted else None)
+    if sides and twins.planted:
+        # Mode 1 stays as it was drawn, whatever the construction gave, as runs of blocks rely on it.
+        hosts[:, slices:] = sides[0][:, slices:]
+        return drawn, [hosts, sides[1]]
+    return drawn, sides or []
 
 
 def _by_mode(side: Integers, dims: tuple[int, ...]) -> list[Integers]:

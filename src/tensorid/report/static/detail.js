@@ -86,7 +86,7 @@ function nextRank(row) {
   const byDefect = `Computed: rank ${next} is defective, so a general tensor has infinitely many decompositions.${stop}`;
   const reasons = {
     counted: COUNTED,
-    twins: "Computed: a certificate of twins gives one tensor with two decompositions, which persist nearby.",
+    twins: "Computed: a certificate of twins gives one tensor with two decompositions, and they lift to a general tensor.",
     boundary: `${row.symmetry ? "By a theorem: the longest plain" : "Cited: the longest"} mode reaches the boundary b = ${number(row.boundary)}.`,
     defective: byDefect,
     exception: defect?.certified ? byDefect : row.symmetry ? `Cited: ${forms}.` : cited,

@@ -19,9 +19,9 @@
   </div>
   <p>
     The range holds {{ ranks.summary.perfect|counted("such shape") }}. For <strong>{{ twins|number }}</strong> of them a
-    certificate gives <em>twins</em>: two different decompositions of one tensor over a prime field, each with a
-    nonsingular tangent matrix. Hensel’s lemma lifts both to characteristic zero, where they persist for all nearby
-    tensors.
+    certificate gives <em>twins</em>: two different decompositions of one tensor over a prime field, the first with a
+    nonsingular tangent matrix. Lift the second to general terms in characteristic zero. Hensel’s lemma then lifts
+    the first to another decomposition of their sum.
     {% if ranks.perfect_identifiable %}
     The search finds no twins for {{ ranks.perfect_identifiable|map(attribute="shape")|map("shape")|series }}, and cannot:
     {% if ranks.confined|length == ranks.perfect_identifiable|length %}
