@@ -137,8 +137,8 @@ class Shape:
     @property
     def weakly_defective(self) -> bool:
         """Whether the shape is balanced and meets the condition of Lemma 2.5, n₁ − 1 > ℓΣ' at rank r̲."""
-        kernel_dim = self.kernel_dim(self.subgeneric_rank)
-        return self.slices - 1 > kernel_dim * self.slice_dimension and not self.unbalanced
+        kernel_dim, top = (self.size - 1) % (self.dimension + 1) + 1, self.slices - 1
+        return top > kernel_dim * (self.dimension - top) and not self.unbalanced
 
     def contains(self, inner: "Shape") -> bool:
         """Whether each group of `inner` fits in a group of this shape of the same degree, no two in one."""

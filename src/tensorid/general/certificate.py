@@ -98,9 +98,9 @@ class Certificate:
         return _ENCODER.encode(self.to_dict())
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=1 << 9)
 def _required(dims: tuple[int, ...], degrees: tuple[int, ...], rank: int) -> tuple[int, int, str]:
-    """ℓ, the Hessian rank that a proof needs, and its step. A sweep asks several times for each shape."""
+    """ℓ, the Hessian rank that a proof needs, and its step. A sweep asks several times for each of a batch."""
     shape = Shape(dims, degrees)
     return shape.kernel_dim(rank), shape.required_hessian_rank(rank), shape.step(rank)
 
