@@ -159,6 +159,12 @@ def test_a_hidden_sheet_that_the_model_needs_is_read_with_a_warning():
     assert "em: hidden, but read as a part" in reading.warnings[-1]
 
 
+@pytest.mark.parametrize("title", ["em (2)", "em_2", "Copy of em"])
+def test_a_copy_of_a_sheet_is_no_mode_without_a_warning(title):
+    reading = read_files(save_workbook(sheets() | {title: sheets()["em"][:-1]}))
+    assert f"By its name, {title} may be no mode" in " ".join(reading.warnings)
+
+
 def test_planted_arrays_are_all_reported():
     rng = np.random.default_rng(2)
     for _ in range(15):

@@ -52,6 +52,9 @@ SAVERS = {
         .iloc[:, [2, 0, 1, 3]]
         .to_csv(name, index=False, sep=";", decimal=",")
     ),
+    "words.csv": lambda name: LONG.assign(
+        em="em " + LONG.em.astype(str), ex="ex " + LONG.ex.astype(str)
+    ).to_csv(name, index=False, sep=";", decimal=","),
     "indices.txt": lambda name: np.savetxt(
         name, [(*np.add(at, 1), DATA[at]) for at in np.ndindex(5, 4, 4)], "%.17g"
     ),

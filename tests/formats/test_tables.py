@@ -199,3 +199,15 @@ def test_clean_random_tables_are_taken_as_they_are():
         rank = rng.integers(1, 6)
         factors = [rng.integers(-4000, 4000, (size, rank)) / 8 for size in rng.integers(2, 7, 3)]
         assert_holds(read_files(write_each(*map(table, factors))), factors)
+
+
+@pytest.mark.parametrize("separator", ";\t|")
+def test_decimal_commas_beside_columns_of_text_are_no_separators(separator):
+    lines = [
+        (f"mode {name}", f"row {row}", f"Comp {term + 1}", value)
+        for name, factor in zip("abc", FACTORS, strict=True)
+        for (row, term), value in np.ndenumerate(factor)
+    ]
+    frame = pd.DataFrame(lines, columns=["mode", "label", "term", "loading"])
+    frame.to_csv("long.csv", index=False, sep=separator, decimal=",")
+    assert_holds(read_files("long.csv"))

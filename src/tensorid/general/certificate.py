@@ -100,7 +100,7 @@ class Certificate:
 
 @lru_cache(maxsize=1 << 9)
 def _required(dims: tuple[int, ...], degrees: tuple[int, ...], rank: int) -> tuple[int, int, str]:
-    """ℓ, the Hessian rank that a proof needs, and its step. A sweep asks several times for each of a batch."""
+    """ℓ, the Hessian rank that a proof needs, and its step. A sweep asks several times for each shape."""
     shape = Shape(dims, degrees)
     return shape.kernel_dim(rank), shape.required_hessian_rank(rank), shape.step(rank)
 

@@ -123,7 +123,7 @@ def _weak_evidence(chosen: Candidate, name: str) -> Iterator[str]:
     twins = [n for n, own in rows.items() if telling.count(own) > 1]
     if len(twins) > 2 or not all(map(words.says_role, twins)):
         yield f"{listing(twins)} have the same row labels, but were each read as a mode; see --key."
-    odd = [entry.path for entry in factors if words.says_scratch(entry.name)]
+    odd = [e.path for e in factors if words.says_scratch(e.name) or words.says_copy(e.name, names)]
     if 0 < len(odd) < len(factors) - 2:
         yield f"By its name, {odd[0]} may be no mode, but it was read as one; --key can name the others."
 

@@ -68,6 +68,12 @@ def says_scratch(name: str) -> bool:
     return any(map(_SCRATCH.fullmatch, words(name)))
 
 
+def says_copy(name: str, others: Sequence[str]) -> bool:
+    """Whether this is another name and a number, as `Em (2)` is for a copy of the sheet `Em`."""
+    own = words(name)
+    return len(own) > 1 and own[-1].isdecimal() and own[:-1] in map(words, others)
+
+
 def says_role(name: str) -> bool:
     """Whether this names one of two modes that rightly share their labels, as senders and receivers do."""
     return any(map(_ROLE.fullmatch, words(name)))

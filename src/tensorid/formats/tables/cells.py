@@ -104,6 +104,12 @@ def _score(rows: list[list[str]]) -> float:
     return sum(shares) / len(rows) if shares and 2 * len(shares) >= len(rows) else 0
 
 
+def _has_decimal_commas(rows: list[list[str]]) -> bool:
+    """Whether half of the rows split, and have a number with a comma."""
+    found = sum(len(row) > 1 and any("," in cell and is_number(cell) for cell in row) for row in rows)
+    return found > 0 and 2 * found >= len(rows)
+
+
 def _find_separator(lines: list[str], decimal: Mark | None) -> str:
     """Spaces come last, since they would split the label `Sample 1` into a word and a number."""
     filled = [line for line in lines if line.strip("\t;|, ")][-_SAMPLE_LINES:]
@@ -112,6 +118,8 @@ def _find_separator(lines: list[str], decimal: Mark | None) -> str:
     scores = {separator: _score(rows) for separator, rows in samples.items()}
     # Splitting at decimal commas leaves cells such as "5;2" and "5 2".
     broken = any(re.fullmatch(r"\d+[\t;| ]+[+-]?\d+", cell) for row in samples[","] for cell in row[1:])
+    # Beside columns of text it leaves none. But there another separator keeps the numbers whole.
+    broken = broken or any(_has_decimal_commas(samples[separator]) for separator in "\t;|")
     unquoted = not any(re.search(r'","|",\d|\d,"', line) for line in last)
     if unquoted and (broken or decimal == "comma"):
         scores[","] = 0
