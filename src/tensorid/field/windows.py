@@ -25,7 +25,8 @@ def short_kernel(
     room, pivots = zeros(2 * count, ZERO + LANES), np.zeros(LANES, dtype=np.int64)
     # The first walk leaves the queue running from the latest end to the earliest. The second reverses it, so
     # a vector is only ever changed by one that ends before it, and the ends stay as they are.
-    _separate(basis, queue, columns - 1, ZERO - 1, ends, starts, room, pivots, prime)
+    if not _end_apart(order, queue, ends):
+        _separate(basis, queue, columns - 1, ZERO - 1, ends, starts, room, pivots, prime)
     _separate(basis, queue, ZERO, ZERO + 1, starts, ends, room, pivots, prime)
     return basis, starts, ends
 
@@ -38,6 +39,18 @@ def _read_kernel(basis: Floats, matrix: Floats, order: Integers) -> None:
         basis[vector, order[free]] = -1.0
         for row in range(rank):
             basis[vector, np.uint64(order[row])] = entry(matrix, (free >> 3, row, free & 7))
+
+
+@in_place
+def _end_apart(order: Integers, queue: Integers, ends: Integers) -> bool:
+    """Whether the free columns are the last ones, in order. Each vector then ends at its own."""
+    rank = len(order) - len(ends)
+    for free in range(rank, len(order)):
+        if order[free] != free:
+            return False
+    for vector in range(len(ends)):
+        ends[vector], queue[len(ends) - 1 - vector] = rank + vector, vector
+    return True
 
 
 @in_place

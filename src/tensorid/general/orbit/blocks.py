@@ -140,12 +140,14 @@ def _choose_rows(rows: Integers, gaps: Integers, geometry: Geometry, slices: Sli
     for row in range(equations):
         form, found = slices.forms[np.uint64(slices.offsets[block] + row)], -1
         for slot in range(exponents.shape[1]):
-            for index in range(bases, -1, -1):
+            for index in range(bases + 1):
                 first = np.int64(exponents[slices.positions[form, index], slot, 0]) * bases
-                for vector in range(first, first + bases):
-                    found = vector if found < 0 and rows[np.uint64(vector)] < 0 else found
+                # A coordinate's vectors are given out in order, so the last says whether any is left.
+                found = first if rows[np.uint64(first + bases - 1)] < 0 else found
             if found >= 0:
-                rows[found] = row
+                while rows[np.uint64(found)] >= 0:
+                    found += 1
+                rows[np.uint64(found)] = row
                 break
         gaps[count], count = row, count + (found < 0)
     for vector in range(equations):
@@ -170,13 +172,17 @@ def _write_singly(
         at, tile, lane = np.uint64(begin + column), np.uint64(column >> 3), np.uint64(column & 7)
         form, x = forms[at], classes[at] - block
         for index in range(bases + 1):
-            position = positions[form, index]
-            for base in range(bases):
-                term = reduce(entry(values, (form, index)) * entry(geometry.entries, (position, base)), prime)
-                term = reduce(entry(scales, (x, base)) * term, prime)
+            position, value = positions[form, index], entry(values, (form, index))
+            for base in range(0, bases, 2):  # Two at a time. After an odd number, the last term is zero.
+                other = base + (base + 1 < bases)
+                one = reduce(value * entry(geometry.entries, (position, base)), prime)
+                two = reduce(value * entry(geometry.entries, (position, other)), prime) * (other - base)
+                one = reduce(entry(scales, (x, base)) * one, prime)
+                two = reduce(entry(scales, (x, other)) * two, prime)
                 for slot in range(exponents.shape[1]):
-                    row = np.uint64(rows[np.uint64(exponents[position, slot, 0] * bases + base)])
-                    matrix[tile, row, lane] += term * exponents[position, slot, 1]
+                    first, power = exponents[position, slot, 0] * bases, float(exponents[position, slot, 1])
+                    matrix[tile, np.uint64(rows[np.uint64(first + base)]), lane] += one * power
+                    matrix[tile, np.uint64(rows[np.uint64(first + other)]), lane] += two * power
 
 
 @in_place
