@@ -95,7 +95,7 @@ def _bring_pivot(
             if entry(matrix, (0, spare, lane)) != 0.0:
                 _swap_columns(matrix, rows, target, tile * LANES + lane, order)
                 # Two columns of the copy are out of date at most, but all are as quick to make again.
-                for new in range(LANES):
+                for new in range(matrix.shape[2]):  # That is LANES, but this loop is not worth unrolling.
                     values = splat(0.0)
                     for old in range(LANES):
                         factor = splat(-entry(matrix, (0, steps + new, old)))

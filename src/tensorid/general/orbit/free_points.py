@@ -84,7 +84,7 @@ def add_points(
     return Conditions(matrix, tiled.eliminate(matrix, rank, rows, len(order), order, prime), order)
 
 
-@in_place
+@driver
 def _locate(places: Integers, blocks: Integers, order: Integers, rows: Integers) -> None:
     """Fill in the column that each kernel vector has in the echelon form, and its block."""
     for place in range(len(order)):

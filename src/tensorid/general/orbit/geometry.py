@@ -134,7 +134,7 @@ def _list_positions(
         slot, first, column = slot + width, first + size - 1, column + size
 
 
-@in_place
+@driver
 def _reduce_points(points: Floats, powers: Floats, columns: Integers, drawn: Integers, prime: float) -> None:
     """Fill `points`, and `powers` with each power in turn of all the coordinates outside mode 1."""
     count = len(columns)
@@ -150,7 +150,7 @@ def _reduce_points(points: Floats, powers: Floats, columns: Integers, drawn: Int
             store(powers, (row, first), reduced(power, prime))
 
 
-@in_place
+@driver
 def _renumber(result: Integers, weights: Integers, columns: Integers, step: int, length: int) -> None:
     """The weights of the coordinates outside mode 1, multiplied by the number that turns `step` into −1."""
     scale, multiple, step = 0, 0, step % length
