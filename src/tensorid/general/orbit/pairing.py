@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tensorid.field import tiled
 from tensorid.field.compiled import driver, in_place
-from tensorid.field.lanes import entry
-from tensorid.field.residues import Floats, Integers, reduce
+from tensorid.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
+from tensorid.field.residues import DELAY, Floats, Integers, reduce
 from tensorid.general.orbit.geometry import Geometry
 from tensorid.general.orbit.slices import Slices
 
@@ -40,56 +41,91 @@ def pairings_at(geometry: Geometry, slices: Slices, rows: Integers, point: int, 
         np.empty((forms, room)),
         np.empty(forms),
     )
-    _evaluate(pairings, np.zeros(geometry.coordinates), geometry, slices, rows, point, prime)
+    _mark_used(pairings.counts, slices, rows, geometry.slices)
+    if entries > MOST_UNMERGED:
+        _add_terms(
+            pairings, tiled.empty(entries + 1, geometry.coordinates + 1), geometry, slices, point, prime
+        )
+    else:
+        _list_terms(pairings, geometry, slices, point, prime)
     return pairings
 
 
 @in_place
-def _evaluate(
-    pairings: Pairings,
-    sums: Floats,
-    geometry: Geometry,
-    slices: Slices,
-    rows: Integers,
-    point: int,
-    prime: float,
-) -> None:
-    """`sums` has a zero for each coordinate, before and after each form.
-
-    Every value is written, and the count then keeps it or not. A branch would often be mispredicted.
-    """
-    (counts, tangents, values, wholes), exponents, done = pairings, geometry.exponents, 0
-    entries, slots = slices.values.shape[1], exponents.shape[1]
+def _mark_used(counts: Integers, slices: Slices, rows: Integers, size: int) -> None:
+    done = 0
     for form in range(len(counts)):
         counts[form] = -1
     for block in range(len(rows) - 1):
-        if rows[block] == rows[block + 1]:
+        if rows[block] < rows[block + 1]:
+            begin, end = slices.offsets[block], slices.offsets[block + size]
+            for column in range(begin if begin > done else done, end):
+                counts[slices.forms[np.uint64(column)]] = 0
+            done = end
+
+
+@in_place
+def _list_terms(pairings: Pairings, geometry: Geometry, slices: Slices, point: int, prime: float) -> None:
+    """Every term is written, and the count then keeps it or not. A branch would often be mispredicted."""
+    (counts, tangents, values, wholes), exponents = pairings, geometry.exponents
+    for form in range(len(counts)):
+        if counts[form] < 0:
             continue
-        begin, end = slices.offsets[block], slices.offsets[block + geometry.slices]
-        for column in range(begin if begin > done else done, end):
-            form, whole, count = slices.forms[np.uint64(column)], 0.0, 0
-            if counts[form] >= 0:
-                continue
+        whole, count = 0.0, 0
+        for index in range(slices.values.shape[1]):
+            position = slices.positions[form, index]
+            term = reduce(
+                entry(slices.values, (form, index)) * entry(geometry.entries, (position, point)), prime
+            )
+            whole += term
+            for slot in range(exponents.shape[1]):
+                tangent, power, at = (
+                    exponents[position, slot, 0],
+                    exponents[position, slot, 1],
+                    np.uint64(count),
+                )
+                tangents[form, at], values[form, at] = (
+                    tangent,
+                    term if power == 1 else reduce(term * power, prime),
+                )
+                count += tangent < geometry.others
+        counts[form], wholes[form] = count, reduce(whole, prime)
+
+
+@in_place
+def _add_terms(
+    pairings: Pairings, table: Floats, geometry: Geometry, slices: Slices, point: int, prime: float
+) -> None:
+    """`table` has a row for each position y of a form, and then one for their sum.
+
+    A row holds w[y] times each coordinate's exponent, and w[y] itself. The forms of a class share m rows.
+    """
+    (counts, tangents, values, wholes), exponents = pairings, geometry.exponents
+    entries, last, current = slices.values.shape[1], np.uint64(geometry.coordinates), -1
+    for form in range(len(counts)):
+        if counts[form] < 0:
+            continue
+        for index in range(entries - 1 if slices.classes[form] == current else 0, entries):
+            for at in range(0, table.shape[1], LANES):
+                store(table, (index, at), splat(0.0))
+            position = slices.positions[form, index]
+            value = table[index, last] = entry(geometry.entries, (position, point))
+            for slot in range(exponents.shape[1]):
+                table[index, exponents[position, slot, 0]] = reduce(
+                    value * exponents[position, slot, 1], prime
+                )
+        for at in range(0, table.shape[1], LANES):
+            total = splat(0.0)
             for index in range(entries):
-                position = slices.positions[form, index]
-                term = entry(slices.values, (form, index)) * entry(geometry.entries, (position, point))
-                term = reduce(term, prime)
-                whole += term
-                for slot in range(slots):
-                    tangent, power = exponents[position, slot, 0], exponents[position, slot, 1]
-                    value = term
-                    if power != 1:
-                        value = reduce(term * power, prime)
-                    if entries > MOST_UNMERGED:
-                        sums[tangent] += value
-                    else:
-                        tangents[form, np.uint64(count)], values[form, np.uint64(count)] = tangent, value
-                        count += tangent < geometry.others
-            for index in range(entries if entries > MOST_UNMERGED else 0):
-                for slot in range(slots):
-                    tangent, at = exponents[slices.positions[form, index], slot, 0], np.uint64(count)
-                    value, sums[tangent] = sums[tangent], 0.0
-                    tangents[form, at], values[form, at] = tangent, reduce(value, prime)
-                    count += (value != 0.0) & (tangent < geometry.others)
-            counts[form], wholes[form] = count, reduce(whole, prime)
-        done = end
+                total = minus_product(
+                    total, splat(entry(slices.values, (form, index))), load(table, (index, at))
+                )
+                if index % DELAY == DELAY - 1:
+                    total = reduced(total, prime)
+            store(table, (entries, at), reduced(total, prime))
+        current, count = np.int64(slices.classes[form]), 0
+        for tangent in range(geometry.others):
+            value, place = entry(table, (entries, tangent)), np.uint64(count)
+            tangents[form, place], values[form, place] = tangent, -value
+            count += value != 0.0
+        counts[form], wholes[form] = count, -entry(table, (entries, last))
