@@ -6,7 +6,10 @@ and by that tensor with each entry multiplied by its exponent of one coordinate.
 The class of an entry is the sum of its indices' weights modulo g. Along an orbit, a tangent vector t becomes
 Σ_c ω^(ic)·t_c for i < g, where t_c is t cut down to class c. The matrix (ω^(ic)) is invertible, so these span
 the same space as the t_c. Hence the forms that vanish on the orbits' tangent spaces are the direct sum, over
-the classes, of the kernels of the base points' tangent vectors in that class. Nothing else is assumed.
+the classes, of the kernels of the base points' tangent vectors in that class.
+
+If mode 1 is plain, its tangent vectors are the slices of the tensor. Two slices share no entry, so those
+equations are solved slice by slice, before the others. Nothing else is assumed.
 """
 
 from collections.abc import Iterator
@@ -15,7 +18,7 @@ from itertools import accumulate, combinations_with_replacement
 
 import numpy as np
 from geometry import exponents, monomials
-from modular import Kernel, kernel, multiply_add, narrowed, reduced
+from modular import Kernel, kernel, kernel_by_parts, multiply_add, narrowed, reduced
 from points import Point, Points
 from specification import afford, require
 
@@ -27,8 +30,9 @@ class Blocks:
         shape, q, g, others = points.shape, points.q, points.g, points.others
         every = points.base + points.free + others
         self.shape, self.q = shape, q
-        count, height, size = len(every), shape.parameters, shape.size
-        afford(size * sum(shape.degrees) * 4, count * height * size // g, sum(shape.dims) * max(shape.widths))
+        m, height, size, plain = len(points.base), shape.parameters, shape.size, shape.degrees[0] == 1
+        written = len(every) * height - m * (shape.dims[0] - 1) * plain  # the rows that are written in full
+        afford(size * sum(shape.degrees) * 4, written * size // g, sum(shape.dims) * max(shape.widths))
         self.exponents = list(map(exponents, *shape))
         self.values = monomial_values(every, shape.degrees, q)
         require(all(values.all() for values in self.values), "a point has a zero coordinate")
@@ -38,15 +42,20 @@ class Blocks:
         classes = sum((table.astype(int) @ weights)[x] for table, weights, x in groups) % g
         self.members = np.split(np.argsort(classes), np.cumsum(np.bincount(classes, minlength=g))[:-1])
 
-        m, tied = len(points.base), len(points.free) * height
+        tied = len(points.free) * height
         self.kernels: list[Kernel] = []
         pairings, kept = [], 0
         for members in self.members:
-            afford(count * height * len(members), count * height * kept)
-            rows = self._tangents(cells[:, members])
+            afford(written * len(members), len(every) * height * kept)
+            own = cells[:, members]
+            factors = (values[:, x] for values, x in zip(self.values, own, strict=True))
+            entries = reduce(lambda a, b: reduced(a * b, q), factors)
+            slices = kernel_by_parts(entries[: m * plain], own[0], q)
             # Like rows of all base points go together, as they have their zeros in the same places.
-            block = kernel(rows[:m].swapaxes(0, 1).reshape(m * height, len(members)), q)
-            pairings.append(block.restrict(rows[m:].reshape((count - m) * height, len(members)), q))
+            rows = self._tangents(entries[:m], own, int(plain)).swapaxes(0, 1)
+            block = narrowed(slices, rows.reshape(len(rows) * m, len(members)), q)
+            rows = self._tangents(entries[m:], own, 0)
+            pairings.append(block.restrict(rows.reshape(len(rows) * height, len(members)), q))
             self.kernels.append(block)
             kept += len(block.free)
         pairing = np.hstack(pairings)
@@ -70,14 +79,12 @@ class Blocks:
                 break
         return len(common.bound)
 
-    def _tangents(self, cells: np.ndarray) -> np.ndarray:
-        """points × (Σ+1) × entries: vectors that span each point's tangent space, cut down to these entries.
+    def _tangents(self, entries: np.ndarray, cells: np.ndarray, first: int) -> np.ndarray:
+        """points × vectors × entries: each point, and its tangent vectors in the groups from `first` on.
 
         A group's exponents add up to its degree, so those of its first coordinate bring nothing new.
         """
-        parts = (values[:, x] for values, x in zip(self.values, cells, strict=True))
-        entries = reduce(lambda a, b: reduced(a * b, self.q), parts)
-        tables = [table[x, 1:].T for table, x in zip(self.exponents, cells, strict=True)]
+        tables = [table[x, 1:].T for table, x in zip(self.exponents[first:], cells[first:], strict=True)]
         rows = entries[:, None] * np.vstack([*tables, np.ones((1, cells.shape[1]))])
         return reduced(rows, self.q) if self.shape.symmetric else rows
 

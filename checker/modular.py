@@ -78,6 +78,35 @@ def narrowed(upper: Kernel, rows: np.ndarray, q: int) -> Kernel:
     )
 
 
+def kernel_by_parts(rows: np.ndarray, parts: np.ndarray, q: int) -> Kernel:
+    """Of the rows cut down to each part, where `parts` gives the part of each column.
+
+    The parts share no unknown, so Gauss–Jordan elimination runs in all of them side by side.
+    """
+    width, counts = rows.shape[1], np.bincount(parts, minlength=1)
+    steps = np.arange(counts.max() + 1)
+    starts, order = np.cumsum(counts) - counts, np.append(np.argsort(parts), width)
+    # parts × places. A part is padded with the number `width`, which stands for a column of zeros.
+    columns = order[np.where(steps < counts[:, None], starts[:, None] + steps, width)]
+    work, every = np.pad(rows, ((0, 0), (0, 1)))[:, columns], np.arange(len(counts))
+    pivots = np.empty(work.shape[:2], dtype=int)
+    for number in range(len(work)):
+        places = np.abs(work[number]).argmax(axis=1)
+        leading = work[:, every, places]
+        inverses = np.array([pow(int(value), -1, q) if value else 0 for value in leading[number].tolist()])
+        row = reduced(work[number] * inverses[:, None], q)
+        work = reduced(work - leading[:, :, None] * row, q)
+        work[number], pivots[number] = row, np.where(inverses, columns[every, places], width)
+    numbers, owners = np.nonzero(pivots < width)
+    bound = pivots[numbers, owners]
+    free = np.setdiff1d(np.arange(width), bound, assume_unique=True)
+    position = np.full(width + 1, len(free))
+    position[free] = np.arange(len(free))
+    solution = np.zeros((len(bound), len(free) + 1))
+    solution[np.arange(len(bound))[:, None], position[columns[owners]]] = -work[numbers, owners]
+    return Kernel(bound, free, solution[:, :-1])
+
+
 def _at_once(rows: np.ndarray, q: int) -> Kernel | None:
     """Guess a pivot column for each row; None if they are dependent. A single row never fails."""
     count = len(rows)

@@ -6,17 +6,18 @@ from importlib import import_module
 
 import numpy as np
 import pytest
-from audit.both import assert_refused_unreplayed, complaints
+from audit.both import assert_refused_unreplayed, complaints, rejection
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, draw, literal
 
 from tensorid.certificates import replay
 from tensorid.certificates.format import Malformed, parse
+from tensorid.general import search
 from tensorid.general.certificate import Certificate, examine, points_of
 from tensorid.general.twins import proof
 from tensorid.general.twins.construction import Construction
-from tensorid.shapes import enumerate_shapes
+from tensorid.shapes import Shape, enumerate_shapes
 
 blocks, geometry, points_module, specification = map(
     import_module, ("blocks", "geometry", "points", "specification")
@@ -220,6 +221,16 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
 )  # fmt: skip
 def test_both_are_as_strict_as_the_format(certificate, change):
     assert_refused_unreplayed(certificate, change)
+
+
+@pytest.mark.parametrize("dims", [(125, 13, 8, 6, 2), (325, 25, 22)])
+def test_the_checker_confirms_what_16_bit_products_find_in_a_large_shape(dims):
+    shape = Shape(dims)
+    found = [search.prove(shape, shape.subgeneric_rank), *map(search.prove_twins, [shape] * shape.perfect)]
+    for certificate in found:
+        assert certificate.prime < 2**14
+        assert certificate.twins in (None, "planted 0 3 3")
+        assert rejection(certificate) == ""
 
 
 def test_a_repeated_key_is_refused():
