@@ -17,7 +17,7 @@ properties:
     description: auto is the orbit method; dense is the paper's algorithm, literally.
     enum: [auto, dense]
   symmetric_max_size:
-    description: The same bound for symmetric shapes. By default the smaller of max_size and 2000.
+    description: The same bound for symmetric shapes. By default the smaller of max_size and 3000.
     type: [integer, "null"]
     minimum: 8
   build_on:

@@ -19,7 +19,7 @@ def test_the_defaults_the_schema_and_the_settings_have_the_same_keys():
 
 @pytest.mark.parametrize(
     ("change", "bound"),
-    [({}, 2000), ({"max_size": 500}, 500), ({"max_size": 500, "symmetric_max_size": 1e6}, MAX_SIZE)],
+    [({}, 3000), ({"max_size": 500}, 500), ({"max_size": 500, "symmetric_max_size": 1e6}, MAX_SIZE)],
 )
 def test_the_symmetric_bound_follows_the_other_unless_it_is_given(change, bound):
     assert load_settings(DEFAULTS | change, SCHEMA).symmetric_bound == bound

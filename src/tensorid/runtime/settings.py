@@ -11,7 +11,7 @@ from tensorid.runtime.snakemake_internals import load_config_file
 MAX_SIZE = 1_000_000
 """The largest size that the workflow sweeps and the audit covers."""
 
-_SYMMETRIC_MAX_SIZE = 2000
+_SYMMETRIC_MAX_SIZE = 3000
 _SIZES = "max_size", "symmetric_max_size", "publish_from"
 
 

@@ -34,16 +34,16 @@ def exponents(size: int, degree: int) -> Integers:
 
 
 def monomials(vector: Integers, degree: int, prime: int) -> Integers:
-    """The values xᵉ, for a vector of residues."""
+    """The values xᵉ, for a vector of residues, or for each column of a matrix."""
     if degree == 1:
         return vector
-    powers = np.ones((degree + 1, len(vector)), np.int64)
+    powers = np.ones((degree + 1, *vector.shape), np.int64)
     for exponent in range(degree):
         powers[exponent + 1] = powers[exponent] * vector % prime
     table = exponents(len(vector), degree)
-    values = np.ones(len(table), np.int64)
-    for variable, column in enumerate(table.T):
-        values = values * powers[column, variable] % prime
+    values = powers[table[:, 0], 0]
+    for variable in range(1, len(vector)):
+        values = values * powers[table[:, variable], variable] % prime
     return values
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from tensorid.field import linalg
 from tensorid.field.random import residues
 from tensorid.general.twins.construction import MAX_DEGREE, Construction
-from tensorid.segre.tangent import tangent_matrix
+from tensorid.segre.veronese import exponents, monomials
 from tensorid.shapes import Shape
 
 _BY_COST = [
@@ -110,11 +110,18 @@ def _independent(twins: Construction, core: Shape) -> bool:
     sides = twins.sides(core, residues("throwaway", twins.residues_needed(core), _PRIME), _PRIME)
     if sides is None:
         return False
-    factors = np.split(sides[0].T, np.cumsum(core.dims)[:-1])
-    matrix = tangent_matrix(factors, _PRIME, degrees=core.degrees)
-    if twins.kind == "exchange":
-        # The aᵢ are independent, so a term's tangent space must only miss the other terms in the other modes.
-        matrix = np.hstack([matrix[:, : core.parameters], matrix[:, core.parameters :: core.parameters]])
+    # A tangent vector is the term with each entry multiplied by its exponent of one coordinate.
+    terms, table = np.ones((1, twins.terms), dtype=np.int64), np.ones((1, 1), dtype=np.int64)
+    for factor, (size, degree) in zip(
+        np.split(sides[0].T, np.cumsum(core.dims)[:-1]), core.groups, strict=True
+    ):
+        own = exponents(size, degree)[:, 1:]
+        table = np.hstack([table.repeat(len(own), axis=0), np.tile(own, (len(table), 1))])
+        terms = (terms[:, None] * monomials(factor, degree, _PRIME) % _PRIME).reshape(len(table), -1)
+    # In an exchange the aᵢ are independent, so a term's tangent space must only miss the other terms.
+    whole = 1 if twins.kind == "exchange" else twins.terms
+    tangents = (terms[:, :whole, None] * table[:, None] % _PRIME).reshape(len(table), -1)
+    matrix = np.hstack([tangents, terms[:, whole:]])
     return linalg.rank(matrix, _PRIME) == matrix.shape[1]
 
 

@@ -28,8 +28,6 @@ def flaw(points: Points, method: str, threads: int = 1) -> str | None:
     drawn, sides = _draw(points)
     if not sides or not all(side.all() for side in sides):
         return "the construction degenerates"
-    if _normal_forms(sides[0], shape, prime) == _normal_forms(sides[1], shape, prime):
-        return "the two decompositions are the same"
     if method == "orbit" and points.base_points:
         nonsingular = nonsingular_with(points, drawn, [] if planted else sides, threads)
     else:
@@ -38,6 +36,8 @@ def flaw(points: Points, method: str, threads: int = 1) -> str | None:
         nonsingular = all(linalg.rank(matrix, prime) == shape.size for matrix in matrices)
     if not nonsingular:
         return "a tangent matrix is singular"
+    if _normal_forms(sides[0], shape, prime) == _normal_forms(sides[1], shape, prime):
+        return "the two decompositions are the same"
     return None if _equal_sums(sides, shape, prime) else "the two sums differ"
 
 
@@ -83,9 +83,7 @@ def _by_mode(side: Integers, dims: tuple[int, ...]) -> list[Integers]:
 def _equal_sums(sides: list[Integers], shape: Shape, prime: int) -> bool:
     """Whether the difference is zero in each of its Π entries, found as a product of two tall matrices."""
     left, *others = (
-        vectors
-        if degree == 1
-        else np.column_stack([monomials(vector, degree, prime) for vector in vectors.T])
+        monomials(vectors, degree, prime)
         for vectors, (_, degree) in zip(_by_mode(np.vstack(sides), shape.dims), shape.groups, strict=True)
     )
     right = np.array([[1] * len(sides[0]) + [-1] * len(sides[1])])
