@@ -101,7 +101,7 @@ def _add_terms(
     A row holds w[y] times each coordinate's exponent, and w[y] itself. The forms of a class share m rows.
     """
     (counts, tangents, values, wholes), exponents = pairings, geometry.exponents
-    entries, last, current = slices.values.shape[1], np.uint64(geometry.coordinates), -1
+    entries, last, current = slices.values.shape[1], np.uint64(geometry.coordinates), np.int64(-1)
     for form in range(len(counts)):
         if counts[form] < 0:
             continue
