@@ -1,4 +1,4 @@
-"""Products of tiles in 16-bit integers, for a small prime. They take a third of the time of those in floats.
+"""Products of tiles in 16-bit integers, for a small prime. They take under half the time of floats.
 
 The matrix stays in floats. Before a tile serves as a factor it is *packed*: its 64 entries are copied, as
 16-bit integers, into the room of two rows. Counted back from the spare rows, each column of tiles has room
