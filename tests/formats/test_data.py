@@ -106,3 +106,29 @@ def test_data_that_do_not_belong_to_the_model():
 def test_an_unnamed_array_is_not_transposed_by_a_guess():
     np.save("x.npy", DATA.T)
     np.testing.assert_array_equal(read_data("x.npy", None, MODEL)[0], DATA.T)
+
+
+WORDS = LONG.assign(em="em " + LONG.em.astype(str), ex="ex " + LONG.ex.astype(str))
+
+
+@pytest.mark.parametrize("name", ["long.csv", "long.xlsx"])
+@pytest.mark.parametrize("lines", [[0], [0, 1, 2], [7]])
+def test_text_among_the_values_of_long_data_is_refused_in_any_line(name, lines):
+    damaged = WORDS.astype({"intensity": object})
+    damaged.loc[lines, "intensity"] = "<LOD"
+    (damaged.to_csv if name.endswith("csv") else damaged.to_excel)(name, index=False)
+    with pytest.raises(InputError, match="'<LOD' is not a number"):
+        read_data(name, None, MODEL)
+
+
+@pytest.mark.parametrize("units", ["-,nm,nm,a.u.", ",,,a.u."])
+def test_a_line_of_units_in_long_data_is_no_entry(units):
+    header, body = WORDS.rename(columns={"intensity": "value"}).to_csv(index=False).split("\n", 1)
+    write("long.csv", f"{header}\n{units}\n{body}")
+    np.testing.assert_array_equal(read_data("long.csv", None, MODEL)[0], DATA)
+
+
+def test_a_header_below_a_title_may_be_one_of_its_labels():
+    named = WORDS.assign(em=WORDS.em.replace("em 300", "em"))
+    write("long.csv", "Measured values,,,\n" + named.to_csv(index=False))
+    np.testing.assert_array_equal(read_data("long.csv", None, MODEL)[0], DATA)

@@ -211,3 +211,19 @@ def test_decimal_commas_beside_columns_of_text_are_no_separators(separator):
     frame = pd.DataFrame(lines, columns=["mode", "label", "term", "loading"])
     frame.to_csv("long.csv", index=False, sep=separator, decimal=",")
     assert_holds(read_files("long.csv"))
+
+
+def long_model(second_line=None):
+    lines = [
+        f"{mode},{mode}{index},{term + 1},{factor[index, term]:g}"
+        for mode, factor in zip("ABC", FACTORS, strict=True)
+        for index, term in np.ndindex(factor.shape)
+    ]
+    return "\n".join(["mode,index,component,loading", *filter(None, [second_line]), *lines])
+
+
+@pytest.mark.parametrize("units", [None, "-,-,no.,a.u.", ",,,a.u.", "[-],[nm],[-],[R.U.]"])
+@pytest.mark.parametrize("end", ["\n", ",\n"])
+def test_a_long_model_may_have_a_line_of_units(units, end):
+    write("model.csv", (long_model(units) + "\n").replace("\n", end))
+    assert_holds(read_files(["model.csv"]))

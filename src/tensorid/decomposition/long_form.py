@@ -34,6 +34,11 @@ def is_mode_word(name: str) -> bool:
     return bool(_MODE.fullmatch(plain(name)))
 
 
+def is_value_word(name: str) -> bool:
+    """Whether a column of this name holds the entries."""
+    return bool(_VALUE.fullmatch(plain(name)))
+
+
 def is_count(cells: Column) -> bool:
     """Whether the cells are 0, 1, 2, … or 1, 2, 3, …, as pandas and R number rows and columns."""
     return any(all(cell == str(number) for number, cell in enumerate(cells, first)) for first in (0, 1))
@@ -41,7 +46,7 @@ def is_count(cells: Column) -> bool:
 
 def may_be_long(header: Column) -> bool:
     """A first look, at the names alone. Without a name for the values, a long table is narrow."""
-    is_named = any(_VALUE.fullmatch(plain(name)) or is_term_word(name) for name in header)
+    is_named = any(is_value_word(name) or is_term_word(name) for name in header)
     return (is_named or len(header) < 5) and sum(name_terms([name]) for name in header) < 2
 
 

@@ -3,14 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
-from tensorid.decomposition.long_form import is_count
+from tensorid.decomposition.long_form import is_count, is_value_word
 from tensorid.decomposition.stored import quoted
 from tensorid.errors import InputError
 from tensorid.formats.numerals import is_integer, is_missing, is_number
 from tensorid.formats.tables.cells import Row
 
 _SAMPLE_ROWS = 60
+_LONG_ROWS = 5000
 MAX_TITLE_ROWS = 100
 # A number in a form that is not read, such as (2), 2- or 15%. A column of these is not a column of labels.
 _DECORATED = re.compile(r"[^\w\[#]{0,3}\d[\d.,]*+(?:[eE][+-]?\d++)?\W{0,3}")
@@ -49,6 +51,8 @@ def find_layout(rows: list[Row], name: str, header_known: bool, labels: int | No
         raise InputError(f"{name}: found no column of numbers")
     start = 0 if header_known else _first_data_row(rows, filled, width)
     layout = Layout(rows[start:], columns, rows[start - 1].cells if start else None)
+    if start > 1:
+        _settle_second_header(layout, rows[:start], width)
     if not header_known and _has_numeric_header(layout, left, width):
         layout.take_header()
     _even_out(layout, name, width)
@@ -120,6 +124,28 @@ def _first_data_row(rows: list[Row], columns: list[int], width: int) -> int:
         elif not below_header and (not numbers or (is_word(cells[0]) and 2 * numbers < len(columns))):
             start = index + 1
     return start
+
+
+def _settle_second_header(layout: Layout, above: list[Row], width: int) -> None:
+    """Tell what the lines of text are that stand between the header of a long table and its numbers.
+
+    A line with the labels of the data is data, and is kept so that its value is reported. A line below
+    the one that names the values gives their units.
+    """
+    below = [row.cells for row in layout.body[:_LONG_ROWS] if len(row.cells) == width]
+    labels = {i: {cells[i] for cells in below} - {""} for i in range(width) if i not in layout.columns}
+    keys = [index for index in labels if 0 < 2 * len(labels[index]) <= len(below)]
+    named = [i for i in range(min(keys, default=width), width) if any(cells[i] for cells in below)]
+    for upper, lower in reversed(list(pairwise(above))):
+        are_whole = len(upper.cells) == len(lower.cells) == width
+        if not (keys and are_whole and all(upper.cells[index] for index in named)):
+            return
+        if 2 * sum(lower.cells[index] in labels[index] for index in keys) <= len(keys):
+            if sum(map(is_value_word, upper.cells)) == 1 and not any(map(is_value_word, lower.cells)):
+                layout.header = upper.cells
+            return
+        layout.body.insert(0, lower)
+        layout.header = upper.cells
 
 
 def _has_numeric_header(layout: Layout, left: int, width: int) -> bool:
