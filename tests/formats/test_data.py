@@ -113,8 +113,9 @@ WORDS = LONG.assign(em="em " + LONG.em.astype(str), ex="ex " + LONG.ex.astype(st
 
 @pytest.mark.parametrize("name", ["long.csv", "long.xlsx"])
 @pytest.mark.parametrize("lines", [[0], [0, 1, 2], [7]])
-def test_text_among_the_values_of_long_data_is_refused_in_any_line(name, lines):
-    damaged = WORDS.astype({"intensity": object})
+@pytest.mark.parametrize("beside", [{}, {"note": "line " + WORDS.index.astype(str)}])
+def test_text_among_the_values_of_long_data_is_refused_in_any_line(name, lines, beside):
+    damaged = WORDS.astype({"intensity": object}).assign(**beside)
     damaged.loc[lines, "intensity"] = "<LOD"
     (damaged.to_csv if name.endswith("csv") else damaged.to_excel)(name, index=False)
     with pytest.raises(InputError, match="'<LOD' is not a number"):

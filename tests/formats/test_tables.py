@@ -227,3 +227,33 @@ def long_model(second_line=None):
 def test_a_long_model_may_have_a_line_of_units(units, end):
     write("model.csv", (long_model(units) + "\n").replace("\n", end))
     assert_holds(read_files(["model.csv"]))
+
+
+def test_the_values_above_their_units_may_come_first():
+    lines = (",".join(reversed(line.split(","))) for line in long_model("-,-,no.,a.u.").split("\n"))
+    assert_holds(read_files(write("model.csv", "\n".join(lines))))
+
+
+@pytest.mark.parametrize("title", ["PARAFAC,loadings,of,my,fit", "Fit,of,my,component,loadings"])
+@pytest.mark.parametrize("group", ["group", "sample"])
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_wide_table_with_groups_keeps_its_header_below_a_title(title, group, whole):
+    random = np.random.default_rng(0)
+    factors = [
+        random.integers(-1, 2, (size, 3)) + (not whole) * random.random((size, 3)) for size in (10, 8, 6)
+    ]
+    factors = [(1024 * factor).round() / 1024 for factor in factors]
+    texts = []
+    for factor, order in zip(factors, ([0, 1, 2], [2, 0, 1], [1, 2, 0]), strict=True):
+        frame = pd.DataFrame(factor, columns=["tyr", "trp", "phe"]).iloc[:, order]
+        frame.insert(0, "id", [f"x{row}" for row in frame.index])
+        frame.insert(0, group, ["sample", "blank"] * (len(frame) // 2))
+        texts.append(f"{title}\n{frame.to_csv(index=False)}")
+    assert_holds(read_files(write_each(*texts)), factors)
+
+
+def test_a_title_is_no_header_for_a_wide_table_with_one_dense_term():
+    factor = np.column_stack([np.eye(10)[0], np.eye(10)[1], np.arange(10) ** 2 / 8 + 0.5])
+    frame = pd.DataFrame(factor, pd.Index(["a", "b"] * 5, name="group"), ["tyr", "trp", "phe"])
+    texts = [f"Fit,of,my,loadings\n{frame.to_csv()}", *2 * [frame.iloc[:, ::-1].to_csv()]]
+    assert_holds(read_files(write_each(*texts)), [factor] * 3)

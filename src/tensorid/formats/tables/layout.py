@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tensorid.decomposition.long_form import is_count, is_value_word
+from tensorid.decomposition.long_form import find_long_form, is_count, is_value_word
 from tensorid.decomposition.stored import quoted
 from tensorid.errors import InputError
 from tensorid.formats.numerals import is_integer, is_missing, is_number
@@ -130,18 +130,25 @@ def _settle_second_header(layout: Layout, above: list[Row], width: int) -> None:
     """Tell what the lines of text are that stand between the header of a long table and its numbers.
 
     A line with the labels of the data is data, and is kept so that its value is reported. A line below
-    the one that names the values gives their units.
+    the one that names a model's terms and values gives their units.
     """
     below = [row.cells for row in layout.body[:_LONG_ROWS] if len(row.cells) == width]
-    labels = {i: {cells[i] for cells in below} - {""} for i in range(width) if i not in layout.columns}
-    keys = [index for index in labels if 0 < 2 * len(labels[index]) <= len(below)]
-    named = [i for i in range(min(keys, default=width), width) if any(cells[i] for cells in below)]
+    columns = [[cells[index] for cells in below] for index in range(width)]
+    seen = [set(column) - {""} for column in columns]
+    has_row_numbers = len(seen[0]) == len(below) and all(map(str.isdecimal, seen[0]))
+    named = [index for index in range(int(has_row_numbers), width) if seen[index]]
+    varied = [index for index in named if 2 * len(seen[index]) > len(below)]
+    keys = [index for index in named if index not in varied and index not in layout.columns]
+    # Of a long table's numbers, only the values vary. A wide table needs its header to match its terms.
+    if not keys or (varied and sum(index in layout.columns for index in varied) != 1):
+        return
     for upper, lower in reversed(list(pairwise(above))):
-        are_whole = len(upper.cells) == len(lower.cells) == width
-        if not (keys and are_whole and all(upper.cells[index] for index in named)):
+        if not (len(upper.cells) == len(lower.cells) == width and all(upper.cells[i] for i in named)):
             return
-        if 2 * sum(lower.cells[index] in labels[index] for index in keys) <= len(keys):
-            if sum(map(is_value_word, upper.cells)) == 1 and not any(map(is_value_word, lower.cells)):
+        if 2 * sum(lower.cells[index] in seen[index] for index in keys) <= len(keys):
+            form = find_long_form(upper.cells, columns, layout.columns)
+            names_values = form and form.declared and is_value_word(upper.cells[form.value])
+            if names_values and not any(map(is_value_word, lower.cells)):
                 layout.header = upper.cells
             return
         layout.body.insert(0, lower)
