@@ -23,6 +23,7 @@ DATA = FULL.copy()
 DATA[1, 2, 3] = np.nan
 LABELLED = xarray.DataArray(DATA, [frame.index for frame in frames()], name="intensity")
 LONG = LABELLED.to_dataframe().reset_index()
+WORDS = LONG.assign(em="em " + LONG.em.astype(str), ex="ex " + LONG.ex.astype(str))
 pytestmark = pytest.mark.usefixtures("in_process")
 
 
@@ -52,9 +53,7 @@ SAVERS = {
         .iloc[:, [2, 0, 1, 3]]
         .to_csv(name, index=False, sep=";", decimal=",")
     ),
-    "words.csv": lambda name: LONG.assign(
-        em="em " + LONG.em.astype(str), ex="ex " + LONG.ex.astype(str)
-    ).to_csv(name, index=False, sep=";", decimal=","),
+    "words.csv": lambda name: WORDS.to_csv(name, index=False, sep=";", decimal=","),
     "indices.txt": lambda name: np.savetxt(
         name, [(*np.add(at, 1), DATA[at]) for at in np.ndindex(5, 4, 4)], "%.17g"
     ),
@@ -106,9 +105,6 @@ def test_data_that_do_not_belong_to_the_model():
 def test_an_unnamed_array_is_not_transposed_by_a_guess():
     np.save("x.npy", DATA.T)
     np.testing.assert_array_equal(read_data("x.npy", None, MODEL)[0], DATA.T)
-
-
-WORDS = LONG.assign(em="em " + LONG.em.astype(str), ex="ex " + LONG.ex.astype(str))
 
 
 @pytest.mark.parametrize("name", ["long.csv", "long.xlsx"])

@@ -58,7 +58,7 @@ def find_long_form(header: Column, columns: Sequence[Column], numeric: Sequence[
     if not numeric:
         return None
     names = [plain(name) for name in header]
-    values = [index for index in numeric if _VALUE.fullmatch(names[index])]
+    values = [index for index in numeric if is_value_word(header[index])]
     value = values[0] if values else numeric[-1]
     others = [index for index in range(len(columns)) if index != value]
     if not values and any(
