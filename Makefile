@@ -6,7 +6,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-COMPILE := $(BIN)/python -c 'from tensorid.general.search import load_kernels; load_kernels()'
+COMPILE := $(BIN)/python -c 'from tensorid.proofs.general.search import load_kernels; load_kernels()'
 
 .PHONY: all test test-lowest test-slow lint
 .NOTPARALLEL:

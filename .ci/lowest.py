@@ -14,7 +14,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-WARM_UP = "from tensorid.general.search import load_kernels; load_kernels()"
+WARM_UP = "from tensorid.proofs.general.search import load_kernels; load_kernels()"
 
 
 def lowest(requirement: str) -> str:

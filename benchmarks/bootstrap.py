@@ -21,7 +21,7 @@ from scipy.optimize import linear_sum_assignment
 from threadpoolctl import threadpool_limits
 
 import tensorid
-from tensorid.fitting.least_squares import Problem, unit_columns
+from tensorid.analysis.fitting.least_squares import Problem, unit_columns
 
 STARTS = 5
 REFIT_SWEEPS = 500

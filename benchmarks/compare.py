@@ -15,9 +15,10 @@ import numpy as np
 from baseline import gemm_rate, lu_seconds, measure, use_fastest_blas
 from threadpoolctl import threadpool_limits
 
-from tensorid.general.literature import known_exception
-from tensorid.general.search import load_kernels
-from tensorid.shapes import Shape, enumerate_shapes
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.search import load_kernels
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.shapes import Shape
 
 
 def large_shapes() -> None:

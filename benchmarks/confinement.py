@@ -16,7 +16,7 @@ from baseline import lu_seconds, use_fastest_blas
 from threadpoolctl import threadpool_limits
 
 import tensorid
-from tensorid.shapes import parse_modes
+from tensorid.proofs.varieties.parsing import parse_modes
 
 CASES = {
     **{"5x4x3": 6, "3x2x2x2": 4, "5^3": 8, "6^3": 9, "7^3": 12, "10x7x4": 12, "10x10x5": 16, "12x12x7": 20},

@@ -13,10 +13,10 @@ from pathlib import Path
 import flint
 import numpy as np
 
-from tensorid.general import search
-from tensorid.segre import algorithm
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import Shape
+from tensorid.proofs import algorithm
+from tensorid.proofs.general import search
+from tensorid.proofs.varieties.products import tangent_matrix
+from tensorid.proofs.varieties.shapes import Shape
 
 PRIME = 8191
 

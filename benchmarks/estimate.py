@@ -16,10 +16,10 @@ from statistics import mean, variance
 
 from baseline import use_fastest_blas
 
-from tensorid.general.literature import known_exception
-from tensorid.general.search import load_kernels, prove, prove_twins
-from tensorid.shapes import enumerate_shapes
-from tensorid.sweep.ranks import needs_twins
+from tensorid.pipeline.sweep.ranks import needs_twins
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.search import load_kernels, prove, prove_twins
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
 
 PUBLISHED = Path(__file__).parents[1] / "results" / "published" / "certificates"
 SIZES_AT_ONCE = 10000

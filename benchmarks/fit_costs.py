@@ -12,12 +12,13 @@ import numpy as np
 from baseline import use_fastest_blas
 from scipy.optimize import nnls
 
-from tensorid.general.certificate import examine
-from tensorid.general.orbit.geometry import groups_of, measures
-from tensorid.general.planner import costs, plans
-from tensorid.general.planner.constructions import constructions
-from tensorid.general.search import has_twin_constructions, load_kernels
-from tensorid.shapes import Shape, enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.certificates import examine
+from tensorid.proofs.general.orbit.geometry import groups_of, measures
+from tensorid.proofs.general.planner import costs, plans
+from tensorid.proofs.general.planner.constructions import constructions
+from tensorid.proofs.general.search import has_twin_constructions, load_kernels
+from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.varieties.shapes import Shape
 
 
 def sample(model: str, generator: random.Random) -> list[Shape]:

@@ -16,7 +16,7 @@ from baseline import use_fastest_blas
 from real_data import data_sets
 from threadpoolctl import threadpool_limits
 
-from tensorid.fitting.least_squares import Problem
+from tensorid.analysis.fitting.least_squares import Problem
 
 
 def with_tensorly(values, start, nonnegative, iterations):

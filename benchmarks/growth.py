@@ -47,8 +47,8 @@ def _measure_one(how: str, text: str) -> None:
     import contenders
     from threadpoolctl import threadpool_limits
 
-    from tensorid.general.search import load_kernels
-    from tensorid.shapes import parse_shape
+    from tensorid.proofs.general.search import load_kernels
+    from tensorid.proofs.varieties.parsing import parse_shape
 
     shape = parse_shape(text)
     load_kernels()

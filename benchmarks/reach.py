@@ -13,13 +13,13 @@ from collections.abc import Callable
 import numpy as np
 
 from tensorid import generic
-from tensorid.decomposition import Decomposition, as_decomposition
-from tensorid.general.literature import kruskal_reach
-from tensorid.shapes import parse_shape
-from tensorid.specific.attempt import Budget
-from tensorid.specific.decide import decide
-from tensorid.specific.grouping import views
-from tensorid.specific.order import CRITERIA, reductions, uniqueness_attempts
+from tensorid.proofs.general.literature import kruskal_reach
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.decide import decide
+from tensorid.proofs.specific.grouping import views
+from tensorid.proofs.specific.order import CRITERIA, reductions, uniqueness_attempts
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.reading.decomposition import Decomposition, as_decomposition
 
 SHAPES = "4^3 5^3 6^3 7^3 8^3 9^3 12x6x4 12x8x8 100x5x5 100x6x6 100x7x7 100x11x6 100x30x3 100x4x3x3 4^4 2^8"
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from baseline import use_fastest_blas
 
-from tensorid.formats import read_decomposition
+from tensorid.reading.formats import read_decomposition
 
 RANK = 64
 SHAPES = [(784, 784, 10), (7840, 784, 10)]

@@ -15,7 +15,7 @@ from baseline import use_fastest_blas
 
 _RENDER = """
 import sys, pathlib
-from tensorid.report.render import write_reports
+from tensorid.pipeline.report.render import write_reports
 write_reports(*map(pathlib.Path, sys.argv[1:3]), whole_paper=False, **dict.fromkeys(sys.argv[3:], True))
 """
 _FIT_PAGE = """

@@ -15,12 +15,12 @@ from pathlib import Path
 from baseline import use_fastest_blas
 from release import COMMIT, environments
 
-from tensorid.shapes import enumerate_shapes
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
 
 WORKER = """
 import gc, json, sys, time
-from tensorid.general.search import prove, prove_twins
-from tensorid.shapes import Shape
+from tensorid.proofs.general.search import prove, prove_twins
+from tensorid.proofs.varieties.shapes import Shape
 
 for line in sys.stdin:
     shapes, start = [Shape(tuple(dims)) for dims in json.loads(line)], time.process_time()

@@ -16,7 +16,7 @@ from scipy.optimize import linear_sum_assignment
 from threadpoolctl import threadpool_limits
 
 import tensorid
-from tensorid.fitting.least_squares import Problem
+from tensorid.analysis.fitting.least_squares import Problem
 
 SPLITS, STARTS = 21, 3
 

@@ -16,10 +16,11 @@ from statistics import mean, variance
 
 from baseline import dense_floor, measure, use_fastest_blas
 
-from tensorid.general.families import family_of
-from tensorid.general.search import load_kernels
-from tensorid.general.survey import survey
-from tensorid.shapes import Shape, enumerate_symmetric_shapes
+from tensorid.proofs.general.families import family_of
+from tensorid.proofs.general.search import load_kernels
+from tensorid.proofs.general.survey import survey
+from tensorid.proofs.varieties.enumeration import enumerate_symmetric_shapes
+from tensorid.proofs.varieties.shapes import Shape
 
 
 def whole_run(max_size: int) -> float:

@@ -14,7 +14,7 @@ from pathlib import Path
 from baseline import Usage, dense_floor, measure, use_fastest_blas
 from release import COMMIT, environments
 
-from tensorid.shapes import enumerate_shapes
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
 
 
 def main() -> None:

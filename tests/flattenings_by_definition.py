@@ -1,4 +1,4 @@
-"""The specification in docs/flattenings.md, entry by entry, with FLINT for the linear algebra."""
+"""The specification in docs/proofs/flattenings.md, entry by entry, with FLINT for the linear algebra."""
 
 from itertools import combinations, combinations_with_replacement, product
 from math import comb, prod
@@ -6,7 +6,7 @@ from math import comb, prod
 import flint
 import numpy as np
 
-from tensorid.field.random import residues
+from tensorid.proofs.field.random import residues
 
 
 def monomials(dims, degree):

@@ -1,4 +1,4 @@
-"""docs/api.md must list the public names, with their signatures as they are."""
+"""docs/reference/python.md must list the public names, with their signatures as they are."""
 
 import inspect
 import re
@@ -8,7 +8,7 @@ import pytest
 
 import tensorid
 
-PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[1] / "docs" / "reference/python.md").read_text(encoding="utf-8")
 
 
 def test_every_public_name_is_listed():

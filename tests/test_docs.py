@@ -1,4 +1,7 @@
-"""The doctests, and the examples in the README and the docs. docs/workflow.md gives the convention."""
+"""The doctests, and the examples in the README and the docs.
+
+docs/reference/workflow.md gives the convention.
+"""
 
 import doctest
 import io
@@ -12,10 +15,10 @@ from typing import NamedTuple
 import pytest
 
 from tensorid import cli
-from tensorid.runtime.atomic import write_atomically
+from tensorid.support import write_atomically
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 MODULES = sorted(path for path in ROOT.glob("src/**/*.py") if ">>> " in path.read_text(encoding="utf-8"))
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(

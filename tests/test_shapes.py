@@ -4,8 +4,10 @@ from math import prod
 import pytest
 
 from tensorid import InputError
-from tensorid.general.literature import known_exception
-from tensorid.shapes import Shape, enumerate_shapes, enumerate_symmetric_shapes, parse_shape
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.shapes import Shape
 
 
 @pytest.mark.parametrize(

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 from tensorid.errors import InputError
 
 if TYPE_CHECKING:
-    from tensorid.api.check import check
-    from tensorid.api.fit import fit
-    from tensorid.api.fit_record import RankFit
-    from tensorid.api.fit_result import FitResult
-    from tensorid.api.read import Model, read
-    from tensorid.api.result import CheckResult
-    from tensorid.general.certificate import Certificate
-    from tensorid.general.generic_rank import GenericRankResult, generic_rank
-    from tensorid.general.verdict import GenericResult, generic
-    from tensorid.runtime.locations import workflow_root
+    from tensorid.analysis.api.check import check
+    from tensorid.analysis.api.fit import fit
+    from tensorid.analysis.api.fit_record import RankFit
+    from tensorid.analysis.api.fit_result import FitResult
+    from tensorid.analysis.api.read import Model, read
+    from tensorid.analysis.api.result import CheckResult
+    from tensorid.proofs.certificates import Certificate
+    from tensorid.proofs.general.generic_rank import GenericRankResult, generic_rank
+    from tensorid.proofs.general.verdict import GenericResult, generic
+    from tensorid.support import workflow_root
 
 __all__ = [
     "Certificate",
@@ -39,19 +39,19 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Certificate": "tensorid.general.certificate",
-    "GenericResult": "tensorid.general.verdict",
-    "generic": "tensorid.general.verdict",
-    "GenericRankResult": "tensorid.general.generic_rank",
-    "generic_rank": "tensorid.general.generic_rank",
-    "CheckResult": "tensorid.api.result",
-    "fit": "tensorid.api.fit",
-    "FitResult": "tensorid.api.fit_result",
-    "RankFit": "tensorid.api.fit_record",
-    "Model": "tensorid.api.read",
-    "read": "tensorid.api.read",
-    "workflow_root": "tensorid.runtime.locations",
-    "check": "tensorid.api.check",
+    "Certificate": "tensorid.proofs.certificates",
+    "GenericResult": "tensorid.proofs.general.verdict",
+    "generic": "tensorid.proofs.general.verdict",
+    "GenericRankResult": "tensorid.proofs.general.generic_rank",
+    "generic_rank": "tensorid.proofs.general.generic_rank",
+    "CheckResult": "tensorid.analysis.api.result",
+    "fit": "tensorid.analysis.api.fit",
+    "FitResult": "tensorid.analysis.api.fit_result",
+    "RankFit": "tensorid.analysis.api.fit_record",
+    "Model": "tensorid.analysis.api.read",
+    "read": "tensorid.analysis.api.read",
+    "workflow_root": "tensorid.support",
+    "check": "tensorid.analysis.api.check",
 }
 
 

@@ -6,9 +6,9 @@ import pytest
 from oracle import checker
 
 from tensorid import check
-from tensorid.audit.directory import audit
-from tensorid.certificates import replay
-from tensorid.certificates.format import Malformed, NewerFormat, parse
+from tensorid.pipeline.audit.directory import audit
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import Malformed, NewerFormat, parse
 
 
 def complaints(certificate, tmp_path):

@@ -9,8 +9,8 @@ from oracle import checker
 from workflow.runs import TENSORID, execute
 
 from tensorid.cli import main
-from tensorid.sweep.publish import publish
-from tensorid.sweep.stores import ORDINARY_SHELF, SYMMETRIC_SHELF
+from tensorid.pipeline.sweep.publish import publish
+from tensorid.pipeline.sweep.stores import ORDINARY_SHELF, SYMMETRIC_SHELF
 
 
 @pytest.fixture(scope="session")

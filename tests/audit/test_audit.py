@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from tensorid.audit import workers
-from tensorid.certificates import replay
-from tensorid.certificates.format import parse
 from tensorid.cli import main
-from tensorid.general.certificate import examine
-from tensorid.general.orbit.points import Points
-from tensorid.shapes import Shape
+from tensorid.pipeline.audit import workers
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import parse
+from tensorid.proofs.certificates import examine
+from tensorid.proofs.general.orbit.points import Points
+from tensorid.proofs.varieties.shapes import Shape
 
 FORGED = {
     "format": 1, "shape": [4, 4, 4], "rank": 6, "method": "orbit", "seed": 0, "attempt": 0, "prime": 8191,

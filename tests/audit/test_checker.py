@@ -13,9 +13,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import CHECKER, LARGEST_PRIME, checker, draw, flint_rank, literal, matrices
 
-from tensorid.general import search
-from tensorid.general.literature import known_exception
-from tensorid.shapes import enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.general import search
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
 
 blocks, geometry, modular, specification, theorems = map(
     import_module, ("blocks", "geometry", "modular", "specification", "theorems")

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from tensorid.audit import evidence
 from tensorid.cli import main
+from tensorid.pipeline.audit import evidence
 
 
 def replace(path, old, new):

@@ -6,10 +6,11 @@ from importlib import import_module
 import pytest
 from oracle import checker  # noqa: F401 - it puts its folder on the path
 
-from tensorid.general.families import family_of
-from tensorid.general.literature import known_exception
-from tensorid.general.secants import known_defect
-from tensorid.shapes import enumerate_shapes, enumerate_symmetric_shapes, parse_shape
+from tensorid.proofs.general.families import family_of
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.secants import known_defect
+from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
 
 geometry, theorems = map(import_module, ("geometry", "theorems"))
 Line = theorems.Line

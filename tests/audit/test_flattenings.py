@@ -11,11 +11,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, checker, draw, flint_rank
 
-from tensorid.certificates.format import Malformed, parse
-from tensorid.flattenings import choice
-from tensorid.general.by_flattenings import certify_confinement, certify_defect, recompute
-from tensorid.general.certificate import Certificate
-from tensorid.shapes import parse_shape
+from tensorid.pipeline.certificates.format import Malformed, parse
+from tensorid.proofs.certificates import Certificate
+from tensorid.proofs.flattenings import choice
+from tensorid.proofs.general.by_flattenings import certify_confinement, certify_defect, recompute
+from tensorid.proofs.varieties.parsing import parse_shape
 
 blocks, geometry, specification, young = map(import_module, ("blocks", "geometry", "specification", "young"))
 

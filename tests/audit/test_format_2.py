@@ -11,13 +11,14 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, draw, literal
 
-from tensorid.certificates import replay
-from tensorid.certificates.format import Malformed, parse
-from tensorid.general import search
-from tensorid.general.certificate import Certificate, examine, points_of
-from tensorid.general.twins import proof
-from tensorid.general.twins.construction import Construction
-from tensorid.shapes import Shape, enumerate_shapes
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import Malformed, parse
+from tensorid.proofs.certificates import Certificate, examine, points_of
+from tensorid.proofs.general import search
+from tensorid.proofs.general.twins import proof
+from tensorid.proofs.general.twins.construction import Construction
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.shapes import Shape
 
 blocks, geometry, points_module, specification = map(
     import_module, ("blocks", "geometry", "points", "specification")

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from tensorid.certificates import replay
-from tensorid.certificates.format import parse
 from tensorid.cli import main
-from tensorid.general.certificate import Certificate
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import parse
+from tensorid.proofs.certificates import Certificate
 
 
 def rewrite(results, shape, kind, change):

@@ -8,18 +8,18 @@ import tracemalloc
 
 import pytest
 
-from tensorid.audit import shelves, workers
-from tensorid.certificates import replay
-from tensorid.general.search import MEMORY_LIMIT
-from tensorid.general.twins import proof
-from tensorid.segre import algorithm
+from tensorid.pipeline.audit import shelves, workers
+from tensorid.pipeline.certificates import replay
+from tensorid.proofs import algorithm
+from tensorid.proofs.general.search import MEMORY_LIMIT
+from tensorid.proofs.general.twins import proof
 
 WITHOUT_POSIX = """
 import os, sys
 for name in "sysconf fork sched_getaffinity getuid killpg".split():
     delattr(os, name)
 sys.modules.update(dict.fromkeys(["fcntl", "resource"]))
-from tensorid.audit import workers
+from tensorid.pipeline.audit import workers
 from tensorid.cli import main
 workers.sys = type("Windows", (), {"platform": "win32"})
 sys.exit(main(sys.argv[1:]))

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 from oracle import checker, draw
 
-from tensorid.certificates import replay
-from tensorid.certificates.format import parse
-from tensorid.field.primes import root_of_unity
-from tensorid.field.random import residues, words
-from tensorid.general.certificate import decompositions, points_of
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import parse
+from tensorid.proofs.certificates import decompositions, points_of
+from tensorid.proofs.field.primes import root_of_unity
+from tensorid.proofs.field.random import residues, words
 
 young = import_module("young")
 

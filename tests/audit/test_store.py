@@ -7,8 +7,8 @@ import shutil
 
 import pytest
 
-from tensorid.audit import evidence, scan
-from tensorid.certificates import replay
+from tensorid.pipeline.audit import evidence, scan
+from tensorid.pipeline.certificates import replay
 
 FIRST, SECOND = "certificates/000001-000200.jsonl.xz", "certificates/000201-000300.jsonl.xz"
 FLATTENINGS = "certificates/flattenings-000001-000200.jsonl.xz"

@@ -11,11 +11,12 @@ from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, draw, literal
 
-from tensorid.certificates import replay
-from tensorid.certificates.format import parse
 from tensorid.cli import main
-from tensorid.general.certificate import Certificate, examine, points_of
-from tensorid.shapes import enumerate_symmetric_shapes, parse_shape
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import parse
+from tensorid.proofs.certificates import Certificate, examine, points_of
+from tensorid.proofs.varieties.enumeration import enumerate_symmetric_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
 
 blocks, geometry, specification = map(import_module, ("blocks", "geometry", "specification"))
 

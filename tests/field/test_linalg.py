@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, flint_matrix, flint_rank, matrices
 
-from tensorid.field import blocked, linalg, primes, residues
+from tensorid.proofs.field import blocked, linalg, primes, residues
 
 
 @given(matrices(largest=110))

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, flint_rank, matrices
 
-from tensorid.field import narrow, residues, tiled, tiny, windows
+from tensorid.proofs.field import narrow, residues, tiled, tiny, windows
 
 
 def write(target, first, rows, prime):

@@ -12,8 +12,8 @@ import pytest
 from fitting.planted import planted
 
 from tensorid import cli
-from tensorid.fitting.least_squares import Problem
-from tensorid.runtime.logs import COMPILING
+from tensorid.analysis.fitting.least_squares import Problem
+from tensorid.pipeline.runtime.logs import COMPILING
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from fitting.planted import planted, tensor_of
 
 import tensorid
 from tensorid import InputError
-from tensorid.fitting import workers
+from tensorid.analysis.fitting import workers
 
 NAMES = [f"<b>{number}</b>" for number in range(20)]
 QUICK = {"starts": 3, "splits": 3}

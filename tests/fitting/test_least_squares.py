@@ -9,8 +9,8 @@ from scipy.optimize import nnls
 from tensorly.cp_tensor import CPTensor
 from tensorly.decomposition import non_negative_parafac_hals, parafac
 
-from tensorid.fitting.least_squares import Problem
-from tensorid.fitting.rows import solve_nonnegative
+from tensorid.analysis.fitting.least_squares import Problem
+from tensorid.analysis.fitting.rows import solve_nonnegative
 
 
 def nearby(factors, seed=1):

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from fitting.planted import planted, tensor_of
 
+from tensorid.analysis.fitting.halves import Half, draw_splits, split_degrees
+from tensorid.analysis.fitting.least_squares import Problem, Solution
+from tensorid.analysis.fitting.matching import degrees_apart, matched, tidied
+from tensorid.analysis.fitting.refits import refit
+from tensorid.analysis.fitting.settings import MORE_SPLITS, SPLITS
+from tensorid.analysis.fitting.starts import agreement, best_of
 from tensorid.errors import InputError
-from tensorid.fitting.halves import Half, draw_splits, split_degrees
-from tensorid.fitting.least_squares import Problem, Solution
-from tensorid.fitting.matching import degrees_apart, matched, tidied
-from tensorid.fitting.refits import refit
-from tensorid.fitting.settings import MORE_SPLITS, SPLITS
-from tensorid.fitting.starts import agreement, best_of
 
 
 def settled(data, start, nonnegative=()):

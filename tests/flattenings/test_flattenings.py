@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 from flattenings_by_definition import dimensions, linear_map, points
 
-from tensorid.field import linalg
-from tensorid.flattenings import choice
-from tensorid.flattenings.confinement import confined_dimension, confining
-from tensorid.flattenings.conormal import conormal_dimension, contributing
-from tensorid.flattenings.cost import confinement_cost, conormal_cost
-from tensorid.flattenings.flattening import parse
-from tensorid.flattenings.matrix import Matrix
-from tensorid.flattenings.monomials import degree_of
-from tensorid.segre.algorithm import random_points
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import parse_shape
+from tensorid.proofs.algorithm import random_points
+from tensorid.proofs.field import linalg
+from tensorid.proofs.flattenings import choice
+from tensorid.proofs.flattenings.choice import confinement_cost, conormal_cost
+from tensorid.proofs.flattenings.confinement import confined_dimension, confining
+from tensorid.proofs.flattenings.conormal import conormal_dimension, contributing
+from tensorid.proofs.flattenings.flattening import parse
+from tensorid.proofs.flattenings.matrix import Matrix
+from tensorid.proofs.flattenings.monomials import degree_of
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.products import tangent_matrix
 
 PRIME = 2097133
 
@@ -188,7 +188,7 @@ def test_nothing_is_chosen_where_counting_rules_it_out(text, rank):
     [("100x100x100", "a/b/c:16:7:1", 150), ("100x100x100", "ab/c", 3), ("S100000(2)", "a50000/a50000", 9)],
 )
 def test_what_is_too_large_is_known_beforehand(text, name, rank):
-    from tensorid.shapes import Shape
+    from tensorid.proofs.varieties.shapes import Shape
 
     shape = Shape((2,), (100000,)) if text.startswith("S") else parse_shape(text)
     for cost in conormal_cost, confinement_cost:

@@ -1,7 +1,7 @@
 import pytest
 
-from tensorid.formats import isolation
-from tensorid.formats.child import carry_out
+from tensorid.reading.formats import isolation
+from tensorid.reading.formats.child import carry_out
 
 
 @pytest.fixture(autouse=True)

@@ -9,8 +9,8 @@ import pytest
 import xarray
 
 from tensorid.errors import InputError
-from tensorid.formats import read_files
-from tensorid.runtime.guard import printable
+from tensorid.reading.formats import read_files
+from tensorid.support import printable
 
 # Binary fractions, so that the floats and their decimal spellings are the same numbers.
 FACTORS = [

@@ -17,7 +17,7 @@ from formats.test_programs import rows_of, sheets
 from formats.test_properties import random_matrix, text_of
 
 from tensorid.errors import InputError
-from tensorid.formats import read_files
+from tensorid.reading.formats import read_files
 
 A, B, C = FACTORS
 pytestmark = pytest.mark.usefixtures("in_process")

@@ -7,7 +7,7 @@ import pytest
 from formats.sample import refusal
 
 import tensorid
-from tensorid.formats import read_files
+from tensorid.reading.formats import read_files
 
 CASES = Path(__file__).parent / "cases"
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -63,7 +63,7 @@ def test_a_model_is_read(pattern, key, shape, rank, verdict):
         ("openfluor/model.txt", "the sample scores are missing"),
         ("npz-key/*", "pass --key 2,2,2"),
         ("header-only/*", "A.csv: has no numbers"),
-        ("latent-class/*", "docs/latent-classes.md"),
+        ("latent-class/*", "docs/how-to/latent-classes.md"),
     ],
 )
 def test_a_refusal_names_the_cause(pattern, cause):

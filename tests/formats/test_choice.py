@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 from formats.sample import FACTORS, WEIGHTS, assert_holds, frames, refusal, write
 
-from tensorid.formats import read_files
+from tensorid.reading.formats import read_files
 
 A, B, C = FACTORS
 ABC = {"A": A, "B": B, "C": C}

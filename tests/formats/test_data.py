@@ -12,9 +12,9 @@ import scipy.io
 import xarray
 from formats.sample import FACTORS, frames, save_workbook, write
 
-from tensorid.decomposition import as_decomposition
 from tensorid.errors import InputError
-from tensorid.formats import read_array, read_data
+from tensorid.reading.decomposition import as_decomposition
+from tensorid.reading.formats import read_array, read_data
 
 WRITTEN = Path(__file__).parent / "written"
 MODEL = as_decomposition(frames())

@@ -11,8 +11,8 @@ import scipy.io
 from formats.sample import FACTORS, WEIGHTS, assert_holds, refusal, write
 from formats.test_choice import for_matlab
 
-from tensorid.api.read import read, read_all, read_data
-from tensorid.formats import read_files
+from tensorid.analysis.api.read import read, read_all, read_data
+from tensorid.reading.formats import read_files
 
 FITTED, ANSWERS = (Path(__file__).parent / name for name in ("fitted", "answers"))
 A, B, C = FACTORS

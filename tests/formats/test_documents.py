@@ -8,8 +8,8 @@ import pytest
 import yaml
 from formats.sample import FACTORS, WEIGHTS, assert_holds, refusal, write
 
-from tensorid.exact import GaussianRational
-from tensorid.formats import read_decomposition, read_files
+from tensorid.proofs.exact import GaussianRational
+from tensorid.reading.formats import read_decomposition, read_files
 
 LISTS = [factor.tolist() for factor in FACTORS]
 MODEL = {"title": "Näme", "factors": LISTS, "weights": WEIGHTS.tolist(), "ticks": [["a"], ["b", "c"]]}

@@ -13,7 +13,7 @@ import scipy.sparse
 from formats.sample import FACTORS, WEIGHTS, assert_holds, refusal, write
 from scipy.io.matlab import MatlabObject
 
-from tensorid.formats import isolation, read_decomposition, read_files
+from tensorid.reading.formats import isolation, read_decomposition, read_files
 
 A, B, C = FACTORS
 

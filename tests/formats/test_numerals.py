@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tensorid.errors import InputError
-from tensorid.exact import GaussianRational, to_exact
-from tensorid.formats.numerals import is_number, marks_that_fit, parse_number
+from tensorid.proofs.exact import GaussianRational, to_exact
+from tensorid.reading.formats.numerals import is_number, marks_that_fit, parse_number
 
 
 def value(text, mark="point"):

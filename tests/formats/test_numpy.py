@@ -10,8 +10,8 @@ import pytest
 from formats.sample import FACTORS, WEIGHTS, assert_holds, refusal, write
 
 from tensorid.errors import InputError
-from tensorid.formats import read_decomposition, read_files
-from tensorid.formats.readers.numpy_file import SAVE_PROPERLY
+from tensorid.reading.formats import read_decomposition, read_files
+from tensorid.reading.formats.readers.numpy_file import SAVE_PROPERLY
 
 A, B, C = FACTORS
 

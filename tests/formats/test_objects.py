@@ -15,8 +15,8 @@ from tensorly.decomposition import tensor_ring, tensor_train, tucker
 from tensortools.cpwarp import ShiftedCP
 
 import tensorid
-from tensorid.decomposition import as_decomposition
 from tensorid.errors import InputError
+from tensorid.reading.decomposition import as_decomposition
 
 A, B, C = FACTORS
 TENSOR = tensorly.cp_to_tensor((None, FACTORS))

@@ -15,8 +15,8 @@ import pytest
 import xarray
 from formats.sample import FACTORS, WEIGHTS, assert_holds, dataset, frames, refusal, save_workbook, write
 
-from tensorid.formats import read_files
-from tensorid.formats.readers import r_data, r_stream, workbook
+from tensorid.reading.formats import read_files
+from tensorid.reading.formats.readers import r_data, r_stream, workbook
 
 WRITTEN = Path(__file__).parent / "written"
 A, B, C = FACTORS

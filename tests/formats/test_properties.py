@@ -14,7 +14,7 @@ from formats.sample import FACTORS, assert_holds, dataset, frames, save_workbook
 from formats.test_choice import saved
 
 from tensorid.errors import InputError
-from tensorid.formats import read_array, read_files
+from tensorid.reading.formats import read_array, read_files
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SERIES = [

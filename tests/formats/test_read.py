@@ -14,10 +14,10 @@ from formats.sample import FACTORS, WEIGHTS, assert_holds, frames, write
 from formats.test_data import DATA, FULL, LABELLED, LONG
 
 import tensorid
-from tensorid.api.read import as_model, read_data
+from tensorid.analysis.api.read import as_model, read_data
 from tensorid.cli import reading
-from tensorid.decomposition import Sparse
 from tensorid.errors import InputError
+from tensorid.reading.decomposition import Sparse
 
 MODEL = as_model(frames())
 SHUFFLED = LABELLED[[3, 0, 4, 1, 2], ::-1, [1, 0, 3, 2]]

@@ -8,7 +8,7 @@ import pytest
 from formats.sample import FACTORS, WEIGHTS, assert_holds, refusal, save_workbook, write
 from formats.test_choice import named, saved
 
-from tensorid.formats import read_files
+from tensorid.reading.formats import read_files
 
 pytestmark = pytest.mark.usefixtures("in_process")
 A, B, C = FACTORS

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 from formats.sample import assert_holds, refusal, write_each
 
-from tensorid.formats import read_decomposition, read_files
-from tensorid.formats.tables import cells
+from tensorid.reading.formats import read_decomposition, read_files
+from tensorid.reading.formats.tables import cells
 
 OTHER = "5,0,2\n0,1,7\n3,3,1\n1,0,4\n"
 DAMAGED = [

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from formats.sample import FACTORS, WEIGHTS, assert_holds, write, write_each
 
-from tensorid.formats import read_decomposition, read_files
+from tensorid.reading.formats import read_decomposition, read_files
 
 
 def table(matrix, separator=",", mark=".", header=None, labels=None, corner="", quoting=csv.QUOTE_MINIMAL):

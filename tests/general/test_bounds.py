@@ -4,12 +4,14 @@ from math import comb
 
 import pytest
 
-from tensorid.general import bounds, search, subshapes
-from tensorid.general.knowledge import Knowledge
-from tensorid.general.literature import known_exception
-from tensorid.general.secants import least_generic_rank, secant_upper_bound
-from tensorid.general.theory import settle
-from tensorid.shapes import Shape, enumerate_shapes, parse_shape
+from tensorid.proofs.general import bounds, search, subshapes
+from tensorid.proofs.general.knowledge import Knowledge
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.secants import least_generic_rank, secant_upper_bound
+from tensorid.proofs.general.theory import settle
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.shapes import Shape
 
 FAMILIES = [
     Shape.of(dims)

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from tensorid.certificates.format import Malformed, parse
-from tensorid.general.by_flattenings import certify_confinement, certify_defect, recompute
-from tensorid.general.knowledge import Knowledge
-from tensorid.general.secants import known_defect
-from tensorid.shapes import enumerate_shapes, parse_shape
+from tensorid.pipeline.certificates.format import Malformed, parse
+from tensorid.proofs.general.by_flattenings import certify_confinement, certify_defect, recompute
+from tensorid.proofs.general.knowledge import Knowledge
+from tensorid.proofs.general.secants import known_defect
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
 
 
 def test_flattenings_find_the_cited_defects_and_no_others():

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tensorid.general.orbit.geometry import geometry_of
-from tensorid.general.orbit.slices import clear_first_mode
+from tensorid.proofs.general.orbit.geometry import geometry_of
+from tensorid.proofs.general.orbit.slices import clear_first_mode
 
 
 @pytest.mark.parametrize(

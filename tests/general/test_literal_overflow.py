@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from oracle import LARGEST_PRIME, flint_ranks
 
-from tensorid.segre import algorithm, hessian
-from tensorid.shapes import Shape
+from tensorid.proofs import algorithm
+from tensorid.proofs.varieties import products
+from tensorid.proofs.varieties.shapes import Shape
 
 
 def test_many_modes_with_the_largest_prime_agree_with_flint():
@@ -16,4 +17,4 @@ def test_many_modes_with_the_largest_prime_agree_with_flint():
 def test_a_contraction_that_could_overflow_is_refused():
     long = np.ones(2**17 + 1000, dtype=np.int64)
     with pytest.raises(OverflowError, match="does not fit"):
-        hessian._contract(long, 0, long, LARGEST_PRIME)
+        products._contract(long, 0, long, LARGEST_PRIME)

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from oracle import flint_rank
 
-from tensorid.general.orbit import ranks
-from tensorid.general.orbit.blocks import make_room
-from tensorid.general.orbit.geometry import geometry_of, groups_of
-from tensorid.general.orbit.points import Points
-from tensorid.general.orbit.slices import clear_first_mode
-from tensorid.general.twins import proof
-from tensorid.general.twins.construction import Construction
-from tensorid.segre import algorithm
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import Shape
+from tensorid.proofs import algorithm
+from tensorid.proofs.general.orbit import ranks
+from tensorid.proofs.general.orbit.blocks import make_room
+from tensorid.proofs.general.orbit.geometry import geometry_of, groups_of
+from tensorid.proofs.general.orbit.points import Points
+from tensorid.proofs.general.orbit.slices import clear_first_mode
+from tensorid.proofs.general.twins import proof
+from tensorid.proofs.general.twins.construction import Construction
+from tensorid.proofs.varieties.products import tangent_matrix
+from tensorid.proofs.varieties.shapes import Shape
 
 IN_A_RUN = Points(Shape((5, 4, 4)), 6, 13, 2, 3, 1742, 0, "strides 6")
 IN_ONE_BLOCK = Points(Shape((2,) * 6), 9, 13, 3, 3, 252, 0, "strides 1")

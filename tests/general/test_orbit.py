@@ -10,18 +10,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME
 
-from tensorid.certificates import replay
-from tensorid.certificates.format import parse
-from tensorid.field.primes import primes_below
-from tensorid.general import search
-from tensorid.general.certificate import decompositions, examine, points_of
-from tensorid.general.literature import known_exception
-from tensorid.general.orbit.grading import FAMILIES
-from tensorid.general.orbit.points import Points
-from tensorid.general.orbit.ranks import orbit_ranks
-from tensorid.general.planner.memory import memory_of
-from tensorid.segre import algorithm
-from tensorid.shapes import Shape, enumerate_shapes, enumerate_symmetric_shapes, parse_shape
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import parse
+from tensorid.proofs import algorithm
+from tensorid.proofs.certificates import decompositions, examine, points_of
+from tensorid.proofs.field.primes import primes_below
+from tensorid.proofs.general import search
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.orbit.grading import FAMILIES
+from tensorid.proofs.general.orbit.points import Points
+from tensorid.proofs.general.orbit.ranks import orbit_ranks
+from tensorid.proofs.general.planner.memory import memory_of
+from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.shapes import Shape
 
 ORDINARY = [shape for shape in enumerate_shapes(400) if shape.dims[0] < 30]
 SYMMETRIC = [shape for shape in enumerate_symmetric_shapes(300) if shape.dims[0] < 30]

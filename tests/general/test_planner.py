@@ -5,14 +5,15 @@ import sys
 import numpy as np
 import pytest
 
-from tensorid.field.interpreted import as_python
-from tensorid.general import search
-from tensorid.general.certificate import points_of
-from tensorid.general.orbit import grading, ranks
-from tensorid.general.orbit.geometry import groups_of
-from tensorid.general.planner import screen
-from tensorid.segre.veronese import exponents
-from tensorid.shapes import Shape, parse_shape
+from tensorid.proofs.certificates import points_of
+from tensorid.proofs.field.interpreted import as_python
+from tensorid.proofs.general import search
+from tensorid.proofs.general.orbit import grading, ranks
+from tensorid.proofs.general.orbit.geometry import groups_of
+from tensorid.proofs.general.planner import screen
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.products import exponents
+from tensorid.proofs.varieties.shapes import Shape
 
 
 @pytest.mark.parametrize("shape", ["62x51x3", "71x39x3", "80x77x3", "85x42x2x2", "60x55x4", "66x25x5"])
@@ -61,7 +62,7 @@ def test_further_points_find_the_defective_shapes(shape, rank, further):
 
 
 def test_a_shortfall_that_nothing_explains_is_kept_and_not_hidden(monkeypatch):
-    monkeypatch.setattr("tensorid.general.secants.known_defect", lambda shape: None)
+    monkeypatch.setattr("tensorid.proofs.general.secants.known_defect", lambda shape: None)
     found = search.prove(Shape((5, 5, 3)), 6)
     assert (found.passed, found.further_kernel_dims) == (True, (1, 0))
 
@@ -83,8 +84,8 @@ def test_a_small_question_compiles_nothing_and_gets_the_same_certificates(tmp_pa
 
 
 QUESTION = """
-from tensorid.general import search
-from tensorid.shapes import parse_shape
+from tensorid.proofs.general import search
+from tensorid.proofs.varieties.shapes import parse_shape
 
 with search.without_compiling(parse_shape("5x5x5"), 9, "auto"):
     print(search.prove(parse_shape("S2(4)x4x2"), 9).to_json())

@@ -2,8 +2,9 @@ from itertools import count
 
 import pytest
 
-from tensorid.general.secants import known_defect, least_generic_rank, secant_upper_bound
-from tensorid.shapes import Shape, enumerate_shapes
+from tensorid.proofs.general.secants import known_defect, least_generic_rank, secant_upper_bound
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.shapes import Shape
 
 FEW_MODES = [Shape(dims) for dims in [(), (2,), (7,), (2, 2), (5, 3), (6, 6)]]
 

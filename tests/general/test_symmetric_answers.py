@@ -9,12 +9,14 @@ from oracle import flint_matrix
 
 import tensorid
 from tensorid.cli import main
-from tensorid.general import bounds, search, survey, theory
-from tensorid.general.knowledge import Knowledge
-from tensorid.general.summary import summarise
-from tensorid.segre import algorithm
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import Shape, enumerate_symmetric_shapes, parse_shape
+from tensorid.proofs import algorithm
+from tensorid.proofs.general import bounds, search, survey, theory
+from tensorid.proofs.general.knowledge import Knowledge
+from tensorid.proofs.general.summary import summarise
+from tensorid.proofs.varieties.enumeration import enumerate_symmetric_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.products import tangent_matrix
+from tensorid.proofs.varieties.shapes import Shape
 
 YES, NO, OPEN = "identifiable", "not_identifiable", "inconclusive"
 PRIME = 1048573
@@ -151,7 +153,7 @@ def test_a_row_is_unexplained_without_each_of_its_certificates_or_outside_its_fa
             for change in (-1, 1):
                 wrong = replace(each, conormal_dim=each.conormal_dim + change)
                 assert summarise(shape, [*others, wrong]).status == "unexplained"
-    monkeypatch.setattr("tensorid.general.summary.family_of", lambda shape: None)
+    monkeypatch.setattr("tensorid.proofs.general.summary.family_of", lambda shape: None)
     assert summarise(shape, found).status == "unexplained"
 
 

@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 from oracle import flint_rank
 
-from tensorid.general import search
-from tensorid.general.certificate import decompositions, examine, points_of
-from tensorid.general.families import expected_to_fail
-from tensorid.general.orbit.geometry import geometry_of, groups_of
-from tensorid.general.orbit.points import Points
-from tensorid.general.twins import proof
-from tensorid.general.twins.construction import Construction
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import enumerate_symmetric_shapes, parse_shape
+from tensorid.proofs.certificates import decompositions, examine, points_of
+from tensorid.proofs.general import search
+from tensorid.proofs.general.families import expected_to_fail
+from tensorid.proofs.general.orbit.geometry import geometry_of, groups_of
+from tensorid.proofs.general.orbit.points import Points
+from tensorid.proofs.general.twins import proof
+from tensorid.proofs.general.twins.construction import Construction
+from tensorid.proofs.varieties.enumeration import enumerate_symmetric_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.products import tangent_matrix
 
 SMALL = enumerate_symmetric_shapes(200, balanced_only=True)
 

@@ -4,16 +4,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import flint_rank
 
-from tensorid.certificates import replay
-from tensorid.field.primes import primes_below
-from tensorid.general import search
-from tensorid.general.certificate import decompositions, points_of
-from tensorid.general.orbit.points import Points
-from tensorid.general.planner.constructions import constructions, planted_constructions
-from tensorid.general.twins import proof
-from tensorid.general.twins.construction import Construction
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import Shape, enumerate_shapes, parse_shape
+from tensorid.pipeline.certificates import replay
+from tensorid.proofs.certificates import decompositions, points_of
+from tensorid.proofs.field.primes import primes_below
+from tensorid.proofs.general import search
+from tensorid.proofs.general.orbit.points import Points
+from tensorid.proofs.general.planner.constructions import constructions, planted_constructions
+from tensorid.proofs.general.twins import proof
+from tensorid.proofs.general.twins.construction import Construction
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.products import tangent_matrix
+from tensorid.proofs.varieties.shapes import Shape
 
 PERFECT = [shape for shape in enumerate_shapes(600) if shape.perfect and shape.dims[0] < shape.boundary]
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tensorid.certificates.cache import Cache
-from tensorid.general.certificate import Certificate
+from tensorid.pipeline.certificates.cache import Cache
+from tensorid.proofs.certificates import Certificate
 
 TRUE = Certificate((8, 3, 3, 2), 11, "orbit", 0, 0, 8191, 5, 2, 1, 10)
 FORGED = Certificate((4, 4, 4), 6, "orbit", 0, 0, 8191, 3, 2, 4, 9)

@@ -6,11 +6,13 @@ import pytest
 from oracle import flint_matrix
 
 import tensorid
-from tensorid.general import effort, search, subshapes
-from tensorid.general.literature import kruskal_reach
-from tensorid.general.planner import plans
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import Shape, enumerate_shapes, parse_shape
+from tensorid.proofs.general import effort, search, subshapes
+from tensorid.proofs.general.literature import kruskal_reach
+from tensorid.proofs.general.planner import plans
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.products import tangent_matrix
+from tensorid.proofs.varieties.shapes import Shape
 
 YES, NO = "identifiable", "not_identifiable"
 

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from tensorid import check
-from tensorid.paper.evidence import Sampling
-from tensorid.paper.example_sources import find_examples
-from tensorid.paper.examples import write_examples
-from tensorid.paper.products import TABLE1, TABLE2, WEAKLY_DEFECTIVE
+from tensorid.pipeline.paper.evidence import Sampling
+from tensorid.pipeline.paper.example_sources import find_examples
+from tensorid.pipeline.paper.examples import write_examples
+from tensorid.pipeline.paper.products import TABLE1, TABLE2, WEAKLY_DEFECTIVE
 
 
 @pytest.fixture(scope="session")

@@ -3,13 +3,13 @@ import shutil
 
 import pytest
 
-from tensorid.audit.paper import audit_paper
-from tensorid.general.search import prove
-from tensorid.paper.claims.compare import compare
-from tensorid.paper.claims.finding import unexpected
-from tensorid.paper.claims.weakly_defective import from_sweep
-from tensorid.paper.csv_text import to_csv
-from tensorid.shapes import enumerate_shapes
+from tensorid.pipeline.audit.paper import audit_paper
+from tensorid.pipeline.paper.claims.compare import compare
+from tensorid.pipeline.paper.claims.finding import unexpected
+from tensorid.pipeline.paper.claims.weakly_defective import from_sweep
+from tensorid.pipeline.paper.csv_text import to_csv
+from tensorid.proofs.general.search import prove
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
 
 MAX_SIZE = 150
 COLUMNS = ["shape", "rank", "status", "step", "size", "dimension", "kernel_dim", "hessian_rank"]
@@ -115,7 +115,7 @@ def test_the_class_within_the_sweep(results):
 
 def test_the_audit_derives_the_comparison_again(results, config, monkeypatch):
     for check in ("_check_product", "audit_examples"):
-        monkeypatch.setattr(f"tensorid.audit.paper.{check}", lambda *_: [])
+        monkeypatch.setattr(f"tensorid.pipeline.audit.paper.{check}", lambda *_: [])
     (results / "claims.json").write_text(compare(results, config / "printed"), encoding="utf-8")
     (results / "weakly_defective.csv").write_text(from_sweep(results / "cases.csv"))
     assert audit_paper(results, check) == []

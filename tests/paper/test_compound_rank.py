@@ -8,8 +8,8 @@ from flint import nmod_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tensorid.field.primes import primes_below
-from tensorid.paper.compound_rank import Recipe, fits, product_rank, search
+from tensorid.pipeline.paper.compound_rank import Recipe, fits, product_rank, search
+from tensorid.proofs.field.primes import primes_below
 
 
 def plain_rank(plan):

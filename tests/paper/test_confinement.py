@@ -6,8 +6,8 @@ import json
 import pytest
 
 from tensorid.errors import InputError
-from tensorid.paper.evidence import Replayer, Sampling
-from tensorid.paper.products import CONFINEMENT
+from tensorid.pipeline.paper.evidence import Replayer, Sampling
+from tensorid.pipeline.paper.products import CONFINEMENT
 
 
 def test_the_reach_is_computed_and_replays(tmp_path):
@@ -38,9 +38,9 @@ def test_the_reach_is_computed_and_replays(tmp_path):
     ],
 )
 def test_forged_evidence_is_refused(tmp_path, monkeypatch, fields, complaint):
-    monkeypatch.setattr("tensorid.paper.table2.SIZES", [4])
-    monkeypatch.setattr("tensorid.paper.confinement.OTHER_SHAPES", [])
-    monkeypatch.setattr("tensorid.paper.confinement._BUDGET", 5e8)
+    monkeypatch.setattr("tensorid.pipeline.paper.table2.SIZES", [4])
+    monkeypatch.setattr("tensorid.pipeline.paper.confinement.OTHER_SHAPES", [])
+    monkeypatch.setattr("tensorid.pipeline.paper.confinement._BUDGET", 5e8)
     CONFINEMENT.write(tmp_path, Sampling())
     path = tmp_path / CONFINEMENT.evidence
     entry = json.loads(path.read_text())

@@ -6,10 +6,10 @@ import pytest
 
 import tensorid
 from tensorid import check
-from tensorid.audit.examples import audit_examples
-from tensorid.formats import read_decomposition
-from tensorid.paper.example_sources import find_examples, fingerprint
-from tensorid.paper.examples import write_examples
+from tensorid.pipeline.audit.examples import audit_examples
+from tensorid.pipeline.paper.example_sources import find_examples, fingerprint
+from tensorid.pipeline.paper.examples import write_examples
+from tensorid.reading.formats import read_decomposition
 
 IDENTITY = "[[1, 0], [0, 1]]"
 UNIQUE = f"factors: [{IDENTITY}, {IDENTITY}, {IDENTITY}]\n"

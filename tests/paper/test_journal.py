@@ -1,8 +1,8 @@
 import pytest
 
 from tensorid.errors import InputError
-from tensorid.paper.evidence import Experiment, Recorder, Sampling
-from tensorid.paper.journal import Journal
+from tensorid.pipeline.paper.evidence import Experiment, Recorder, Sampling
+from tensorid.pipeline.paper.journal import Journal
 
 
 @pytest.fixture

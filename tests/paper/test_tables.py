@@ -1,10 +1,10 @@
 """Tables 1 and 2 at full size, against the paper and against values recomputed elsewhere."""
 
-from tensorid.paper import table1
-from tensorid.paper.compound_rank import fits
-from tensorid.paper.csv_text import read_csv
-from tensorid.paper.evidence import Sampling
-from tensorid.paper.products import TABLE1, TABLE2
+from tensorid.pipeline.paper import table1
+from tensorid.pipeline.paper.compound_rank import fits
+from tensorid.pipeline.paper.csv_text import read_csv
+from tensorid.pipeline.paper.evidence import Sampling
+from tensorid.pipeline.paper.products import TABLE1, TABLE2
 
 
 def cells(directory):
@@ -74,7 +74,7 @@ def test_the_conormal_images_behind_table2(computed):
 
 def test_a_second_run_takes_everything_from_the_cache(computed, tmp_path, monkeypatch):
     (tmp_path / "cache").symlink_to(computed / "cache")
-    monkeypatch.setattr("tensorid.paper.journal.Journal._append", None)
+    monkeypatch.setattr("tensorid.pipeline.paper.journal.Journal._append", None)
     for table in (TABLE1, TABLE2):
         table.write(tmp_path, Sampling())
         for name in (*table.files, table.evidence):

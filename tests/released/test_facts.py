@@ -5,8 +5,8 @@ import json
 import pytest
 
 from tensorid import check
-from tensorid.audit import examples, paper
-from tensorid.audit.directory import audit
+from tensorid.pipeline.audit import examples, paper
+from tensorid.pipeline.audit.directory import audit
 
 SMOOTH, SINGULAR, SHARED, TABLES, DEFECTIVE = range(5)
 

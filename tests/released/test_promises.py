@@ -7,7 +7,7 @@ from pathlib import Path
 from workflow.runs import TENSORID, execute
 
 from tensorid import check
-from tensorid.audit.directory import audit
+from tensorid.pipeline.audit.directory import audit
 
 CALLS = [sys.executable, str(Path(__file__).with_name("calls.py")), "results"]
 CACHES = "certificates/*.jsonl", "failures/*.jsonl", "cache/table*.jsonl", "cache/weakly_defective.jsonl"

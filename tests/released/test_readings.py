@@ -7,8 +7,8 @@ import pytest
 import scipy.io
 
 import tensorid
-from tensorid.formats import isolation
-from tensorid.formats.child import carry_out
+from tensorid.reading.formats import isolation
+from tensorid.reading.formats.child import carry_out
 
 A, B, C, D = (np.random.default_rng(size).normal(size=(size, 3)).round(3) for size in (8, 6, 5, 4))
 W = np.array([2.0, 0.5, -3.0])

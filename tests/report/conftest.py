@@ -5,8 +5,8 @@ import pytest
 from report.browsers import BROWSERS
 from report.made_up import AWKWARD, claim, example, write_paper, write_ranks, write_symmetric, write_theorem
 
-from tensorid.report.pdf import missing_tex
-from tensorid.report.render import write_reports
+from tensorid.pipeline.report.pdf import missing_tex
+from tensorid.pipeline.report.render import write_reports
 
 
 def lacking(reason):

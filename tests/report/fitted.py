@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tensorid import check
-from tensorid.decomposition import Labels, as_decomposition
+from tensorid.reading.decomposition import Labels, as_decomposition
 
 HOSTILE = "</svg><img src=x onerror=alert(1)>$a$&amp;{{7*7}}"
 SUBJECTS = [*range(101, 121), *range(901, 921)]

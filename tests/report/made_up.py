@@ -9,11 +9,11 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from tensorid.general.families import Family
-from tensorid.general.families import family_of as symmetric_family
-from tensorid.general.literature import CITATIONS, PERFECT_AND_IDENTIFIABLE
-from tensorid.general.secants import expected_dimension, known_defect, least_generic_rank
-from tensorid.shapes import enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.general.families import Family
+from tensorid.proofs.general.families import family_of as symmetric_family
+from tensorid.proofs.general.literature import CITATIONS, PERFECT_AND_IDENTIFIABLE
+from tensorid.proofs.general.secants import expected_dimension, known_defect, least_generic_rank
+from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
 
 CASE_COLUMNS = (
     "shape,size,rank,status,step,subgeneric_rank,dimension,perfect,implied_by,"

@@ -8,16 +8,16 @@ import pytest
 from report.made_up import AWKWARD, write_paper, write_ranks, write_symmetric, write_theorem
 
 from tensorid.errors import InputError
-from tensorid.report import charts
-from tensorid.report.content import build_tree
-from tensorid.report.explorer import data
-from tensorid.report.explorer.usual import count_shapes
-from tensorid.report.families import families
-from tensorid.report.files import fragment_names
-from tensorid.report.render import write_reports
-from tensorid.report.results import read_results
-from tensorid.report.symmetric import exception_rows
-from tensorid.shapes import enumerate_shapes
+from tensorid.pipeline.report import charts
+from tensorid.pipeline.report.content import build_tree
+from tensorid.pipeline.report.explorer import data
+from tensorid.pipeline.report.explorer.usual import count_shapes
+from tensorid.pipeline.report.families import families
+from tensorid.pipeline.report.files import fragment_names
+from tensorid.pipeline.report.render import write_reports
+from tensorid.pipeline.report.results import read_results
+from tensorid.pipeline.report.symmetric import exception_rows
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
 
 
 def tree(results, whole_paper=False, **parts):
@@ -303,6 +303,6 @@ def test_the_bars_add_up_to_the_shapes(tmp_path):
 
 
 def test_rendering_imports_nothing_heavy():
-    code = "import json, sys, tensorid.report.render; print(json.dumps(list(sys.modules)))"
+    code = "import json, sys, tensorid.pipeline.report.render; print(json.dumps(list(sys.modules)))"
     modules = json.loads(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
     assert not {"numba", "matplotlib", "pandas"} & set(modules)

@@ -8,9 +8,9 @@ from itertools import pairwise
 import pytest
 from report.made_up import AWKWARD, SEED, write_ranks, write_symmetric, write_theorem
 
-from tensorid.report.explorer import data
-from tensorid.report.render import write_reports
-from tensorid.shapes import parse_shape
+from tensorid.pipeline.report.explorer import data
+from tensorid.pipeline.report.render import write_reports
+from tensorid.proofs.varieties.parsing import parse_shape
 
 COLUMNS = ("shape", "modes", "size", "unique", "not-unique", "generic", "status", "evidence")
 
@@ -296,7 +296,7 @@ def test_the_first_screen_links_to_the_exceptions_and_the_keyboard_reaches_them(
 
 
 def test_a_page_keeps_to_its_budgets_and_says_what_it_leaves_out(tab, run, tmp_path, monkeypatch):
-    monkeypatch.setattr("tensorid.report.columns.BLOCK_ROWS", 200)
+    monkeypatch.setattr("tensorid.pipeline.report.columns.BLOCK_ROWS", 200)
     monkeypatch.setattr(
         data,
         "BUDGETS",

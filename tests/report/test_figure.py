@@ -12,11 +12,11 @@ from report import fitted
 from report.conftest import lacking
 from report.fitted import bumps, checked, noise
 
-from tensorid.api import figure as figures
-from tensorid.api.figure import loadings_figure, save_figure
+from tensorid.analysis.api import figure as figures
+from tensorid.analysis.api.figure import loadings_figure, save_figure
+from tensorid.analysis.drawing import Curve, Panel, read_axis, text
+from tensorid.analysis.drawing.grid import Key, grid
 from tensorid.errors import InputError
-from tensorid.report.drawing import Curve, Panel, read_axis, text
-from tensorid.report.drawing.grid import Key, grid
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from report.fitted import HOSTILE, bumps, checked, noise
 
 import tensorid
 from tensorid import check
-from tensorid.api import page as fit
-from tensorid.api.display import table
+from tensorid.analysis.api import page as fit
+from tensorid.analysis.api.display import table
 from tensorid.cli import main
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from report.made_up import write_theorem
 
-from tensorid.report.render import write_reports
+from tensorid.pipeline.report.render import write_reports
 
 ROOT = Path(__file__).parents[2]
 SNAKEFILE = f"""

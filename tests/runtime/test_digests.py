@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from tensorid.runtime import digests
-from tensorid.runtime.atomic import write_atomically
+from tensorid.pipeline.runtime import digests
+from tensorid.support import write_atomically
 
 
 @pytest.mark.parametrize(

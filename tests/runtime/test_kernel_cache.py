@@ -8,7 +8,7 @@ import sys
 import pytest
 
 KERNEL = """
-from tensorid.field.compiled import compiled
+from tensorid.proofs.field.compiled import compiled
 
 @compiled
 def double(x):
@@ -16,7 +16,7 @@ def double(x):
 
 if __name__ == "__main__":
     import sys
-    if "impatient" in sys.argv and (cache := sys.modules.get("tensorid.runtime.kernel_cache")):
+    if "impatient" in sys.argv and (cache := sys.modules.get("tensorid.proofs.field.kernel_cache")):
         cache._turn._patience = 0
     print(double(21), double(0.5), sum(double.stats.cache_misses.values()))
 """

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from tensorid.runtime import provenance
+from tensorid.pipeline.runtime import provenance
 
 FILES = {
     "__init__.py": "",

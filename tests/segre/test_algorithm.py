@@ -4,11 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import flint_ranks
 
-from tensorid.field import linalg
-from tensorid.segre import algorithm
-from tensorid.segre.hessian import hessian_rank
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.shapes import Shape, enumerate_shapes, parse_shape
+from tensorid.proofs import algorithm
+from tensorid.proofs.field import linalg
+from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.products import hessian_rank, tangent_matrix
+from tensorid.proofs.varieties.shapes import Shape
 
 
 @pytest.mark.parametrize(

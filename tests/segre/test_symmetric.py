@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tensorid.segre import algorithm
-from tensorid.shapes import enumerate_symmetric_shapes, parse_shape
+from tensorid.proofs import algorithm
+from tensorid.proofs.varieties.enumeration import enumerate_symmetric_shapes
+from tensorid.proofs.varieties.parsing import parse_shape
 
 SHAPES = [*enumerate_symmetric_shapes(60), *map(parse_shape, ["S7(2)", "S2(2)xS3(2)x3", "S2(2)^3"])]
 

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 from decompositions import PRIME, STRASSEN, hidden, random_factors, shared, structured
 
-from tensorid.decomposition import as_decomposition
-from tensorid.specific import order
-from tensorid.specific.attempt import Budget
-from tensorid.specific.decide import decide
-from tensorid.specific.projection import Core
-from tensorid.specific.terms import proved_by
-from tensorid.specific.witnesses.search import Search
+from tensorid.proofs.specific import order
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.decide import decide
+from tensorid.proofs.specific.projection import Core
+from tensorid.proofs.specific.terms import proved_by
+from tensorid.proofs.specific.witnesses.search import Search
+from tensorid.reading.decomposition import as_decomposition
 
 MANY = int(os.environ.get("AGREEMENT_INPUTS", 10_000))
 

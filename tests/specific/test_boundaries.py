@@ -6,19 +6,18 @@ import numpy as np
 import pytest
 from decompositions import PAPER_EXAMPLE, PRIME, STRASSEN, hidden, random_factors, shared
 
-from tensorid.decomposition import as_decomposition
-from tensorid.flattenings import monomials
-from tensorid.flattenings.confinement import independent, span_dimension
-from tensorid.flattenings.equations import Equations
-from tensorid.specific import local
-from tensorid.specific.attempt import Budget
-from tensorid.specific.criteria.domanov_de_lathauwer import domanov_de_lathauwer
-from tensorid.specific.criteria.hessian import paper_test
-from tensorid.specific.projection import Core, UnluckyPrimeError
-from tensorid.specific.terms import is_shortest
-from tensorid.specific.witnesses import extra_point, parameters, symmetry
-from tensorid.specific.witnesses.redundancy import dependent_terms
-from tensorid.specific.witnesses.search import Search
+from tensorid.proofs.flattenings import monomials
+from tensorid.proofs.flattenings.confinement import Equations, independent, span_dimension
+from tensorid.proofs.specific import local
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.criteria.domanov_de_lathauwer import domanov_de_lathauwer
+from tensorid.proofs.specific.criteria.hessian import paper_test
+from tensorid.proofs.specific.projection import Core, UnluckyPrimeError
+from tensorid.proofs.specific.terms import is_shortest
+from tensorid.proofs.specific.witnesses import extra_point, parameters, symmetry
+from tensorid.proofs.specific.witnesses.redundancy import dependent_terms
+from tensorid.proofs.specific.witnesses.search import Search
+from tensorid.reading.decomposition import as_decomposition
 
 
 def search_of(factors, budget=1e12):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from decompositions import PAPER_EXAMPLE, example_4_2, random_factors
 
-from tensorid.api.check import check
+from tensorid.analysis.api.check import check
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_an_inconclusive_answer_says_what_holds_in_general():
 
 
 def test_work_over_budget_is_skipped_and_said_to_be(monkeypatch):
-    monkeypatch.setattr("tensorid.specific.witnesses.search.TANGENT_BUDGET", 0)
+    monkeypatch.setattr("tensorid.proofs.specific.witnesses.search.TANGENT_BUDGET", 0)
     result = check(random_factors((60, 60, 60), 110))
     assert (result.verdict, result.tried[-1].outcome) == ("inconclusive", "skipped")
     assert "Skipped as over budget: " in result.reason

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 from decompositions import PRIME, hidden, random_factors, shared, structured
 
-from tensorid.decomposition import as_decomposition
-from tensorid.flattenings.confinement import Space
-from tensorid.flattenings.equations import Equations
-from tensorid.flattenings.flattening import parse
-from tensorid.shapes import Shape, parse_modes
-from tensorid.specific.attempt import Budget
-from tensorid.specific.criteria import confinement as criterion
-from tensorid.specific.decide import decide
-from tensorid.specific.projection import Core
-from tensorid.stability.margins import margin
-from tensorid.stability.unit_factors import unit_factors
+from tensorid.analysis.stability.margins import margin
+from tensorid.analysis.stability.unit_factors import unit_factors
+from tensorid.proofs.flattenings.confinement import Equations, Space
+from tensorid.proofs.flattenings.flattening import parse
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.criteria import confinement as criterion
+from tensorid.proofs.specific.decide import decide
+from tensorid.proofs.specific.projection import Core
+from tensorid.proofs.varieties.parsing import parse_modes
+from tensorid.proofs.varieties.shapes import Shape
+from tensorid.reading.decomposition import as_decomposition
 
 PAST_THE_OTHERS = {
     **{"5x4x3": 6, "3x2x2x2": 4, "5^3": 8, "6^3": 9, "7^3": 12, "10x7x4": 12, "10x10x5": 16, "12x12x7": 20},

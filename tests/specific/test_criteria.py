@@ -8,15 +8,19 @@ import numpy as np
 import pytest
 from decompositions import PRIME, random_factors
 
-from tensorid.specific.attempt import Budget
-from tensorid.specific.criteria.compound import compound_matrix, compound_product, compound_product_rank
-from tensorid.specific.criteria.domanov_de_lathauwer import domanov_de_lathauwer
-from tensorid.specific.criteria.kruskal import has_k_rank, kruskal
-from tensorid.specific.criteria.lovitz_petrov import lovitz_petrov
-from tensorid.specific.criteria.young_hessian import approaches, young_hessian
-from tensorid.specific.grouping import groupings
-from tensorid.specific.order import uniqueness_attempts, until_passed
-from tensorid.specific.projection import Core, compress, khatri_rao, merge_modes
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.criteria.domanov_de_lathauwer import (
+    compound_matrix,
+    compound_product,
+    compound_product_rank,
+    domanov_de_lathauwer,
+)
+from tensorid.proofs.specific.criteria.hessian import approaches, young_hessian
+from tensorid.proofs.specific.criteria.kruskal import has_k_rank, kruskal
+from tensorid.proofs.specific.criteria.lovitz_petrov import lovitz_petrov
+from tensorid.proofs.specific.grouping import groupings
+from tensorid.proofs.specific.order import uniqueness_attempts, until_passed
+from tensorid.proofs.specific.projection import Core, compress, khatri_rao, merge_modes
 
 
 def rank_of(matrix, prime=PRIME):

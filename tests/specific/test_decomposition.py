@@ -9,9 +9,9 @@ from decompositions import PRIME
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tensorid.decomposition import as_decomposition, validate
 from tensorid.errors import InputError
-from tensorid.exact import GaussianRational, reduce_modulo, square_root_of_minus_one
+from tensorid.proofs.exact import GaussianRational, reduce_modulo, square_root_of_minus_one
+from tensorid.reading.decomposition import as_decomposition, validate
 
 A, B = [[1, 2], [3, 4], [5, 6]], [[1, 0], [2, 7]]
 

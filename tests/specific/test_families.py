@@ -8,19 +8,19 @@ import pytest
 from decompositions import PRIME, STRASSEN, hidden, random_factors, schoolbook, shared, tensor
 from oracle import flint_rank
 
-from tensorid.decomposition import as_decomposition
-from tensorid.exact import GaussianRational
-from tensorid.segre.tangent import tangent_matrix
-from tensorid.specific import local, order
-from tensorid.specific.attempt import Budget
-from tensorid.specific.decide import decide
-from tensorid.specific.projection import Core, UnluckyPrimeError
-from tensorid.specific.witnesses import symmetry as symmetries
-from tensorid.specific.witnesses.extra_point import boundary, degree, one_more_point
-from tensorid.specific.witnesses.parameters import too_many_parameters
-from tensorid.specific.witnesses.reconstruction import reconstruct
-from tensorid.specific.witnesses.search import Search, _subset_ranks
-from tensorid.specific.witnesses.symmetry import find_symmetry, symmetry
+from tensorid.proofs.exact import GaussianRational
+from tensorid.proofs.specific import local, order
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.decide import decide
+from tensorid.proofs.specific.projection import Core, UnluckyPrimeError
+from tensorid.proofs.specific.witnesses import symmetry as symmetries
+from tensorid.proofs.specific.witnesses.extra_point import boundary, degree, one_more_point
+from tensorid.proofs.specific.witnesses.parameters import too_many_parameters
+from tensorid.proofs.specific.witnesses.reconstruction import reconstruct
+from tensorid.proofs.specific.witnesses.search import Search, _subset_ranks
+from tensorid.proofs.specific.witnesses.symmetry import find_symmetry, symmetry
+from tensorid.proofs.varieties.products import tangent_matrix
+from tensorid.reading.decomposition import as_decomposition
 
 SQUARE = [np.kron(factor, factor) for factor in STRASSEN]
 
@@ -64,7 +64,7 @@ def test_four_hidden_terms_are_named(size, extra):
 
 def test_a_term_that_stays_while_the_others_move_is_not_replaced(monkeypatch):
     """Six terms in 3×3×3 overfill 4×4×4 even with a seventh, which has that space's fourth directions."""
-    monkeypatch.setattr("tensorid.specific.witnesses.search.FEW_TERMS", 0)
+    monkeypatch.setattr("tensorid.proofs.specific.witnesses.search.FEW_TERMS", 0)
     search = search_of(hidden(random_factors((3, 3, 3), 6), (4, 4, 4), 1))
     assert too_many_parameters(search).numbers["terms"] == list(range(1, 8))
     assert 6 not in search.faults[0].replaced()
@@ -237,7 +237,7 @@ def test_reconstruction():
 
 def test_a_term_is_exchanged_only_if_the_further_point_must_involve_it(monkeypatch):
     """The first five of these seven have a further point of their own."""
-    monkeypatch.setattr("tensorid.specific.witnesses.search.FEW_TERMS", 0)
+    monkeypatch.setattr("tensorid.proofs.specific.witnesses.search.FEW_TERMS", 0)
     search = search_of(hidden(random_factors((5, 3, 3), 5), (7, 3, 4), 2))
     assert one_more_point(search).numbers["terms"] == list(range(1, 8))
     assert search.faults[0].replaced() == [0, 1, 2, 3, 4]
@@ -250,7 +250,7 @@ def test_a_symmetry_of_some_terms_is_not_one_of_the_tensor():
 
 
 def test_a_tangent_matrix_over_budget_proves_nothing(monkeypatch):
-    monkeypatch.setattr("tensorid.specific.witnesses.search.TANGENT_BUDGET", 0)
+    monkeypatch.setattr("tensorid.proofs.specific.witnesses.search.TANGENT_BUDGET", 0)
     assert not search_of(random_factors((4, 4, 4), 6)).locally_unique
 
 

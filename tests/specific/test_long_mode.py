@@ -5,12 +5,12 @@ import pytest
 from decompositions import PRIME, hidden, random_factors, shared
 from oracle import flint_matrix, flint_rank
 
-from tensorid.decomposition import as_decomposition
-from tensorid.specific.attempt import Budget
-from tensorid.specific.criteria.long_mode import Block, estimate, long_mode
-from tensorid.specific.criteria.prolongation import dimensions
-from tensorid.specific.order import try_criteria
-from tensorid.specific.projection import Core, khatri_rao
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.criteria.long_mode import Block, estimate, long_mode
+from tensorid.proofs.specific.criteria.prolongation import dimensions
+from tensorid.proofs.specific.order import try_criteria
+from tensorid.proofs.specific.projection import Core, khatri_rao
+from tensorid.reading.decomposition import as_decomposition
 
 
 def run(factors, budget=1e12, blocks=()):

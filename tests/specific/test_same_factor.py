@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from decompositions import random_factors, shared
 
-from tensorid.decomposition import as_decomposition
-from tensorid.specific.decide import decide
-from tensorid.specific.same_factor import groups_of_modes
+from tensorid.proofs.specific.decide import decide
+from tensorid.proofs.specific.same_factor import groups_of_modes
+from tensorid.reading.decomposition import as_decomposition
 
 OPEN, SHOWN = "need not be symmetric", "can be taken to have that symmetry"
 

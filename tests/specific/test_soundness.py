@@ -9,9 +9,9 @@ from decompositions import PRIME, STRASSEN, example_4_2, random_factors, schoolb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tensorid.decomposition import as_decomposition
-from tensorid.specific.order import uniqueness_attempts
-from tensorid.specific.projection import Core
+from tensorid.proofs.specific.order import uniqueness_attempts
+from tensorid.proofs.specific.projection import Core
+from tensorid.reading.decomposition import as_decomposition
 
 
 def assert_no_criterion_passes(factors):

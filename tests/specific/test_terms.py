@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from decompositions import PRIME, example_4_2, hidden, random_factors, shared
 
-from tensorid.decomposition import as_decomposition
-from tensorid.specific.attempt import Budget
-from tensorid.specific.criteria.domanov_de_lathauwer import domanov_de_lathauwer
-from tensorid.specific.decide import decide
-from tensorid.specific.projection import Core
-from tensorid.specific.terms import is_shortest
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.criteria.domanov_de_lathauwer import domanov_de_lathauwer
+from tensorid.proofs.specific.decide import decide
+from tensorid.proofs.specific.projection import Core
+from tensorid.proofs.specific.terms import is_shortest
+from tensorid.reading.decomposition import as_decomposition
 
 
 def marks(source):
@@ -82,8 +82,8 @@ def test_local_uniqueness(factors, verdict, local):
 
 
 def test_a_singular_tangent_matrix_alone_disproves_nothing(monkeypatch):
-    monkeypatch.setattr("tensorid.specific.order.WITNESS_BUDGET", 0)
-    monkeypatch.setattr("tensorid.specific.witnesses.symmetry.BUDGET", 0)
+    monkeypatch.setattr("tensorid.proofs.specific.order.WITNESS_BUDGET", 0)
+    monkeypatch.setattr("tensorid.proofs.specific.witnesses.symmetry.BUDGET", 0)
     decision = decide(as_decomposition(hidden(random_factors((3, 3, 3), 4), (6, 6, 6), 1)))
     assert (decision.verdict, decision.locally_unique) == ("inconclusive", None)
     assert "Modulo 2097097, these factors have ranks of only 4, 4 and 4" in decision.generic

@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 from decompositions import PRIME, hidden, random_factors
 
-from tensorid.api.check import check
-from tensorid.decomposition import as_decomposition
-from tensorid.exact import GaussianRational, square_root_of_minus_one
-from tensorid.field.primes import MAX_PRIME, primes_below
-from tensorid.specific import order
-from tensorid.specific.attempt import Budget
-from tensorid.specific.witnesses import symmetry
-from tensorid.specific.witnesses.dependence import exact_rank_below, exactly_dependent
-from tensorid.specific.witnesses.redundancy import dependent_terms
-from tensorid.specific.witnesses.search import Search
+from tensorid.analysis.api.check import check
+from tensorid.proofs.exact import GaussianRational, square_root_of_minus_one
+from tensorid.proofs.field.primes import MAX_PRIME, primes_below
+from tensorid.proofs.specific import order
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.witnesses import symmetry
+from tensorid.proofs.specific.witnesses.dependence import exact_rank_below, exactly_dependent
+from tensorid.proofs.specific.witnesses.redundancy import dependent_terms
+from tensorid.proofs.specific.witnesses.search import Search
+from tensorid.reading.decomposition import as_decomposition
 
 
 def witness(source):

@@ -6,17 +6,11 @@ import numpy as np
 import pytest
 from decompositions import PAPER_EXAMPLE, PRIME, example_4_2, random_factors, shared
 
-from tensorid.flattenings.matrix import Matrix
-from tensorid.specific.attempt import Budget
-from tensorid.specific.criteria.hessian import hessian_test, paper_test
-from tensorid.specific.criteria.young import (
-    codimension,
-    conormal_steps,
-    on_mode,
-    paper_flattenings,
-)
-from tensorid.specific.criteria.young_hessian import young_hessian
-from tensorid.specific.projection import Core, compress
+from tensorid.proofs.flattenings.matrix import Matrix
+from tensorid.proofs.specific.attempt import Budget
+from tensorid.proofs.specific.criteria.hessian import hessian_test, paper_test, young_hessian
+from tensorid.proofs.specific.criteria.young import codimension, conormal_steps, on_mode, paper_flattenings
+from tensorid.proofs.specific.projection import Core, compress
 
 
 def test_the_example_of_the_paper_step_by_step():

@@ -3,7 +3,7 @@
 import numpy as np
 from tensorly import cp_to_tensor
 
-from tensorid.fitting.least_squares import Problem
+from tensorid.analysis.fitting.least_squares import Problem
 
 
 def tensor(factors):

@@ -12,9 +12,9 @@ from tensorly.datasets import load_covid19_serology
 from tensorly.decomposition import parafac
 
 from tensorid import check
-from tensorid.formats import read_decomposition
-from tensorid.stability import margins
-from tensorid.stability.covariance import strategy
+from tensorid.analysis.stability import margins
+from tensorid.analysis.stability.covariance import strategy
+from tensorid.reading.formats import read_decomposition
 
 CASES = Path(__file__).parent / "cases"
 

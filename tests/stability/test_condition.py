@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.linalg import orth
 
-from tensorid.api.check import check
-from tensorid.specific import order
-from tensorid.stability.condition import dense, direct, iterative, number
-from tensorid.stability.unit_factors import unit_factors
+from tensorid.analysis.api.check import check
+from tensorid.analysis.stability.condition import dense, direct, iterative, number
+from tensorid.analysis.stability.unit_factors import unit_factors
+from tensorid.proofs.specific import order
 
 
 def normal_factors(dims, rank, imaginary=0):

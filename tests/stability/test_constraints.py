@@ -8,8 +8,8 @@ from stability.made import fitted, statuses, tensor
 from tensorly.decomposition import non_negative_parafac_hals
 
 from tensorid import InputError, check
-from tensorid.decomposition import Stated, as_decomposition
-from tensorid.stability.covariance import strategy
+from tensorid.analysis.stability.covariance import strategy
+from tensorid.reading.decomposition import Stated, as_decomposition
 
 SHAPE = (20, 15, 10)
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.linalg import null_space
 
-from tensorid.decomposition import as_decomposition
-from tensorid.stability.covariance import complete
-from tensorid.stability.covariance.complete import complete_spread
-from tensorid.stability.covariance.isolated import isolated_spread
-from tensorid.stability.covariance.masked import masked_spread
-from tensorid.stability.covariance.normal import Normal
-from tensorid.stability.model import unit_model
+from tensorid.analysis.stability.covariance import complete
+from tensorid.analysis.stability.covariance.complete import complete_spread
+from tensorid.analysis.stability.covariance.isolated import isolated_spread
+from tensorid.analysis.stability.covariance.masked import masked_spread
+from tensorid.analysis.stability.covariance.normal import Normal
+from tensorid.analysis.stability.model import unit_model
+from tensorid.reading.decomposition import as_decomposition
 
 SHAPES = [
     ((9, 7, 3), 4),
@@ -112,7 +112,7 @@ def test_single_precision_gives_three_digits(imaginary, monkeypatch):
     gradient = [generator.normal(size=factor.shape).astype(factor.dtype) for factor in model.factors]
     double = complete_spread(model, gradient)
     monkeypatch.setattr(complete, "_SINGLE_ORDER", 0)
-    monkeypatch.setattr("tensorid.stability.covariance.spread._LEAST_CHOLESKY", 0)
+    monkeypatch.setattr("tensorid.analysis.stability.covariance.spread._LEAST_CHOLESKY", 0)
     single = complete_spread(model, gradient, condition=10)
     assert not np.array_equal(single.wald[0], double.wald[0])
     for name in "variances", "wald", "step":

@@ -7,7 +7,7 @@ import pytest
 from stability.made import fitted, statuses, structured, tensor
 
 from tensorid import InputError, check
-from tensorid.decomposition import Labels, Stated, as_decomposition
+from tensorid.reading.decomposition import Labels, Stated, as_decomposition
 
 
 def peaks(generator):

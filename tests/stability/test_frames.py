@@ -10,7 +10,7 @@ import pytest
 from stability.made import fitted, structured
 
 import tensorid
-from tensorid.api.frames import as_csv
+from tensorid.analysis.api.frames import as_csv
 from tensorid.cli import main
 
 TERMS = ["humic", "tyrosine"]

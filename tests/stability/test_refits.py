@@ -7,9 +7,9 @@ from tensorly.datasets import load_covid19_serology
 from tensorly.decomposition import parafac
 
 from tensorid import InputError, check
-from tensorid.api.check import assessed
-from tensorid.api.read import as_model
-from tensorid.stability.refits import Refits
+from tensorid.analysis.api.check import assessed
+from tensorid.analysis.api.read import as_model
+from tensorid.analysis.stability.refits import Refits
 
 
 @pytest.fixture(scope="module")

@@ -7,11 +7,11 @@ import pytest
 from stability.made import fitted, statuses, structured, tensor
 
 from tensorid import InputError, check
-from tensorid.decomposition import Data, Decomposition, Labels, Sparse, as_decomposition
-from tensorid.stability import measurements, products
-from tensorid.stability.covariance import hessian, samples, strategy
-from tensorid.stability.model import unit_model
-from tensorid.stability.residual import Residual
+from tensorid.analysis.stability import measurements, products
+from tensorid.analysis.stability.covariance import hessian, samples, strategy
+from tensorid.analysis.stability.model import unit_model
+from tensorid.analysis.stability.residual import Residual
+from tensorid.reading.decomposition import Data, Decomposition, Labels, Sparse, as_decomposition
 
 
 def as_real(matrix):

@@ -3,12 +3,12 @@
 import csv
 import json
 
-from tensorid.general import search
-from tensorid.sweep.collect import collect
-from tensorid.sweep.evidence import Evidence
-from tensorid.sweep.part import write_part
-from tensorid.sweep.prove import prove_shard
-from tensorid.sweep.shards import shards
+from tensorid.pipeline.sweep.collect import collect
+from tensorid.pipeline.sweep.evidence import Evidence
+from tensorid.pipeline.sweep.part import write_part
+from tensorid.pipeline.sweep.prove import prove_shard
+from tensorid.pipeline.sweep.shards import shards
+from tensorid.proofs.general import search
 
 
 def swept(sweep, results, max_size, build_on=None):

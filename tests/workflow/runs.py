@@ -8,8 +8,8 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tensorid.certificates.cache import Cache
-from tensorid.certificates.format import parse
+from tensorid.pipeline.certificates.cache import Cache
+from tensorid.pipeline.certificates.format import parse
 
 ROOT = Path(__file__).parents[2]
 TENSORID = [sys.executable, "-m", "tensorid"]

@@ -9,18 +9,18 @@ import pytest
 from workflow.in_process import one_at_a_time
 from workflow.runs import caches, only_cache
 
-from tensorid.certificates import replay
-from tensorid.certificates.format import NewerFormat
 from tensorid.errors import InputError
-from tensorid.general import search
-from tensorid.runtime.atomic import remove_scratch_files, write_atomically
-from tensorid.sweep.collect import collect
-from tensorid.sweep.evidence import Evidence
-from tensorid.sweep.part import write_part
-from tensorid.sweep.prove import prove_shard
-from tensorid.sweep.shards import shards
-from tensorid.sweep.startup import shard_output
-from tensorid.sweep.sweeps import THEOREM
+from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.format import NewerFormat
+from tensorid.pipeline.sweep.collect import collect
+from tensorid.pipeline.sweep.evidence import Evidence
+from tensorid.pipeline.sweep.part import write_part
+from tensorid.pipeline.sweep.prove import prove_shard
+from tensorid.pipeline.sweep.shards import shards
+from tensorid.pipeline.sweep.startup import shard_output
+from tensorid.pipeline.sweep.sweeps import THEOREM
+from tensorid.proofs.general import search
+from tensorid.support import remove_scratch_files, write_atomically
 
 SETTINGS = {"method": "auto", "seed": 0, "max_size": 64}
 
@@ -98,7 +98,7 @@ def test_other_settings_share_nothing_and_lose_nothing(sweep, change):
 
 
 def test_an_interrupted_job_keeps_every_finished_case(sweep, tmp_path, monkeypatch):
-    monkeypatch.setattr("tensorid.sweep.prove._MOST_TOGETHER", 1)
+    monkeypatch.setattr("tensorid.pipeline.sweep.prove._MOST_TOGETHER", 1)
     expected, everything = sweep(), list(sweep.computed)
     shutil.rmtree(tmp_path / "results")
     sweep.stop_after = 7

@@ -5,7 +5,7 @@ from workflow.runs import wait_until
 
 from tensorid.cli import run_display
 from tensorid.cli.run_display import Job, display_for
-from tensorid.runtime.logs import COMPILING, progress_file
+from tensorid.pipeline.runtime.logs import COMPILING, progress_file
 
 
 def shard(directory, number, done):

@@ -12,7 +12,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from workflow.runs import execute, theorem
 
 from tensorid.cli.run_events import Watcher
-from tensorid.runtime import snakemake_internals as internals
+from tensorid.pipeline.runtime import snakemake_internals as internals
 
 
 @pytest.fixture

@@ -5,8 +5,17 @@ import sys
 
 from workflow.runs import complaints, execute, started, wait_until
 
-JOB = [sys.executable, "-m", "tensorid.runtime.job", "c0de", "results/logs/job.log", "", "--", "job.py"]
-IMPORT = "from tensorid.runtime.ownership import last_change, take_over"
+JOB = [
+    sys.executable,
+    "-m",
+    "tensorid.pipeline.runtime.job",
+    "c0de",
+    "results/logs/job.log",
+    "",
+    "--",
+    "job.py",
+]
+IMPORT = "from tensorid.pipeline.runtime.ownership import last_change, take_over"
 PRELUDE = f"import os, subprocess, time; {IMPORT}; take_over(last_change()); "
 
 

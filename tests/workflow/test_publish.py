@@ -10,12 +10,12 @@ import pytest
 from workflow.in_process import falsify, searches, swept
 from workflow.runs import ROOT, TENSORID, complaints, execute
 
-from tensorid.certificates.store import damage, read_manifest
 from tensorid.errors import InputError
-from tensorid.general import search
-from tensorid.sweep import publish as publishing
-from tensorid.sweep.stores import ORDINARY_SHELF, SYMMETRIC_SHELF, check_foundation, merge
-from tensorid.sweep.sweeps import RANKS, SYMMETRIC, THEOREM
+from tensorid.pipeline.certificates.store import damage, read_manifest
+from tensorid.pipeline.sweep import publish as publishing
+from tensorid.pipeline.sweep.stores import ORDINARY_SHELF, SYMMETRIC_SHELF, check_foundation, merge
+from tensorid.pipeline.sweep.sweeps import RANKS, SYMMETRIC, THEOREM
+from tensorid.proofs.general import search
 
 
 def publish(store, last, first=None, shelf=ORDINARY_SHELF):

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 from workflow.in_process import falsify, swept
 
-from tensorid.certificates.format import parse
 from tensorid.errors import InputError
-from tensorid.general import by_flattenings, search
-from tensorid.sweep.sweeps import RANKS, THEOREM
+from tensorid.pipeline.certificates.format import parse
+from tensorid.pipeline.sweep.sweeps import RANKS, THEOREM
+from tensorid.proofs.general import by_flattenings, search
 
 
 def ranks(results, max_size=130):

@@ -3,9 +3,9 @@ import yaml
 from workflow.runs import ROOT
 
 from tensorid.errors import InputError
-from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.settings import MAX_SIZE, Settings, load_settings, read_config
-from tensorid.sweep.startup import configure
+from tensorid.pipeline.runtime.settings import MAX_SIZE, Settings, load_settings, read_config
+from tensorid.pipeline.sweep.startup import configure
+from tensorid.support import write_atomically
 
 SCHEMA = ROOT / "config/schema.yaml"
 DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_text())

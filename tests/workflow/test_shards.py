@@ -2,8 +2,8 @@ from itertools import pairwise
 
 import pytest
 
-from tensorid.runtime.settings import MAX_SIZE
-from tensorid.sweep.shards import shard_named, shards
+from tensorid.pipeline.runtime.settings import MAX_SIZE
+from tensorid.pipeline.sweep.shards import shard_named, shards
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import sys
 import pytest
 from workflow.runs import ROOT, SMALL, TENSORID, caches, cases, complaints, execute, run, theorem
 
-from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.provenance import commit
+from tensorid.pipeline.runtime.provenance import commit
+from tensorid.support import write_atomically
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 CONFIG = ["--config", f"max_size={SMALL}"]
@@ -46,13 +46,13 @@ def test_changed_code_remakes_what_it_made_and_keeps_the_certificates(checkout, 
     top, environment = checkout
     (top / "default").mkdir()
     shutil.rmtree(top / ".snakemake")
-    append(top / "src/tensorid/report/static/page.css", "/* edited */")
+    append(top / "src/tensorid/pipeline/report/static/page.css", "/* edited */")
     output = execute([*TENSORID, *theorem()], top, env=environment)
     assert "/* edited */" in (top / "reports/index.html").read_text()
     assert "Collecting" not in output
     assert "claims" in execute([*TENSORID, "run", "--dry-run", *CONFIG], top, env=environment)
 
-    append(top / "src/tensorid/sweep/prove.py", "# edited\n")
+    append(top / "src/tensorid/pipeline/sweep/prove.py", "# edited\n")
     times = [path.stat().st_mtime_ns for path in top.glob("results/certificates/*")]
     assert "Proving" in execute([*TENSORID, *theorem()], top, env=environment)
     assert [path.stat().st_mtime_ns for path in top.glob("results/certificates/*")] == times

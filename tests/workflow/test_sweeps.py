@@ -22,7 +22,7 @@ from workflow.runs import (
     wait_until,
 )
 
-from tensorid.sweep.shards import shards
+from tensorid.pipeline.sweep.shards import shards
 
 pytestmark = pytest.mark.slow
 BOUND = shards("auto", 0, 15000)[1].first + 500

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from workflow.in_process import falsify, searches, swept
 
-from tensorid.general import search
-from tensorid.sweep.columns import SYMMETRIC_COLUMNS
-from tensorid.sweep.outcome import complaint
-from tensorid.sweep.sweeps import SYMMETRIC
+from tensorid.pipeline.sweep.columns import SYMMETRIC_COLUMNS
+from tensorid.pipeline.sweep.outcome import complaint
+from tensorid.pipeline.sweep.sweeps import SYMMETRIC
+from tensorid.proofs.general import search
 
 
 def cells(row, *names):

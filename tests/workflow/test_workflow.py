@@ -22,9 +22,9 @@ from workflow.runs import (
     snapshot,
 )
 
-from tensorid.report.files import fragment_names
-from tensorid.runtime.locks import lock
-from tensorid.shapes import Shape
+from tensorid.pipeline.report.files import fragment_names
+from tensorid.proofs.varieties.shapes import Shape
+from tensorid.support import lock
 
 
 def test_a_second_run_computes_nothing_and_still_gives_the_result(finished):

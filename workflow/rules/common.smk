@@ -3,10 +3,10 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from tensorid.runtime import ownership, snakemake_internals
-from tensorid.runtime.locations import PACKAGE, workflow_root
-from tensorid.runtime.provenance import code_digest
-from tensorid.sweep import startup
+from tensorid.pipeline.runtime import ownership, snakemake_internals
+from tensorid.support import PACKAGE, workflow_root
+from tensorid.pipeline.runtime.provenance import code_digest
+from tensorid.pipeline.sweep import startup
 
 PLANNED_AT = ownership.last_change()
 ROOT = snakemake_internals.root(workflow, default=workflow_root())
@@ -54,6 +54,6 @@ def job(script, arguments="", replaces="stamp", writes="{output:q}"):
 
     Settings go into the command and not into params, which Snakemake loads pandas to record.
     """
-    runner = literal(sys.executable, "-P", "-m", "tensorid.runtime.job", code(script))
+    runner = literal(sys.executable, "-P", "-m", "tensorid.pipeline.runtime.job", code(script))
     outputs = f"{{output.{replaces}:q}} {writes}" if replaces else "''"
     return f"{runner} {{log:q}} {outputs} -- {literal(script_path(script))} {arguments}"

@@ -1,4 +1,4 @@
-from tensorid.paper.example_sources import find_examples, fingerprint
+from tensorid.pipeline.paper.example_sources import find_examples, fingerprint
 
 # These files are not declared as inputs, because Snakemake reads braces in a path as wildcards.
 # Digests stand in for them, which also change when one is removed.

@@ -1,5 +1,5 @@
-from tensorid.report.files import fragment_names
-from tensorid.report.pdf import missing_tex
+from tensorid.pipeline.report.files import fragment_names
+from tensorid.pipeline.report.pdf import missing_tex
 
 # The sections of the reports, with their files. All but the theorem are optional, and have a stamp.
 SECTIONS = {**SWEEP_FILES, "paper": PAPER_FILES}

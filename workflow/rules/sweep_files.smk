@@ -1,8 +1,8 @@
 import json
 
-from tensorid.sweep import stores
-from tensorid.sweep.shards import shard_named, shards
-from tensorid.sweep.sweeps import RANKS, SWEEPS, SYMMETRIC, THEOREM
+from tensorid.pipeline.sweep import stores
+from tensorid.pipeline.sweep.shards import shard_named, shards
+from tensorid.pipeline.sweep.sweeps import RANKS, SWEEPS, SYMMETRIC, THEOREM
 
 BOUNDS = {"theorem": SETTINGS.max_size, "ranks": SETTINGS.max_size, "symmetric": SETTINGS.symmetric_bound}
 SHARDS = {name: shards(SETTINGS.method, SETTINGS.seed, bound) for name, bound in BOUNDS.items()}

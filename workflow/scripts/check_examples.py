@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from tensorid.api.check import check
-from tensorid.paper.evidence import Sampling
-from tensorid.paper.example_sources import find_examples
-from tensorid.paper.examples import write_examples
-from tensorid.paper.products import WEAKLY_DEFECTIVE
-from tensorid.runtime.guard import run_script
+from tensorid.analysis.api.check import check
+from tensorid.pipeline.paper.evidence import Sampling
+from tensorid.pipeline.paper.example_sources import find_examples
+from tensorid.pipeline.paper.examples import write_examples
+from tensorid.pipeline.paper.products import WEAKLY_DEFECTIVE
+from tensorid.pipeline.runtime.guard import run_script
 
 
 def main() -> None:

@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
-from tensorid.runtime.guard import run_script
-from tensorid.sweep.outcome import complaint, result_line
-from tensorid.sweep.sweeps import SWEEPS
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.pipeline.sweep.outcome import complaint, result_line
+from tensorid.pipeline.sweep.sweeps import SWEEPS
 
 
 def main() -> int:

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from tensorid.paper.claims.compare import compare
-from tensorid.paper.claims.weakly_defective import from_sweep
-from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.guard import run_script
+from tensorid.pipeline.paper.claims.compare import compare
+from tensorid.pipeline.paper.claims.weakly_defective import from_sweep
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.support import write_atomically
 
 
 def main() -> None:

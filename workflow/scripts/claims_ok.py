@@ -4,9 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from tensorid.paper.claims.finding import unexpected
-from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.guard import run_script
+from tensorid.pipeline.paper.claims.finding import unexpected
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.support import write_atomically
 
 
 def main() -> int:

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from tensorid.runtime.guard import run_script
-from tensorid.sweep.collect import collect
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.pipeline.sweep.collect import collect
 
 if __name__ == "__main__":
     run_script(lambda: collect([*map(Path, sys.argv[1:])], Path("results")))

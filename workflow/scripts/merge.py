@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
-from tensorid.certificates.store import MANIFEST
 from tensorid.errors import InputError
-from tensorid.runtime.guard import run_script
-from tensorid.sweep.stores import SHELVES, coverage_line, has_manifest, merge
+from tensorid.pipeline.certificates.store import MANIFEST
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.pipeline.sweep.stores import SHELVES, coverage_line, has_manifest, merge
 
 
 def main() -> None:

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from tensorid.runtime import digests
-from tensorid.runtime.guard import run_script
+from tensorid.pipeline.runtime import digests
+from tensorid.pipeline.runtime.guard import run_script
 
 
 def main() -> None:

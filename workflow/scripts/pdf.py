@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from tensorid.report.pdf import compile_pdf
-from tensorid.runtime.guard import run_script
+from tensorid.pipeline.report.pdf import compile_pdf
+from tensorid.pipeline.runtime.guard import run_script
 
 
 def main() -> None:

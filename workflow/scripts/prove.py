@@ -6,14 +6,14 @@ Certificates that the published STORE has are copied from it, and not searched f
 import sys
 from pathlib import Path
 
-from tensorid.runtime.allocator import keep_freed_memory
-from tensorid.runtime.guard import run_script
-from tensorid.sweep.evidence import Evidence
-from tensorid.sweep.part import write_part
-from tensorid.sweep.prove import prove_shard
-from tensorid.sweep.shards import shard_named
-from tensorid.sweep.stores import folder_for
-from tensorid.sweep.sweeps import SWEEPS
+from tensorid.pipeline.runtime.allocator import keep_freed_memory
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.pipeline.sweep.evidence import Evidence
+from tensorid.pipeline.sweep.part import write_part
+from tensorid.pipeline.sweep.prove import prove_shard
+from tensorid.pipeline.sweep.shards import shard_named
+from tensorid.pipeline.sweep.stores import folder_for
+from tensorid.pipeline.sweep.sweeps import SWEEPS
 
 
 def main() -> None:

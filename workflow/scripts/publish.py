@@ -4,10 +4,10 @@ import argparse
 import json
 from pathlib import Path
 
-from tensorid.certificates.store import claim_in
-from tensorid.runtime.guard import run_script
-from tensorid.sweep.publish import publish
-from tensorid.sweep.stores import SHELVES, coverage_line
+from tensorid.pipeline.certificates.store import claim_in
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.pipeline.sweep.publish import publish
+from tensorid.pipeline.sweep.stores import SHELVES, coverage_line
 
 
 def main() -> None:

@@ -6,9 +6,9 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.guard import run_script
-from tensorid.runtime.provenance import commit
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.pipeline.runtime.provenance import commit
+from tensorid.support import write_atomically
 
 _PACKAGES = ("tensorid", "snakemake", "numpy", "numba", "scipy", "pandas", "jinja2")
 

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from tensorid.report.render import write_reports
-from tensorid.runtime.guard import run_script
-from tensorid.runtime.locks import lock
+from tensorid.pipeline.report.render import write_reports
+from tensorid.pipeline.runtime.guard import run_script
+from tensorid.support import lock
 
 
 def main() -> None:

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from tensorid.paper.evidence import Sampling
-from tensorid.paper.products import CONFINEMENT, TABLE1, TABLE2
-from tensorid.runtime.guard import run_script
+from tensorid.pipeline.paper.evidence import Sampling
+from tensorid.pipeline.paper.products import CONFINEMENT, TABLE1, TABLE2
+from tensorid.pipeline.runtime.guard import run_script
 
 TABLES = {table.name: table for table in (TABLE1, TABLE2, CONFINEMENT)}
 

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import NoReturn
 
 from tensorid.errors import InputError
-from tensorid.runtime.guard import exit_with, guarded
+from tensorid.pipeline.runtime.guard import exit_with, guarded
 
 _COMMANDS = {
     "generic": "is a general tensor of this shape and rank identifiable?",

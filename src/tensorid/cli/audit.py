@@ -8,9 +8,8 @@ import sys
 from pathlib import Path
 
 from tensorid.errors import InputError
-from tensorid.runtime.guard import printable
-from tensorid.runtime.locations import workflow_root
-from tensorid.shapes import parse_shape, whole_number
+from tensorid.proofs.varieties.parsing import parse_shape, whole_number
+from tensorid.support import printable, workflow_root
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,9 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from tensorid.audit import words
-    from tensorid.audit.directory import audit
-    from tensorid.general.search import available_cores
+    from tensorid.pipeline.audit import words
+    from tensorid.pipeline.audit.directory import audit
+    from tensorid.proofs.general.search import available_cores
 
     for parts in args.shape:
         if len(parts) > 1 and Path(parts[-1]).is_dir() and not parts[-1].isdigit():
@@ -79,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _sizes(text: str) -> range:
-    from tensorid.audit.coverage import EVERY_SIZE
+    from tensorid.pipeline.audit.coverage import EVERY_SIZE
 
     if match := re.fullmatch("([0-9]{1,18})-([0-9]{1,18})?", text):
         sizes = range(int(match[1]), int(match[2]) + 1 if match[2] else EVERY_SIZE.stop)
@@ -90,7 +89,7 @@ def _sizes(text: str) -> range:
 
 def _check(model: object) -> object:
     """`tensorid.check`, which is loaded only if there are examples to audit."""
-    from tensorid.api.check import check
+    from tensorid.analysis.api.check import check
 
     return check(model)
 

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING
 from tensorid.cli import reading
 from tensorid.cli.outputs import output_file, refuse_overwriting, refuse_replacing
 from tensorid.errors import InputError
-from tensorid.runtime.atomic import write_atomically
-from tensorid.runtime.guard import printable
+from tensorid.support import printable, write_atomically
 
 if TYPE_CHECKING:
-    from tensorid.api.result import CheckResult
+    from tensorid.analysis.api.result import CheckResult
 
 _OPTIONS = "data", "noise", "samples", "nonnegative", "refit", "data_key", "absent", "seed"
 _STATUS = {"unique": 0, "not_unique": 1, "inconclusive": 3}
@@ -75,9 +74,9 @@ def add_fit_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the answer, and return 0 if unique, 1 if not and 3 if inconclusive."""
-    from tensorid.api import display, frames
-    from tensorid.api.check import check
-    from tensorid.api.read import read, read_all
+    from tensorid.analysis.api import display, frames
+    from tensorid.analysis.api.check import check
+    from tensorid.analysis.api.read import read, read_all
 
     outputs = [args.report, args.loadings, args.figure]
     if args.all and any(outputs):
@@ -89,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
         refuse_replacing(args.loadings, frames.CSV_HEADER, "a table of loadings that tensorid wrote")
     options = {name: getattr(args, name) for name in _OPTIONS}
     if args.all:
-        from tensorid.api.fit_table import check_all
+        from tensorid.analysis.api.fit_table import check_all
 
         table = check_all(read_all(*args.files, **reading.model_options(args)), **options)
         print(json.dumps(table.to_dict(), allow_nan=False) if args.json else table)
@@ -103,14 +102,14 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _write_files(result: CheckResult, args: argparse.Namespace) -> None:
-    from tensorid.api import frames
+    from tensorid.analysis.api import frames
 
     if args.report:
         result.report(args.report)
     if args.loadings:
         write_atomically(args.loadings, frames.as_csv(result.loadings()))
     if args.figure:
-        from tensorid.api.figure import save_figure
+        from tensorid.analysis.api.figure import save_figure
 
         for note in save_figure(result.plot(), args.figure):
             print(printable(note), file=sys.stderr)

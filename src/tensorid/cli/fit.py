@@ -7,17 +7,17 @@ import json
 import sys
 from pathlib import Path
 
+from tensorid.analysis.fitting.settings import MORE_SPLITS, SPLITS, STARTS
 from tensorid.cli import reading
 from tensorid.cli.check import add_fit_arguments
 from tensorid.cli.outputs import output_file, refuse_overwriting
-from tensorid.fitting.settings import MORE_SPLITS, SPLITS, STARTS
-from tensorid.runtime.guard import printable
+from tensorid.support import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The arguments of `tensorid fit`."""
     parser.add_argument(
-        "data", metavar="DATA", help="the file of the array to fit (see docs/file-formats.md)"
+        "data", metavar="DATA", help="the file of the array to fit (see docs/reference/files.md)"
     )
     parser.add_argument("--rank", required=True, metavar="RANKS", help="the numbers of terms: 3, 2-6 or 2,4")
     add_fit_arguments(parser)
@@ -53,8 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the answer, and return 0 if a rank is recommended and 3 if none holds."""
-    from tensorid.api import fit_files
-    from tensorid.api.fit import carry_out, request
+    from tensorid.analysis.api import fit_files
+    from tensorid.analysis.api.fit import carry_out, request
 
     choices = args.nonnegative, args.samples, args.starts, args.splits, args.seed
     asked = request(
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     if args.report:
         result.report(args.report)
     if args.figure:
-        from tensorid.api.figure import save_figure
+        from tensorid.analysis.api.figure import save_figure
 
         for note in save_figure(result.featured.check.plot(), args.figure):
             print(f"tensorid: {note}", file=sys.stderr)

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 
 from tensorid.cli import generic_text, shape_arguments
 from tensorid.errors import InputError
-from tensorid.general import attempts, effort
-from tensorid.general.verdict import answer
-from tensorid.runtime.atomic import write_atomically
-from tensorid.shapes import Shape, parse_groups
+from tensorid.proofs.general import attempts, effort
+from tensorid.proofs.general.verdict import answer
+from tensorid.proofs.varieties.parsing import parse_groups
+from tensorid.proofs.varieties.shapes import Shape
+from tensorid.support import write_atomically
 
 if TYPE_CHECKING:
-    from tensorid.general.certificate import Certificate
+    from tensorid.proofs.certificates import Certificate
 
 _STATUS = {"identifiable": 0, "not_identifiable": 1, "inconclusive": 3}
 _SECONDS_FOR_EVERY_RANK = 10
@@ -81,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
 def _save_points(path: Path, certificate: "Certificate") -> None:
     import numpy as np
 
-    from tensorid.general.certificate import decompositions
+    from tensorid.proofs.certificates import decompositions
 
     arrays = {
         f"{prefix}{mode}": factor

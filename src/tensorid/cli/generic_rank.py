@@ -5,8 +5,8 @@ import json
 
 from tensorid.cli import shape_arguments
 from tensorid.cli.generic_text import generic_rank_lines
-from tensorid.general.generic_rank import generic_rank
-from tensorid.shapes import parse_groups
+from tensorid.proofs.general.generic_rank import generic_rank
+from tensorid.proofs.varieties.parsing import parse_groups
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from tensorid.general.generic_rank import GenericRankResult
-from tensorid.general.knowledge import Knowledge
-from tensorid.general.secants import expected_dimension
-from tensorid.general.verdict import GenericResult
-from tensorid.shapes import MAX_DIGITS, Group, Shape
+from tensorid.proofs.general.generic_rank import GenericRankResult
+from tensorid.proofs.general.knowledge import Knowledge
+from tensorid.proofs.general.secants import expected_dimension
+from tensorid.proofs.general.verdict import GenericResult
+from tensorid.proofs.varieties.parsing import MAX_DIGITS
+from tensorid.proofs.varieties.shapes import Group, Shape
 
 _LONGEST_RUN = 5
 _SYMMETRIC = "Only terms with the symmetry of the shape count here."

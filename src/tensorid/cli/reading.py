@@ -11,7 +11,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help="the model: one file, or one for each mode (see docs/file-formats.md)",
+        help="the model: one file, or one for each mode (see docs/reference/files.md)",
     )
     parser.add_argument("--key", metavar="NAME", help="the model to take from a file, or its matrices: A,B,C")
     parser.add_argument(

@@ -11,10 +11,10 @@ from textwrap import shorten
 from typing import Any
 
 from tensorid.errors import InputError
-from tensorid.runtime import logs
-from tensorid.runtime.locations import workflow_root
-from tensorid.runtime.settings import read_config
-from tensorid.runtime.snakemake_internals import CHANGED
+from tensorid.pipeline.runtime import logs
+from tensorid.pipeline.runtime.settings import read_config
+from tensorid.pipeline.runtime.snakemake_internals import CHANGED
+from tensorid.support import workflow_root
 
 _DEFAULT_PROFILE, _SLURM_PROFILE = Path("profiles", "default"), Path("profiles", "slurm")
 _ABOUT_OUTPUT = ("dryrun", "touch", "verbose", "logger", "printshellcmds", "debug_dag", "show_failed_logs")

@@ -9,9 +9,9 @@ from threading import Event, Thread
 from time import monotonic
 from typing import Any, NamedTuple
 
-from tensorid.runtime import logs
-from tensorid.runtime.guard import printable
-from tensorid.runtime.progress import read_count
+from tensorid.pipeline.runtime import logs
+from tensorid.pipeline.runtime.progress import read_count
+from tensorid.support import printable
 
 _SWEEP_RULES = "prove", "survey"
 _WIDTH = 200

@@ -15,12 +15,12 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from tensorid.cli.run_display import Display, Job, clip, display_for
 from tensorid.errors import InputError
-from tensorid.runtime import logs
-from tensorid.runtime.guard import BAD_INPUT, CRASHED, INTERRUPTED, OUT_OF_MEMORY
-from tensorid.runtime.snakemake_internals import CHANGED
-from tensorid.sweep.outcome import result_lines
-from tensorid.sweep.startup import check_writable
-from tensorid.sweep.sweeps import SWEEPS
+from tensorid.pipeline.runtime import logs
+from tensorid.pipeline.runtime.guard import BAD_INPUT, CRASHED, INTERRUPTED, OUT_OF_MEMORY
+from tensorid.pipeline.runtime.snakemake_internals import CHANGED
+from tensorid.pipeline.sweep.outcome import result_lines
+from tensorid.pipeline.sweep.startup import check_writable
+from tensorid.pipeline.sweep.sweeps import SWEEPS
 
 PLUGIN = "tensorid"
 _MOST_NOTES = 6

@@ -4,7 +4,7 @@ import argparse
 import re
 
 from tensorid.errors import InputError
-from tensorid.shapes import Symmetry
+from tensorid.proofs.varieties.parsing import Symmetry
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,1 @@
+"""Fitting, estimates, and the answers of `check` and `fit`."""

@@ -1,0 +1,135 @@
+"""What the labels of a mode say about its axis: a scale or categories, and where a line may be drawn.
+
+A line claims that there is something between two positions. So it is drawn only where the labels or the
+loadings show a continuum, and never across a gap. Dots claim nothing, and are the choice in doubt.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tensorid.support import printable
+
+MOST_NAMED = 30
+"""Up to this many categories, each has its label on the axis."""
+
+_FEW = 12  # So few positions cannot show whether the loadings are smooth.
+_GAP = 2.5  # A step this many times as long as those around it is a gap.
+_SMOOTH = 0.5  # The correlation of neighbouring loadings, above which they form a curve.
+_INDIVIDUALS = re.compile(
+    r"sample|subject|patient|participant|donor|person|individual|\bids?\b|\bgenes?\b", re.I
+)
+_NUMBER = re.compile(
+    r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*([^\W\d_]{1,8}|%|°C?|cm-1)?\s*"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Where each entry of a mode is drawn, and what it is called."""
+
+    positions: np.ndarray
+    labels: Sequence[str] | None
+    """None if the entries have only their numbers."""
+    scale: bool
+    """Whether the positions are the labels' own values. Otherwise they count from 1."""
+    links: np.ndarray
+    """For each entry but the last, whether a line may join it to the next."""
+
+    @property
+    def joined(self) -> bool:
+        return bool(self.links.any())
+
+    @property
+    def named(self) -> bool:
+        """Whether every entry has its own label on the axis."""
+        return not self.scale and not self.joined and len(self.positions) <= MOST_NAMED
+
+    def name(self, place: int) -> str:
+        return self.labels[place] if self.labels else str(place + 1)
+
+
+def read_axis(
+    labels: Sequence[str] | None, profiles: np.ndarray, name: str | None = None, samples: bool = False
+) -> Axis:
+    """The axis of a mode, from its labels, its name, and its loadings, one row for each position.
+
+    `samples` says that the mode's slices are taken to be independent.
+    """
+    count = len(profiles)
+    counted, apart = np.arange(1.0, count + 1), np.zeros(count - 1, bool)
+    values = _values(labels) if labels else counted
+    shown = _tidied([printable(label) for label in labels]) if labels else None
+    if values is None or count < 3 or _INDIVIDUALS.search(name or "") or (links := _links(values)) is None:
+        return Axis(counted, shown, False, apart)
+    steps = abs(np.diff(values))[links]
+    steps = steps[steps > 0]
+    whole = (values == values.round()).all()
+    even = len(steps) > 1 and np.ptp(np.percentile(steps, [20, 80])) <= 0.25 * np.median(steps)
+    # Whole numbers in a row may only count subjects. Any other even grid was measured,
+    # unless it numbers the samples.
+    if even and not (whole and np.median(steps) == 1):
+        continuous = not (samples and whole) or _smoothness(profiles, links) > _SMOOTH
+    elif count <= _FEW or (samples and whole):
+        continuous = False
+    else:
+        crowded = count <= MOST_NAMED and np.median(steps) < steps.mean() / 3  # as a series of dilutions is
+        continuous = not crowded and _smoothness(profiles, links) > _SMOOTH
+    if continuous:
+        return Axis(values, shown, bool(labels), links)
+    # Peaks at measured positions keep their scale.
+    scale = not whole and count > MOST_NAMED
+    return Axis(values if scale else counted, shown, scale, apart)
+
+
+def _values(labels: Sequence[str]) -> np.ndarray | None:
+    """The labels as numbers, if all of them are, with one unit or none."""
+    matches = [_NUMBER.fullmatch(label) for label in labels]
+    if not all(matches) or len({match[2] for match in matches if match}) > 1:
+        return None
+    values = np.array([float(match[1]) for match in matches if match])
+    largest = abs(values).max()
+    return values if largest < 1e100 and np.ptp(values) > 1e-9 * largest + 1e-100 else None
+
+
+def _links(values: np.ndarray) -> np.ndarray | None:
+    """Which steps go onward and are no gap. None if the values are in no order."""
+    steps = np.diff(values)
+    if (steps < 0).sum() > (steps > 0).sum():
+        steps = -steps
+    if (steps < 0).sum() > len(steps) // 10:
+        return None
+    onward = steps[steps > 0]
+    # Each step is compared with three on either side, so that a grid may widen gradually.
+    padded = np.pad(onward, 3, mode="constant", constant_values=np.median(onward))
+    medians = np.median(sliding_window_view(padded, 3), axis=1)
+    links = steps == 0
+    links[steps > 0] = onward <= _GAP * np.maximum(medians[:-4], medians[4:])
+    return links if links[steps > 0].any() else None
+
+
+def _smoothness(profiles: np.ndarray, links: np.ndarray) -> float:
+    """The correlation of neighbours within the linked runs. Two groups at two levels are not a curve."""
+    runs = np.concatenate([[0], np.cumsum(~links)])
+    values = np.nan_to_num(profiles.reshape(len(profiles), -1))
+    means = np.add.reduceat(values, np.flatnonzero(np.diff(runs, prepend=-1))) / np.bincount(runs)[:, None]
+    centred = values - means[runs]
+    spread = (abs(centred) ** 2).sum(axis=0)
+    products = (centred[1:] * centred[:-1].conj())[links].real.sum(axis=0)
+    varies = spread > 1e-20 * (abs(values) ** 2).sum(axis=0)
+    return float((products[varies] / spread[varies]).mean()) if varies.any() else 0.0
+
+
+def _tidied(labels: list[str]) -> list[str]:
+    """Long decimals, like 9.333333333333334, lose the digits that are not needed to tell them apart."""
+    long = [len(label) > 12 and bool(re.fullmatch(r"-?[0-9]+\.[0-9]{8,}", label)) for label in labels]
+    for digits in range(7, 17) if any(long) else ():
+        short = [f"{float(text):.{digits}g}" if cut else text for text, cut in zip(labels, long, strict=True)]
+        if len(set(short)) == len(set(labels)):
+            return short
+    return labels

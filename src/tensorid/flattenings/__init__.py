@@ -1,1 +1,0 @@
-"""Ordinary and Young flattenings, and what their kernels prove. docs/flattenings.md has the arguments."""

@@ -1,0 +1,72 @@
+"""Recomputing what a certificate records."""
+
+from tensorid.proofs.certificates import Certificate, examine, points_of
+from tensorid.proofs.general.by_flattenings import recompute
+from tensorid.proofs.general.search import useful_threads
+from tensorid.proofs.general.twins.proof import flaw
+
+
+def overclaim(certificate: Certificate) -> str | None:
+    """Why the recorded ranks would prove nothing even if they were right, or None."""
+    if certificate.passed:
+        return None
+    if certificate.twins:
+        return f"it records kernel dimension {certificate.kernel_dim}, but twins need 0"
+    shape, rank = certificate.full_shape, certificate.rank
+    if certificate.kind == "defect":
+        expected = max(0, shape.kernel_dim(rank))
+        return f"it records {_by_flattenings(certificate)}, but a defect needs more than {expected}"
+    if certificate.kind == "confinement":
+        return f"it records {_by_flattenings(certificate)}, but a proof needs {rank}"
+    required = _ranks(shape.kernel_dim(rank), shape.required_hessian_rank(rank))
+    return (
+        f"it records {_ranks(certificate.kernel_dim, certificate.hessian_rank)}, but a proof needs {required}"
+    )
+
+
+def mismatch(certificate: Certificate, method: str | None = None, threads: int = 1) -> str | None:
+    """How the facts at the certificate's points differ from the recorded ones, or None if they agree."""
+    if certificate.flattenings:
+        return _flattenings_mismatch(certificate)
+    points, method = points_of(certificate), method or certificate.method
+    threads = useful_threads(points, threads) if points.base_points else 1
+    if certificate.twins:
+        found_flaw = flaw(points, method, threads)
+        if certificate.kernel_dim == (None if found_flaw else 0):
+            return None
+        return (
+            f"it records twins, but {found_flaw}"
+            if found_flaw
+            else "it records a failure, but the twins hold"
+        )
+    found = examine(points, method, threads)
+    recorded, actual = (
+        (each.kernel_dim, each.hessian_rank, each.further_kernel_dims) for each in (certificate, found)
+    )
+    return (
+        None
+        if recorded == actual
+        else f"it records {_ranks(*recorded)}, but its points give {_ranks(*actual)}"
+    )
+
+
+def _flattenings_mismatch(certificate: Certificate) -> str | None:
+    found = recompute(certificate)
+    if found == certificate:
+        return None
+    return f"it records {_by_flattenings(certificate)}, but its points give {_by_flattenings(found)}"
+
+
+def _by_flattenings(certificate: Certificate) -> str:
+    if certificate.conormal_dim is not None:
+        return f"conormal dimension {certificate.conormal_dim}"
+    confined_dim = certificate.confined_dim
+    return "no confinement" if confined_dim is None else f"confinement to dimension {confined_dim}"
+
+
+def _ranks(kernel_dim: int | None, hessian_rank: int | None, further: tuple[int, ...] = ()) -> str:
+    if kernel_dim is None and hessian_rank is None:
+        return "dependent tangent spaces"
+    hessian = "no Hessian" if hessian_rank is None else f"Hessian rank {hessian_rank}"
+    later = f", then kernel dimensions {list(further)}" if further else ""
+    return f"kernel dimension {kernel_dim} and {hessian}{later}"

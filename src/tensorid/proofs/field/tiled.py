@@ -1,0 +1,204 @@
+"""Register-blocked elimination for the orders, from 20 to about 1,000, at which BLAS does not pay.
+
+A tiled matrix keeps entry (row, column) at matrix[column // 8, row, column % 8], so an 8 × 8 tile is 512
+consecutive bytes. Rows are taken eight at a time. The finished pivots are subtracted from them tile by
+tile, in registers, and `strips` then finds new pivots among the eight. An entry takes one product for
+each pivot, and is reduced after at most `DELAY` of them. For a small prime, `narrow` takes the products.
+"""
+
+import numpy as np
+
+from tensorid.proofs.field import narrow
+from tensorid.proofs.field.compiled import ZERO, driver, helper, in_place
+from tensorid.proofs.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
+from tensorid.proofs.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
+from tensorid.proofs.field.residues import DELAY, Floats, Integers, reduce, scramble
+from tensorid.proofs.field.strips import SPARE_ROWS, find_pivots
+
+_SMALL, _LARGE = 96, 1 << 19
+"""The further a matrix is from the processor, the more rows one pass over it serves."""
+
+_MULTIPLIERS = 2048
+"""So many stay in the first cache, while the pivot rows stream past."""
+
+
+@driver
+def allocate(rows: int, columns: int, prime: float) -> Floats:
+    """A tiled matrix of zeros with the spare rows that `eliminate` needs."""
+    tiles, height = (columns + LANES - 1) // LANES, rows + LANES + narrow.extra_rows(rows, prime) + SPARE_ROWS
+    height |= 1  # An odd height spreads the tiles over the cache's sets.
+    return zeros(tiles * height, ZERO + LANES).reshape(tiles, height, LANES)
+
+
+def copy(matrix: Floats) -> Floats:
+    result = zeros(matrix.size // LANES, LANES).reshape(matrix.shape)
+    result[:] = matrix
+    return result
+
+
+@driver
+def empty(rows: int, columns: int) -> Floats:
+    """A plain matrix, padded to whole lanes that lie on one cache line each.
+
+    Across two lines, a load or store takes twice as long.
+    """
+    width = (columns + LANES - 1) // LANES * LANES
+    return _aligned(np.empty(rows * width + LANES), rows, width)
+
+
+@driver
+def zeros(rows: int, columns: int) -> Floats:
+    """`empty`, filled with zeros."""
+    width = (columns + LANES - 1) // LANES * LANES
+    return _aligned(np.zeros(rows * width + LANES), rows, width)
+
+
+@driver
+def _aligned(memory: Floats, rows: int, width: int) -> Floats:
+    start = -(np.int64(memory.ctypes.data) // 8) % LANES
+    return memory[start : start + rows * width].reshape(rows, width)
+
+
+@helper
+def reduce_lanes(matrix: Floats, column: int, prime: float) -> None:
+    """Reduce the eight columns of a plain matrix from this one on."""
+    for row in range(len(matrix)):
+        store(matrix, (row, column), reduced(load(matrix, (row, column)), prime))
+
+
+@in_place
+def eliminate(matrix: Floats, rank: int, rows: int, columns: int, order: Integers, prime: float) -> int:
+    """Extend an echelon form of `rank` rows by the rows from `rank` to `rows`, and return the new rank.
+
+    New entries may be as large as one product. Afterwards row i has its pivot, 1, in column i. It is zero in
+    the other pivot columns of that tile, and meaningless left of that tile. Every exchange of columns is
+    applied to `order` too, so rows added by a later call must have their columns in that order.
+    """
+    tiles, batch_end, taken = (columns + LANES - 1) // LANES, ZERO, ZERO
+    # The pivots of an unfinished strip go through the steps again, along with the new rows.
+    _forget(matrix, rank // LANES * LANES, rank, rank // LANES)
+    while rank < rows and rank < columns:
+        finished = rank // LANES
+        first, last = finished * LANES, min(finished * LANES + LANES, rows)
+        if prime <= narrow.LIMIT:
+            batch_end, taken = last, finished
+            narrow.update_strip(matrix, finished, tiles, prime)
+        elif first >= batch_end:
+            batch = LANES if rank < _SMALL else 2 * LANES if rank * columns < _LARGE else 4 * LANES
+            batch_end, taken = min(rows, first + batch), finished
+            _update_batch(matrix, first, batch_end, taken, tiles, prime)
+        for tile in range(taken + 1, tiles if taken < finished else 0):
+            _update_tile(matrix, tile, matrix, first, taken, min(tile, finished), prime)
+        rank = first + find_pivots(matrix, first, last - first, rows, tiles, order, prime)
+        if rank < last:  # Some rows were dependent. The last ones take their places, and a new batch begins.
+            _forget(matrix, first, last, finished)
+            _forget(matrix, last, batch_end, taken)
+            moved, rows, batch_end = min(last - rank, rows - last), rows - (last - rank), ZERO
+            for tile in range(tiles):
+                for row in range(moved):
+                    store(matrix, (tile, rank + row, 0), load(matrix, (tile, max(rows, last) + row, 0)))
+    return rank
+
+
+@helper
+def _forget(matrix: Floats, first: int, last: int, tiles: int) -> None:
+    """Zero the multipliers that these rows hold in the first tiles, so that none is applied twice."""
+    for tile in range(tiles):
+        for row in range(first, last):
+            store(matrix, (tile, row, 0), splat(0.0))
+
+
+@driver
+def add_rows(matrix: Floats, rank: int, order: Integers, entries: Floats, prime: float) -> int:
+    """`eliminate` with new rows, whose entries[column, row] are in the original order of the columns."""
+    _write_rows(matrix, rank, order, entries, prime)
+    return eliminate(matrix, rank, rank + entries.shape[1], len(order), order, prime)
+
+
+@in_place
+def _write_rows(matrix: Floats, first: int, order: Integers, entries: Floats, prime: float) -> None:
+    for column in range(len(order)):
+        source, tile = np.uint64(order[column]), np.uint64(column >> 3)
+        for row in range(entries.shape[1]):
+            matrix[tile, np.uint64(first + row), column & 7] = reduce(entries[source, row], prime)
+
+
+@helper
+def _update_batch(matrix: Floats, first: int, last: int, finished: int, tiles: int, prime: float) -> None:
+    """Take the pivots of the `finished` tiles from the rows first to last, a few tiles of them at a time."""
+    step = _MULTIPLIERS // LANES // max(last - first, 2 * LANES)
+    for begin in range(0, max(finished, 1), step):
+        for tile in range(begin, tiles):
+            for group in range(first, last, LANES):
+                _update_tile(matrix, tile, matrix, group, begin, min(tile, begin + step, finished), prime)
+
+
+@helper
+def _update_tile(
+    target: Floats, tile: int, matrix: Floats, first: int, begin: int, end: int, prime: float
+) -> None:
+    """From the eight rows at `first` of one tile of `target`, take multiples of its rows 8·begin to 8·end.
+
+    The multipliers are the same eight rows of `matrix`, in the tiles begin to end. The sums stay in
+    registers, and end up reduced. The last tiles are taken first, as `solve` overwrites the last one.
+    """
+    while True:
+        start = begin if end - begin < DELAY // LANES else end - DELAY // LANES
+        for top in range(first, first + LANES, HEIGHT):
+            sums = load_rows(target, (tile, top, 0))
+            for left in range(start, end):
+                sums = minus_tile_product(sums, matrix, (left, top, 0), target, (tile, left * LANES, 0))
+            store_reduced_rows(target, (tile, top, 0), sums, prime)
+        if start == begin:
+            return
+        end = start
+
+
+@in_place
+def solve(matrix: Floats, rank: int, columns: int, prime: float) -> None:
+    """Turn an echelon form into [I X] by back substitution. Only X is written out."""
+    tiles, pivot_tiles = (columns + LANES - 1) // LANES, (rank + LANES - 1) // LANES
+    if pivot_tiles < 2:
+        return
+    for tile in range(rank // LANES, tiles):
+        for row in range(rank, pivot_tiles * LANES):
+            store(matrix, (tile, row, 0), splat(0.0))
+    for group in range(pivot_tiles - 2, -1, -1):
+        if prime <= narrow.LIMIT:
+            narrow.substitute(matrix, group, pivot_tiles, rank // LANES, tiles, prime)
+            continue
+        # The tile with both pivots and columns of X comes last, as it supplies multipliers to the others.
+        for tile in range(tiles - 1, rank // LANES - 1, -1):
+            _update_tile(matrix, tile, matrix, group * LANES, group + 1, pivot_tiles, prime)
+
+
+@driver
+def random_kernel(matrix: Floats, rank: int, order: Integers, salt: int, prime: float) -> Floats:
+    """Eight random members of the kernel of an echelon form, as vectors[column, lane], in the original order.
+
+    The free coordinates are drawn, and back substitution gives the others, eight at a time.
+    """
+    vectors = zeros(len(order), ZERO + LANES)
+    _substitute(vectors, allocate(len(order), ZERO + 1, prime), matrix, rank, order, salt, prime)
+    return vectors
+
+
+@in_place
+def _substitute(
+    vectors: Floats, solution: Floats, matrix: Floats, rank: int, order: Integers, salt: int, prime: float
+) -> None:
+    columns, tiles = len(order), (len(order) + LANES - 1) // LANES
+    for column in range(rank, columns):
+        for lane in range(LANES):
+            solution[0, column, lane] = scramble((salt * columns + column) * LANES + lane, prime)
+    # The last pivots share their tile with free columns, and are zero in one another's columns.
+    for row in range(rank // LANES * LANES, rank):
+        total = splat(0.0)
+        for column in range(rank, columns):
+            factor = splat(entry(matrix, (column >> 3, row, column & 7)))
+            total = reduced(minus_product(total, factor, load(solution, (0, column, 0))), prime)
+        store(solution, (0, row, 0), total)
+    for group in range(rank // LANES - 1, -1, -1):
+        _update_tile(solution, ZERO, matrix, group * LANES, group + 1, tiles, prime)
+    for column in range(columns):
+        store(vectors, (order[column], 0), load(solution, (0, column, 0)))

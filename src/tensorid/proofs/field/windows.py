@@ -1,0 +1,152 @@
+"""The kernels of all windows of consecutive columns of a matrix, from one elimination.
+
+Take a basis of the kernel in which no two vectors start at the same column, and no two end at the same
+column. A combination of such vectors starts where the earliest of them does and ends where the latest does,
+as nothing can cancel there. So the kernel of a window has as a basis exactly the vectors inside it.
+"""
+
+import numpy as np
+
+from tensorid.proofs.field.compiled import ZERO, driver, helper, in_place
+from tensorid.proofs.field.lanes import LANES, entry, lane_of, load, minus_product, reduced, splat, store
+from tensorid.proofs.field.residues import Floats, Integers, invert, reduce
+from tensorid.proofs.field.tiled import zeros
+
+
+@driver
+def short_kernel(
+    matrix: Floats, rank: int, order: Integers, prime: float
+) -> tuple[Floats, Integers, Integers]:
+    """Such a basis for a solved tiled matrix, with the first and last nonzero column of each vector."""
+    columns, count = len(order), len(order) - rank
+    basis = zeros(count, ((columns + LANES - 1) // LANES | 1) * LANES)
+    _read_kernel(basis, matrix, order)
+    starts, ends, queue = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64), np.arange(count)
+    room, pivots = zeros(2 * count, ZERO + LANES), np.zeros(LANES, dtype=np.int64)
+    # The first walk leaves the queue running from the latest end to the earliest. The second reverses it, so
+    # a vector is only ever changed by one that ends before it, and the ends stay as they are.
+    if not _end_apart(order, queue, ends):
+        _separate(basis, queue, columns - 1, ZERO - 1, ends, starts, room, pivots, prime)
+    _separate(basis, queue, ZERO, ZERO + 1, starts, ends, room, pivots, prime)
+    return basis, starts, ends
+
+
+@in_place
+def _read_kernel(basis: Floats, matrix: Floats, order: Integers) -> None:
+    rank = len(order) - len(basis)
+    for vector in range(len(basis)):
+        free = rank + vector
+        basis[vector, order[free]] = -1.0
+        for row in range(rank):
+            basis[vector, np.uint64(order[row])] = entry(matrix, (free >> 3, row, free & 7))
+
+
+@in_place
+def _end_apart(order: Integers, queue: Integers, ends: Integers) -> bool:
+    """Whether the free columns are the last ones, in order. Each vector then ends at its own."""
+    rank = len(order) - len(ends)
+    for free in range(rank, len(order)):
+        if order[free] != free:
+            return False
+    for vector in range(len(ends)):
+        ends[vector], queue[len(ends) - 1 - vector] = rank + vector, vector
+    return True
+
+
+@in_place
+def _separate(
+    basis: Floats,
+    queue: Integers,
+    column: int,
+    step: int,
+    near: Integers,
+    far: Integers,
+    room: Floats,
+    pivots: Integers,
+    prime: float,
+) -> None:
+    """Gaussian elimination that walks from `column` in steps of ±1, and puts the pivot columns in `near`.
+
+    The queue is reversed, and the pivot is its first eligible vector. It ends up in the order of the pivots.
+    No vector has a nonzero entry beyond its column in `far`. The vectors are independent, so all get pivots.
+
+    The steps for eight columns are worked out on a copy of those columns, and then applied together.
+    """
+    lead, multipliers, done = room[: len(basis)], room[len(basis) :], ZERO
+    for index in range(len(queue) // 2):
+        queue[index], queue[-1 - index] = queue[-1 - index], queue[index]
+    while done < len(queue):
+        tile, before = column // LANES, done
+        for vector in queue[done:]:
+            store(lead, (vector, 0), load(basis, (vector, tile * LANES)))
+            store(multipliers, (vector, 0), splat(0.0))
+        low = high = column
+        while column // LANES == tile and done < len(queue):
+            if _clear_lead(lead, multipliers, queue, done, column % LANES, done - before, prime):
+                pivot = pivots[done - before] = queue[done]
+                near[pivot], done = column, done + 1
+                low, high = min(low, column, far[pivot]), max(high, column, far[pivot])
+            column += step
+        for vector in queue[before:]:  # The pivots come first, so each is final before it is used.
+            _subtract_pivots(basis, vector, multipliers, pivots, low, high, prime)
+
+
+@helper
+def _clear_lead(
+    lead: Floats, multipliers: Floats, queue: Integers, done: int, lane: int, slot: int, prime: float
+) -> bool:
+    """Whether a vector of queue[done:] has an entry in this lane. The first moves to the front of those.
+
+    It is taken from the others to clear the lane, and multipliers[vector, slot] records how many times.
+    """
+    found = done
+    while found < len(queue) and reduce(entry(lead, (queue[found], lane)), prime) == 0.0:
+        found += 1
+    if found == len(queue):
+        return False
+    pivot, inverse = queue[found], 0.0
+    for place in range(found, done, -1):
+        queue[place] = queue[place - 1]
+    queue[done], row = pivot, reduced(load(lead, (pivot, 0)), prime)
+    for vector in queue[found + 1 :]:
+        value = entry(lead, (vector, lane))
+        if value != 0.0:
+            if inverse == 0.0:
+                inverse = invert(reduce(entry(lead, (pivot, lane)), prime), prime)
+            multiplier = multipliers[vector, slot] = reduce(reduce(value, prime) * inverse, prime)
+            store(lead, (vector, 0), minus_product(load(lead, (vector, 0)), splat(multiplier), row))
+    return True
+
+
+@helper
+def _subtract_pivots(
+    basis: Floats, vector: int, multipliers: Floats, pivots: Integers, low: int, high: int, prime: float
+) -> None:
+    """From one vector, take multipliers[vector, i] times pivot i, in the columns low to high, and reduce."""
+    needed = False
+    for slot in range(LANES):
+        needed |= entry(multipliers, (vector, slot)) != 0.0
+    if not needed:
+        return
+    # As values of their own these stay in registers. In arrays, any store to `basis` might change them.
+    factors = load(multipliers, (vector, 0))
+    rows = pivots[0], pivots[1], pivots[2], pivots[3], pivots[4], pivots[5], pivots[6], pivots[7]
+    for at in range(low // LANES * LANES, high + 1, LANES):
+        sums = load(basis, (vector, at))
+        for slot in range(LANES):
+            sums = minus_product(sums, splat(lane_of(factors, slot)), load(basis, (rows[slot], at)))
+        store(basis, (vector, at), reduced(sums, prime))
+
+
+@in_place
+def copy_kernel(
+    basis: Floats, starts: Integers, ends: Integers, left: int, right: int, kernel: Floats
+) -> int:
+    """The nullity of the columns from left to right. Their kernel, as far as it fits, replaces the zeros."""
+    nullity = 0
+    for vector in range(len(basis)):
+        if left <= starts[vector] and ends[vector] < right:
+            for column in range(starts[vector], ends[vector] + 1 if nullity < len(kernel) else 0):
+                kernel[nullity, np.uint64(column - left)] = entry(basis, (vector, column))
+            nullity += 1
+    return nullity

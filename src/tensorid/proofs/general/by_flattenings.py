@@ -1,0 +1,68 @@
+"""Certificates from flattenings at random points: of a defect, and of confinement.
+
+docs/proofs/flattenings.md has the proofs. Both conditions are open, so one set of points settles general
+tensors.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from tensorid.proofs.certificates import Certificate, points_of
+from tensorid.proofs.flattenings import choice
+from tensorid.proofs.flattenings.confinement import confined_dimension, confining
+from tensorid.proofs.flattenings.conormal import conormal_dimension, contributing
+from tensorid.proofs.flattenings.flattening import Flattening, parse
+from tensorid.proofs.varieties.shapes import Shape
+
+_PRIME = 2097143
+"""The largest prime below 2²¹. Random points are rarely special in a field this large."""
+_ATTEMPTS = 2
+
+
+def certify_defect(shape: Shape, rank: int, seed: int = 0) -> Certificate | None:
+    """A proof that the secant dimension at this rank is below the expected one, if flattenings give one."""
+    return _first_to_pass(shape, rank, seed, choice.for_defect(shape, rank), contributing, "conormal_dim")
+
+
+def certify_confinement(shape: Shape, rank: int, seed: int = 0) -> Certificate | None:
+    """A proof that this rank is identifiable, if flattenings confine the terms."""
+    return _first_to_pass(shape, rank, seed, choice.for_confinement(shape, rank), confining, "confined_dim")
+
+
+def recompute(certificate: Certificate) -> Certificate:
+    """The certificate with the dimension that its points and flattenings really give."""
+    arguments = points_of(certificate).expand(), certificate.degrees, _parsed(certificate), certificate.prime
+    if certificate.kind == "defect":
+        return replace(certificate, conormal_dim=conormal_dimension(*arguments))
+    return replace(certificate, confined_dim=confined_dimension(*arguments))
+
+
+def cost_of(certificate: Certificate) -> choice.Cost:
+    """What `recompute` would take. Raises ValueError if a flattening's name does not fit the shape."""
+    estimate = choice.conormal_cost if certificate.kind == "defect" else choice.confinement_cost
+    return estimate(certificate.full_shape, certificate.rank, _parsed(certificate))
+
+
+def _first_to_pass(
+    shape: Shape,
+    rank: int,
+    seed: int,
+    candidates: list[Flattening],
+    measure: Callable[..., tuple[list[Flattening], Any]],
+    field: str,
+) -> Certificate | None:
+    """`measure` gives the candidates that were of use, and the dimension to record in `field`."""
+    for attempt in range(_ATTEMPTS if candidates else 0):
+        recipe = Certificate(
+            shape.dims, rank, "dense", seed, attempt, _PRIME, rank, 1, None, None, degrees=shape.degrees
+        )
+        used, dimension = measure(points_of(recipe).expand(), shape.degrees, candidates, _PRIME)
+        found = replace(recipe, flattenings=tuple(map(str, used)), **{field: dimension})
+        if used and found.passed:
+            return found
+    return None
+
+
+def _parsed(certificate: Certificate) -> list[Flattening]:
+    return [parse(name, certificate.full_shape) for name in certificate.flattenings]

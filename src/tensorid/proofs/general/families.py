@@ -1,0 +1,61 @@
+"""The symmetric shapes at which the test is known to fail. No proof uses this table.
+
+It lets the sweep tell a known exception from a new one, and lets a search give up sooner.
+"""
+
+from typing import NamedTuple
+
+from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.shapes import Shape
+
+
+class Family(NamedTuple):
+    """A family's name, and the ranks at which one of its shapes fails."""
+
+    name: str
+    defective: tuple[int, ...] = ()
+    low_hessian: tuple[int, ...] = ()
+    """Ranks up to r̲ with independent tangent spaces, but a Hessian of too low a rank."""
+
+
+_SPORADIC = {
+    parse_shape(family.name): family
+    for family in (
+        Family("S4(3)", (5,)),
+        Family("S4(4)", (9,), (8,)),
+        Family("S4(5)", (14,)),
+        Family("S3(5)", (7,)),
+        Family("S3(3)x2", (5,)),
+        Family("S2(4)x5", (6,)),
+        Family("S2(4)xS2(4)", (14, 15)),
+        Family("S2(5)xS2(4)", (19,)),
+        Family("S3(6)", (), (9,)),
+        Family("S6(3)", (), (9,)),
+    )
+}
+
+
+def family_of(shape: Shape) -> Family | None:
+    """The row of a shape of the symmetric sweep, if it has one.
+
+    >>> family_of(parse_shape("S2(5)x2x2"))
+    Family(name='S2(n)x2x2', defective=(9,), low_hessian=(8,))
+    """
+    match shape.groups if shape.degrees else ():
+        case (3, 1), (n, 2) if n >= 4 and n % 2 == 0:
+            return Family("S2(n)x3", (3 * n // 2 - 1,))
+        case (3, 1), (n, 2) if n >= 7:
+            return Family("S2(n)x3", (), (3 * (n - 1) // 2,))
+        case (2, 1), (2, 1), (n, 2) if n >= 3:
+            return Family("S2(n)x2x2", (2 * n - 1,), (2 * n - 2,) * (n >= 4))
+        case (n, 2), (3, 2):
+            return Family("S2(n)xS2(3)", (3 * n - 2, 3 * n - 1), (3 * n - 3,))
+        case (n, 1), (m, 1), (3, 2) if n == m:
+            return Family("S2(3)xnxn", (3 * n - 1,))
+    return _SPORADIC.get(shape)
+
+
+def expected_to_fail(shape: Shape, rank: int) -> bool:
+    """Whether the table lists this rank, or a lower one."""
+    family = family_of(shape)
+    return family is not None and rank >= min(family.defective + family.low_hessian)

@@ -1,0 +1,218 @@
+"""The g diagonal blocks of the tangent matrix, with mode 1 already cleared.
+
+The unknowns of block c are the slice forms φ of class c + x in each slice x. Its equations are the mΣ' other
+tangent vectors of the base points a ⊗ w, and the entry for the vector t is
+
+    aₓ · Σ φ[y]·w[y]·(the exponent of t in y),  summed over the positions y.
+
+If a = (1, λ, λ², …), then up to row scaling the blocks are overlapping windows of columns in one long matrix.
+So a whole *run* of consecutive blocks costs one elimination, and `windows` tells the blocks' kernels apart.
+A run of one block needs no such points.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tensorid.proofs.field import tiled, windows
+from tensorid.proofs.field.compiled import ZERO, driver, in_place
+from tensorid.proofs.field.lanes import LANES, entry, load, minus_product, reduced, splat, store, times
+from tensorid.proofs.field.residues import Floats, Integers, reduce
+from tensorid.proofs.general.orbit.geometry import Geometry
+from tensorid.proofs.general.orbit.slices import Slices
+
+
+class Kernels(NamedTuple):
+    """The V vectors that the blocks' kernels give: forms that vanish on all tangent spaces of the orbits."""
+
+    rows: Integers
+    """(g + 1,): block c has the vectors from rows[c] to rows[c + 1]."""
+    vectors: Floats
+    """(V, widest block): each vector's coefficients on the unknowns of its block."""
+
+
+@driver
+def run_length(slices: int, orbit_length: int) -> int:
+    """The number of blocks in a run, to make it about 1.6 times as wide as tall. Any would be right."""
+    if slices < 4:
+        return 1
+    runs = max(1, (5 * orbit_length + 2 * slices) // (3 * slices + 3))
+    return -(-orbit_length // runs)
+
+
+@driver
+def make_room(geometry: Geometry, slices: Slices, geometric: bool, most: int) -> tuple[int, Kernels]:
+    """The number of blocks in a run, and zeros for up to `most` kernel vectors of each block.
+
+    That number is 0 if a block has fewer unknowns than equations. It is 1 if one has room for too few
+    vectors, or if the base points are not `geometric` in mode 1.
+    """
+    offsets, equations = slices.offsets, (slices.values.shape[1] - 1) * geometry.others
+    rows = np.zeros(len(offsets) - geometry.slices + 1, dtype=np.int64)
+    run, widest = run_length(geometry.slices, len(rows) - 1) if geometric else 1, 0
+    for block in range(len(rows) - 1):
+        width = offsets[block + geometry.slices] - offsets[block]
+        widest, rows[block + 1] = max(widest, width), rows[block] + min(width - equations, most)
+        if width < equations:
+            run = 0
+        elif width - equations > most:
+            run = min(run, 1)
+    return run, Kernels(rows, tiled.zeros(rows[-1] if run else 0, widest))
+
+
+@driver
+def eliminate_runs(
+    geometry: Geometry, slices: Slices, kernels: Kernels, run: int, part: int, parts: int, prime: float
+) -> bool:
+    """Whether all blocks in the runs part, part + parts, … have full rank. Their kernels fill `kernels`.
+
+    A run has `run` blocks. If that is 1, a block may have room for fewer vectors than its kernel has, and
+    then gets random ones.
+    """
+    rows, vectors = kernels
+    equations = (slices.values.shape[1] - 1) * geometry.others
+    for block in range(part * run, len(rows) - 1, parts * run):
+        count = min(run, len(rows) - 1 - block)
+        cuts = slices.offsets[block : block + geometry.slices + count]
+        matrix, order = equations_of(geometry, slices, block, count, prime), np.arange(cuts[-1] - cuts[0])
+        if tiled.eliminate(matrix, ZERO, equations, len(order), order, prime) < equations:
+            return False
+        if run == 1 and rows[block + 1] - rows[block] < len(order) - equations:
+            for first in range(rows[block], rows[block + 1], LANES):
+                drawn = tiled.random_kernel(matrix, equations, order, first, prime)
+                _transpose(vectors[first : min(first + LANES, rows[block + 1])], drawn)
+            continue
+        tiled.solve(matrix, equations, len(order), prime)
+        basis, starts, ends = windows.short_kernel(matrix, equations, order, prime)
+        for index in range(count):
+            kernel = vectors[rows[block + index] : rows[block + index + 1]]
+            left, right = cuts[index] - cuts[0], cuts[index + geometry.slices] - cuts[0]
+            if windows.copy_kernel(basis, starts, ends, left, right, kernel) != right - left - equations:
+                return False
+    return True
+
+
+@driver
+def equations_of(geometry: Geometry, slices: Slices, block: int, count: int, prime: float) -> Floats:
+    """The tiled matrix of the run of `count` blocks from this one on. The equations are its first mΣ' rows.
+
+    The first block must have that many unknowns.
+    """
+    bases, offsets = slices.values.shape[1] - 1, slices.offsets
+    scales = tiled.zeros(geometry.slices + count - 1, bases)
+    columns = offsets[block + len(scales)] - offsets[block]
+    matrix = tiled.allocate(bases * geometry.coordinates, columns, prime)
+    _fill_scales(scales, geometry.points, bases, geometry.slices, prime)
+    if geometry.others >= bases * geometry.exponents.shape[1]:
+        rows = np.zeros(bases * geometry.coordinates, dtype=np.int64)
+        _choose_rows(rows, np.zeros(len(rows), dtype=np.int64), geometry, slices, block)
+        _write_singly(matrix, rows, scales, geometry, slices, block, prime)
+    else:
+        _write_in_lanes(
+            matrix, scales, tiled.zeros(geometry.coordinates, bases), geometry, slices, block, prime
+        )
+    return matrix
+
+
+@in_place
+def _fill_scales(scales: Floats, points: Floats, bases: int, size: int, prime: float) -> None:
+    """scales[x, base] = aₓ, continued past the size of mode 1 by further powers of λ."""
+    for x in range(len(scales)):
+        for base in range(bases):
+            scales[x, base] = (
+                entry(points, (base, x))
+                if x < size
+                else reduce(entry(scales, (x - 1, base)) * points[base, 1], prime)
+            )
+
+
+@in_place
+def _choose_rows(rows: Integers, gaps: Integers, geometry: Geometry, slices: Slices, block: int) -> None:
+    """Give the vector t of base point i the row rows[t·m + i]. The redundant ones get rows that nothing uses.
+
+    Any order would be right. The matrix is sparse, and this one keeps zeros off its diagonal where it can,
+    which saves exchanging columns. `gaps` is room for the rows that find no vector at first.
+    """
+    exponents, bases, count = geometry.exponents, slices.values.shape[1] - 1, 0
+    equations = bases * geometry.others
+    for vector in range(len(rows)):
+        rows[vector] = -1 if vector < equations else vector
+    for row in range(equations):
+        form, found = slices.forms[np.uint64(slices.offsets[block] + row)], -1
+        for slot in range(exponents.shape[1]):
+            for index in range(bases + 1):
+                first = np.int64(exponents[slices.positions[form, index], slot, 0]) * bases
+                # A coordinate's vectors are given out in order, so the last says whether any is left.
+                found = first if rows[np.uint64(first + bases - 1)] < 0 else found
+            if found >= 0:
+                while rows[np.uint64(found)] >= 0:
+                    found += 1
+                rows[np.uint64(found)] = row
+                break
+        gaps[count], count = row, count + (found < 0)
+    for vector in range(equations):
+        if rows[vector] < 0:
+            rows[vector], count = gaps[count - 1], count - 1
+
+
+@in_place
+def _write_singly(
+    matrix: Floats,
+    rows: Integers,
+    scales: Floats,
+    geometry: Geometry,
+    slices: Slices,
+    block: int,
+    prime: float,
+) -> None:
+    """Add up the terms of each entry, one at a time."""
+    offsets, classes, forms, _, positions, values = slices
+    exponents, bases, begin = geometry.exponents, values.shape[1] - 1, offsets[block]
+    for column in range(offsets[block + len(scales)] - begin):
+        at, tile, lane = np.uint64(begin + column), np.uint64(column >> 3), np.uint64(column & 7)
+        form, x = forms[at], classes[at] - block
+        for index in range(bases + 1):
+            position, value = positions[form, index], entry(values, (form, index))
+            for base in range(0, bases, 2):  # Two at a time. After an odd number, the last term is zero.
+                other = base + (base + 1 < bases)
+                one = reduce(value * entry(geometry.entries, (position, base)), prime)
+                two = reduce(value * entry(geometry.entries, (position, other)), prime) * (other - base)
+                one = reduce(entry(scales, (x, base)) * one, prime)
+                two = reduce(entry(scales, (x, other)) * two, prime)
+                for slot in range(exponents.shape[1]):
+                    first, power = exponents[position, slot, 0] * bases, float(exponents[position, slot, 1])
+                    matrix[tile, np.uint64(rows[np.uint64(first + base)]), lane] += one * power
+                    matrix[tile, np.uint64(rows[np.uint64(first + other)]), lane] += two * power
+
+
+@in_place
+def _write_in_lanes(
+    matrix: Floats, scales: Floats, sums: Floats, geometry: Geometry, slices: Slices, block: int, prime: float
+) -> None:
+    """The same, quicker where a column is dense: it is summed in `sums`, with a lane for each base point."""
+    offsets, classes, forms, _, positions, values = slices
+    exponents, bases, begin = geometry.exponents, values.shape[1] - 1, offsets[block]
+    for column in range(offsets[block + len(scales)] - begin):
+        form, x = forms[np.uint64(begin + column)], classes[np.uint64(begin + column)] - block
+        for at in range(0, bases, LANES):
+            for index in range(bases + 1):
+                position, value = positions[form, index], splat(entry(values, (form, index)))
+                term = reduced(times(value, load(geometry.entries, (position, at))), prime)
+                term = reduced(times(term, load(scales, (x, at))), prime)
+                for slot in range(exponents.shape[1]):
+                    place, power = (exponents[position, slot, 0], at), -float(exponents[position, slot, 1])
+                    store(sums, place, minus_product(load(sums, place), term, splat(power)))
+        tile, lane = np.uint64(column >> 3), np.uint64(column & 7)
+        for base in range(bases):
+            for tangent in range(geometry.others):
+                matrix[tile, np.uint64(tangent * bases + base), lane] = entry(sums, (tangent, base))
+        for at in range(0, bases, LANES):
+            for tangent in range(len(sums)):
+                store(sums, (tangent, at), splat(0.0))
+
+
+@in_place
+def _transpose(rows: Floats, columns: Floats) -> None:
+    for row in range(len(rows)):
+        for column in range(len(columns)):
+            rows[row, column] = columns[column, row]

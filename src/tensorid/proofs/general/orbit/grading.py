@@ -1,0 +1,97 @@
+"""The weights that define the symmetry τ: it multiplies coordinate j of mode k by ω^weight(k, j).
+
+Any weights give valid points, so no proof depends on how good they are. docs/certificates.md specifies the
+families. Every function returns n₁ + … + n_d weights, mode after mode, and those of a plain mode 1 are the
+multiples of a step that is coprime to g.
+"""
+
+from math import gcd
+
+import numpy as np
+
+from tensorid.proofs.field.compiled import driver
+from tensorid.proofs.field.residues import Integers
+
+FAMILIES = ("strides", "steps", "loose")
+"""A grading is named by its family and a number, as in "strides 3". Kernels take the family's index."""
+
+STRIDES, STEPS, LOOSE = range(3)
+"""A loose grading has the weights of strides, but leaves mode 1 of the base points as it was drawn."""
+
+MODULUS = 2**31 - 1
+"""That of Lehmer's generator, which turns a grading's number into its choices."""
+
+_LONGEST_UNSTEPPED = 6
+
+
+@driver
+def named(dims: Integers, degrees: Integers, orbit_length: int, family: int, number: int) -> Integers:
+    """The weights of the grading with this family and number.
+
+    The family decides those of the plain modes. A symmetric group gets the multiples of a random step, or
+    random weights.
+    """
+    total = plain = 0
+    for group in range(len(dims)):
+        total, plain = total + dims[group], plain + int(degrees[group] == 1)
+    draws = np.empty(len(dims) + total, dtype=np.int64)
+    for index in range(len(draws)):
+        number = draws[index] = number * 48271 % MODULUS
+    shifts = draws[len(dims) :]
+    if family == STEPS:
+        result = _steps(dims[:plain], orbit_length, shifts)
+    else:
+        order = np.arange(plain)
+        for place in range(plain):
+            other = draws[place] % (place + 1)
+            order[place], order[other] = order[other], order[place]
+        result = strides(dims[:plain], orbit_length, order, shifts)
+    for group in range(len(dims) - 1, plain - 1, -1):
+        total -= dims[group]
+        for index in range(dims[group]):
+            weight = index * shifts[total] if draws[group] % 2 else shifts[total + index]
+            result[total + index] = weight % orbit_length
+    return result
+
+
+@driver
+def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers) -> Integers:
+    """Weights that spread the Π entries over the g classes as evenly as possible.
+
+    If g is coprime to P they are the strides of an array whose modes are stored in `order`, fastest first.
+    Otherwise strides alone would tie one mode's coordinate to the class. So each mode that shares a factor
+    with g runs through a subgroup, and one random shift for each coordinate unties the modes.
+    """
+    shared, coprime = np.empty(len(dims), dtype=np.int64), orbit_length
+    for mode in order:
+        shared[mode] = gcd(dims[mode], coprime) if mode else 1
+        coprime //= shared[mode]
+
+    result = np.empty(len(shifts), dtype=np.int64)
+    stride, subgroup = 1, orbit_length
+    for mode in order:
+        start, step = 0, stride
+        for earlier in range(mode):
+            start += dims[earlier]
+        subgroup //= shared[mode]
+        while mode == 0 and gcd(step, orbit_length) != 1:
+            step += coprime
+        for value in range(dims[mode]):
+            high, low = divmod(value, shared[mode])
+            shift = shifts[start + high] * coprime if mode else 0
+            result[start + value] = (low * subgroup + high * step + shift) % orbit_length
+        stride = stride * (dims[mode] // shared[mode]) % orbit_length
+    return result
+
+
+@driver
+def _steps(dims: Integers, orbit_length: int, draws: Integers) -> Integers:
+    """Weights j in mode 1, the multiples of a random step in a long mode, and random ones in a short mode."""
+    result, start = np.empty(len(draws), dtype=np.int64), 0
+    for mode, size in enumerate(dims):
+        weight, step = 0, (draws[start] if mode else 1) % orbit_length
+        for at in range(start, start + size):
+            result[at] = draws[at] % orbit_length if mode and size <= _LONGEST_UNSTEPPED else weight
+            weight += step if weight + step < orbit_length else step - orbit_length
+        start += size
+    return result

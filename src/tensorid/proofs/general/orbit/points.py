@@ -1,0 +1,110 @@
+"""The few numbers from which r points are rebuilt exactly. docs/certificates.md is the specification."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tensorid.proofs.field.compiled import in_place
+from tensorid.proofs.field.primes import root_of_unity
+from tensorid.proofs.field.random import words
+from tensorid.proofs.field.residues import Integers
+from tensorid.proofs.general.orbit import grading as gradings
+from tensorid.proofs.general.orbit.geometry import groups_of
+from tensorid.proofs.general.twins.construction import Construction
+from tensorid.proofs.varieties.shapes import Shape
+
+
+class Points(NamedTuple):
+    """m orbits of length g, and f free points. With g = 1 they are plain random points.
+
+    They number r, less the t terms that `twins` add to them. Planted twins add none, and change t of them.
+    """
+
+    shape: Shape
+    rank: int
+    prime: int
+    base_points: int
+    orbit_length: int
+    seed: int
+    attempt: int
+    grading: str | None = None
+    """Such as "strides 3", or None for the weights of format 1."""
+    further_points: int = 0
+    """Free points beyond the r, whose tangent spaces are added one by one."""
+    twins: Construction | None = None
+
+    @property
+    def free_points(self) -> int:
+        return (
+            self.rank - self.base_points * self.orbit_length - (self.twins.added_terms if self.twins else 0)
+        )
+
+    @property
+    def geometric(self) -> bool:
+        """Whether the base points are (1, λ, λ², …) in mode 1, which runs of blocks need."""
+        loose = self.grading is not None and self.grading.startswith("loose")
+        return self.orbit_length > 1 and self.shape.slices > 1 and not loose
+
+    @property
+    def label(self) -> str:
+        """The text whose SHAKE-256 stream supplies every random choice."""
+        return "tensorid:1:%s:%s:%s:%s:%s:%s:%s" % self[:7]  # noqa: UP031  (the quickest way)
+
+    def draw(self) -> tuple[Integers, Integers]:
+        """The coordinates of the base, free and further points, one point a row; and the weights."""
+        shape, length = self.shape, self.orbit_length
+        (dims, degrees), count, width = groups_of(shape), self.base_points + self.free_points, self._width
+        stream = words(self.label, (count + 1 + self.further_points) * width)
+        if self.grading:
+            family, number = self.grading.split()
+            weights = gradings.named(dims, degrees, length, gradings.FAMILIES.index(family), int(number))
+        elif length == 1:
+            weights = np.zeros(width, dtype=np.int64)
+        elif shape.degrees:
+            raise ValueError("orbits in a symmetric shape need a grading")
+        else:
+            shifts = stream[count * width : (count + 1) * width].astype(np.int64)
+            weights = gradings.strides(dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
+        slices, coordinates = shape.slices, np.empty((count + self.further_points, width), dtype=np.int64)
+        geometric = self.base_points if self.geometric else 0
+        _fill_coordinates(coordinates, stream, count, geometric, slices, self.prime)
+        return coordinates, weights
+
+    def later_residues(self, count: int) -> Integers:
+        """The nonzero residues that follow the shifts in the stream, which twins are made from."""
+        used = (self.base_points + self.free_points + 1) * self._width
+        return words(self.label, used + count)[used:].astype(np.int64) % (self.prime - 1) + 1
+
+    def expand(self, drawn: tuple[Integers, Integers] | None = None) -> list[Integers]:
+        """One matrix for each group, with a column for each point: the orbits, the free and the further."""
+        coordinates, weights = drawn or self.draw()
+        length, prime = self.orbit_length, self.prime
+        root = root_of_unity(length, prime)
+        powers = np.array([pow(root, exponent, prime) for exponent in range(length)])
+        turns = powers[np.outer(np.arange(length), weights) % length]
+        orbits = [base * turns % prime for base in coordinates[: self.base_points]]
+        columns = np.vstack([*orbits, coordinates[self.base_points :]]).T
+        return np.split(columns, np.cumsum(self.shape.dims)[:-1])
+
+    @property
+    def _width(self) -> int:
+        return self.shape.dimension + len(self.shape.dims)
+
+
+@in_place
+def _fill_coordinates(
+    result: Integers, stream: np.ndarray, shifts: int, geometric: int, first_mode: int, prime: int
+) -> None:
+    """Nonzero residues from the stream, which has the shifts after so many points.
+
+    The first `geometric` points are 1, λ, λ², … in mode 1, with λ their coordinate 1.
+    """
+    width = result.shape[1]
+    for point in range(len(result)):
+        for index in range(width):
+            if point >= geometric or index == 1 or index >= first_mode:
+                result[point, index] = (
+                    np.int64(stream[(point + (point >= shifts)) * width + index]) % (prime - 1) + 1
+                )
+            else:
+                result[point, index] = result[point, index - 1] * result[point, 1] % prime if index else 1

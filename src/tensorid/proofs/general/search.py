@@ -1,0 +1,207 @@
+"""Step S1: try points until some pass, or the effort allowed is spent."""
+
+import os
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import cast
+
+from tensorid.errors import InputError
+from tensorid.proofs.certificates import Certificate, examine
+from tensorid.proofs.field.interpreted import interpreting
+from tensorid.proofs.general.families import expected_to_fail
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.orbit.points import Points
+from tensorid.proofs.general.orbit.ranks import Ranks, kernels_ready, orbit_ranks_of_each
+from tensorid.proofs.general.planner import plans
+from tensorid.proofs.general.planner.constructions import constructions
+from tensorid.proofs.general.planner.memory import MEMORY_LIMIT, memory_of
+from tensorid.proofs.general.planner.sequence import attempts, twin_attempts
+from tensorid.proofs.general.secants import secant_upper_bound
+from tensorid.proofs.varieties.shapes import Shape
+
+_MOST_FURTHER = 100
+_REPEATS_OF_A_SHORTFALL = 2
+_SECONDS_FOR_THREADS = 0.05
+
+_entries_to_interpret = 3000
+_searches_to_drive = 200
+
+
+def prove(
+    shape: Shape,
+    rank: int,
+    method: str = "auto",
+    seed: int = 0,
+    threads: int = 1,
+    *,
+    further: bool | None = None,
+    brief: bool | None = None,
+    bound: Callable[[int], int] | None = None,
+) -> Certificate:
+    """The first attempt that passes, or else the one that got furthest. It does not depend on `threads`.
+
+    "auto" tries orbits and then the literal algorithm; "dense" tries only the latter. A `brief` search
+    expects to fail. It runs through the same attempts as any other, but is given up sooner. By default the
+    known exceptions are brief.
+
+    With `further`, further points follow a success until the tangent spaces span everything. The search then
+    goes on until their ranks meet `bound`, which gives an upper bound on the secant dimension at a rank. By
+    default they follow at the highest rank that can pass in a balanced shape.
+    """
+    search = _search(shape, rank, method, seed, threads, further, brief, bound)
+    step = next(search)
+    while not isinstance(step, Certificate):
+        how, points = step
+        step = search.send(examine(points, how, useful_threads(points, threads)))
+    return step
+
+
+def prove_each(cases: Sequence[tuple[Shape, int]], method: str = "auto", seed: int = 0) -> list[Certificate]:
+    """What `prove` gives for each shape and rank, but sooner, as the searches take their steps together."""
+    searches = [_search(shape, rank, method, seed, 1, None, None, None) for shape, rank in cases]
+    steps = [next(search) for search in searches]
+    while waiting := {at: step for at, step in enumerate(steps) if not isinstance(step, Certificate)}:
+        ranks = iter(orbit_ranks_of_each([points for how, points in waiting.values() if how == "orbit"]))
+        found = [
+            _recorded(points, next(ranks)) if how == "orbit" else examine(points, how)
+            for how, points in waiting.values()
+        ]
+        for at, each in zip(waiting, found, strict=True):
+            steps[at] = searches[at].send(each)
+    return cast(list[Certificate], steps)
+
+
+def _recorded(points: Points, ranks: Ranks | None) -> Certificate:
+    shape, rank, prime, bases, length, seed, attempt, grading, _, _ = points
+    kernel_dim, hessian_rank, further = ranks or (None, None, ())
+    recipe = shape.dims, rank, "orbit", seed, attempt, prime, bases, length
+    return Certificate(*recipe, kernel_dim, hessian_rank, grading, further, None, shape.degrees)
+
+
+def _search(
+    shape: Shape,
+    rank: int,
+    method: str,
+    seed: int,
+    threads: int,
+    further: bool | None,
+    brief: bool | None,
+    bound: Callable[[int], int] | None,
+) -> Generator[tuple[str, Points] | Certificate, Certificate, None]:
+    """Yields each attempt, and is sent its certificate. The last thing that it yields is the answer."""
+    top = shape.subgeneric_rank
+    if shape.order < 3 or not 1 <= rank <= top:
+        raise ValueError(f"Algorithm 3.1 does not apply to the shape {shape} at rank {rank}")
+    exception = known_exception(shape) is not None
+    if further is None:
+        further = rank == top - exception and not shape.unbalanced
+    if brief is None:
+        brief = expected_to_fail(shape, rank) if shape.degrees else exception and rank == top
+    beyond = 0 if not further else min(top + 1 - rank, _MOST_FURTHER) if shape.degrees else 1
+    best, merit, repeats = None, (-1, 0), 0
+    for how, points in attempts(shape, rank, method, seed, beyond, brief):
+        found = yield how, points
+        passed, shortfall = found.passed, 0
+        if passed and any(found.further_kernel_dims):
+            found = _spanning(found, points, threads)
+            shortfall = _shortfall(found, bound or partial(secant_upper_bound, shape))
+        if passed and not shortfall:
+            best = found
+            break
+        reached = found.hessian_rank or 0, -shortfall
+        if reached >= merit:
+            best, merit, repeats = found, reached, (repeats + 1 if reached == merit else 0)
+        if passed and shape.degrees and repeats >= _REPEATS_OF_A_SHORTFALL:
+            break
+    if best is None:
+        raise too_large(shape, rank)
+    yield best
+
+
+def has_twin_constructions(shape: Shape) -> bool:
+    """Whether `prove_twins` has anything to try."""
+    return shape.order >= 3 and shape.perfect and bool(constructions(shape, every=not shape.degrees))
+
+
+def prove_twins(shape: Shape, method: str = "auto", seed: int = 0, threads: int = 1) -> Certificate:
+    """The first twins that pass at rank Π/(Σ+1) of a perfect shape, or else the last that were tried."""
+    if not has_twin_constructions(shape):
+        raise ValueError(f"there is no construction of twins for the shape {shape}")
+    found = None
+    for how, points in twin_attempts(shape, method, seed):
+        found = examine(points, how, useful_threads(points, threads))
+        if found.passed:
+            break
+    if found is None:
+        raise too_large(shape, shape.subgeneric_rank + 1)
+    return found
+
+
+def load_kernels() -> None:
+    """Compile every kernel that the searches and replays use, or load it from Numba's cache."""
+    for method in ("auto", "dense"):
+        prove(Shape((5, 5, 5)), 9, method)
+        prove_twins(Shape((12, 5, 5)), method)
+
+
+@contextmanager
+def without_compiling(shape: Shape, rank: int, method: str) -> Iterator[int]:
+    """Interpret the kernels for one small search, if they are not compiled. Gives the threads to use.
+
+    A larger search interprets only the drivers. A process does either for a few seconds in all, after which
+    compiling is the better bargain.
+    """
+    global _entries_to_interpret, _searches_to_drive
+    cost = shape.size * (1 if method == "auto" and rank <= shape.subgeneric_rank else 4)
+    if kernels_ready() or _searches_to_drive <= 0:
+        yield available_cores()
+    elif cost <= _entries_to_interpret:
+        _entries_to_interpret -= cost
+        with interpreting("everything"):
+            yield 1
+    else:
+        _searches_to_drive -= 1
+        with interpreting("drivers"):
+            yield available_cores()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def too_large(shape: Shape, rank: int) -> InputError:
+    return InputError(f"{shape!s:.80} at rank {rank} needs more than the limit of 4 GB of memory")
+
+
+def useful_threads(points: Points, threads: int) -> int:
+    """As many of the threads as pay for their start, and fit in memory."""
+    plan = plans.Plan(points.base_points, points.orbit_length)
+    if threads == 1 or plans.seconds(points.shape, points.rank, plan) < _SECONDS_FOR_THREADS:
+        return 1
+    while threads > 1 and memory_of(points, "orbit", threads) > MEMORY_LIMIT:
+        threads -= 1
+    return threads
+
+
+def _spanning(found: Certificate, points: Points, threads: int) -> Certificate:
+    """The same points with just enough further ones to span everything, if the format can hold so many."""
+    most = _MOST_FURTHER if points.shape.degrees else 2
+    while found.further_kernel_dims[-1] and points.further_points < most:
+        points = points._replace(further_points=min(2 * points.further_points + 2, most))
+        if memory_of(points, found.method) > MEMORY_LIMIT:
+            break
+        found = examine(points, found.method, useful_threads(points, threads))
+    dims = found.further_kernel_dims
+    return replace(found, further_kernel_dims=dims[: dims.index(0) + 1]) if 0 in dims else found
+
+
+def _shortfall(found: Certificate, bound: Callable[[int], int]) -> int:
+    """By how much, in all, the spans of the further points miss the upper bounds."""
+    shape = found.full_shape
+    return sum(
+        bound(rank) - shape.size + dim
+        for rank, dim in enumerate(found.further_kernel_dims, found.rank + 1)
+        if dim > max(0, shape.kernel_dim(rank))
+    )

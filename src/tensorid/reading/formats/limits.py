@@ -1,0 +1,25 @@
+"""Limits on files. Those on the decomposition itself are in `tensorid.reading.decomposition`."""
+
+from tensorid.errors import InputError
+
+MAX_TEXT_BYTES = 2**27
+MAX_UNPACKED_BYTES = 2**30
+MAX_DATA_TEXT_BYTES = 2**29
+MAX_WORKBOOK_BYTES = 2**28
+MAX_CELLS = 5_000_000
+MAX_ITEMS = 100_000
+MAX_R_OBJECTS = 500_000
+MAX_NESTING = 32
+MAX_SIDE_BY_SIDE = 500
+MAX_TABLES = 1_000
+MAX_SECONDS = 120
+MAX_MEMORY = 2**32
+MAX_WORKBOOK_MEMORY = 2**31
+MAX_NUMBER_LENGTH = 500
+MAX_EXPONENT = 400
+
+
+def enforce(where: str, count: int, limit: int, what: str) -> None:
+    """Refuse a count past its limit."""
+    if count > limit:
+        raise InputError(f"{where}: past the limit of {limit:,} {what}")

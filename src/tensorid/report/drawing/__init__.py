@@ -1,6 +1,0 @@
-"""Loadings drawn with Matplotlib: the same panels serve the pages and the figures for a manuscript."""
-
-from tensorid.report.drawing.axis import Axis, read_axis
-from tensorid.report.drawing.panel import COLOURS, Curve, Panel
-
-__all__ = ["COLOURS", "Axis", "Curve", "Panel", "read_axis"]
