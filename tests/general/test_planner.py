@@ -85,7 +85,7 @@ def test_a_small_question_compiles_nothing_and_gets_the_same_certificates(tmp_pa
 
 QUESTION = """
 from tensorid.proofs.general import search
-from tensorid.proofs.varieties.shapes import parse_shape
+from tensorid.proofs.varieties.parsing import parse_shape
 
 with search.without_compiling(parse_shape("5x5x5"), 9, "auto"):
     print(search.prove(parse_shape("S2(4)x4x2"), 9).to_json())
