@@ -2,7 +2,11 @@
 
 import argparse
 import re
-from typing import Any
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tensorid.reading import Options
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,17 +23,29 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("columns", "rows"),
         help="whether each term is a column or a row (default: columns, unless only rows fit the sizes)",
     )
-    tables = parser.add_argument_group(
-        "tables and sheets", "Each is detected unless given. N is one count, or one for each file: 1,0,0."
-    )
-    tables.add_argument("--header", type=_counts, default=(), metavar="N", help="lines above the numbers")
-    tables.add_argument("--labels", type=_counts, default=(), metavar="N", help="columns before the numbers")
-    tables.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
-    tables.add_argument(
+    parser.add_argument(
         "--cells",
         metavar="BLOCKS",
         help="the cells of each factor, in place of any detection: 'Scores!B2:D9,Em!B2:D7,Ex!B2:D6'",
     )
+    add_table_arguments(parser)
+
+
+def add_table_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that say where the numbers of a table begin, and how they are written."""
+    tables = parser.add_argument_group(
+        "tables and sheets", "Needed only where a refusal asks. N is one count, or one for each file: 1,0,0."
+    )
+    tables.add_argument("--header", type=_counts, default=(), metavar="N", help="lines above the numbers")
+    tables.add_argument("--labels", type=_counts, default=(), metavar="N", help="columns before the numbers")
+    tables.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark")
+
+
+def options(args: argparse.Namespace) -> "Options":
+    """The reading options among the parsed flags."""
+    from tensorid.reading import Options
+
+    return Options(**{each.name: getattr(args, each.name) for each in fields(Options) if each.name in args})
 
 
 def model_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -45,6 +61,8 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("zero", "missing"),
         help="what an entry is that the data do not list (default: zero in a coordinate file, else missing)",
     )
+    parser.add_argument("--values", metavar="COLUMN", help="the column of a long table with the measurements")
+    parser.add_argument("--zeros", choices=("measured", "missing"), help="what exact zeros stand for")
 
 
 def data_options(args: argparse.Namespace) -> dict[str, Any]:

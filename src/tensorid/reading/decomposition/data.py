@@ -55,6 +55,9 @@ class Data:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()
+    samples: int | None = None
+    """The mode of the samples, from 0, where the files say it: a file for each sample does."""
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -59,6 +59,12 @@ class Stated:
     """The number of people whom those classes were fitted to."""
     sample_scales: tuple[float, ...] = ()
     """What each index of the first mode of the data was divided by before the fit."""
+    constraints: tuple[str, ...] = ()
+    """The constraints besides non-negativity, such as "orthog in mode 2"."""
+    center: int | None = None
+    """The mode across which `tensorid fit` centred the data."""
+    scale: int | None = None
+    """The mode whose slices it then scaled."""
 
 
 @dataclass

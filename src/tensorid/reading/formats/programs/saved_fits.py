@@ -21,7 +21,9 @@ def _own_fit(record: Record) -> Stated:
     names = ("relative_residual", "nonnegative", "samples")
     noise, nonnegative, samples = (numbers_in(record.fields.get(name)) for name in names)
     modes = tuple(int(mode) - 1 for mode in nonnegative)
-    return Stated(next(iter(noise), None), names[0], modes, int(samples[0]) - 1 if samples else None)
+    center, scale = (numbers_in(record.fields.get(name)) for name in ("center", "scale"))
+    first, across, within = (int(mode[0]) - 1 if mode else None for mode in (samples, center, scale))
+    return Stated(next(iter(noise), None), names[0], modes, first, center=across, scale=within)
 
 
 PROGRAMS = (
@@ -49,7 +51,7 @@ PROGRAMS = (
         modes="mode_names",
         labels=tuple(f"labels{mode}" for mode in range(MAX_MODES)),
         stated=_own_fit,
-        reads="tensorid_fit relative_residual nonnegative samples",
+        reads="tensorid_fit relative_residual nonnegative samples center scale",
     ),
     # PLS_Toolbox, albatross and others name the model, and some state the residual as multiway does.
     Program(
