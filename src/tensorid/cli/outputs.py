@@ -20,12 +20,16 @@ def output_file(*suffixes: str) -> Callable[[str], Path]:
     return path
 
 
-def refuse_overwriting(outputs: Iterable[Path | None], inputs: Iterable[str | None]) -> None:
-    """Raise if a file to write is one of those to read."""
+def refuse_overwriting(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
+    """Raise if a file to write is one of those to read, or is named for two outputs."""
     read = [Path(name) for name in inputs if name and Path(name).exists()]
-    for output in outputs:
-        if output and output.exists() and any(map(output.samefile, read)):
+    written: set[Path] = set()
+    for output in filter(None, outputs):
+        if output.exists() and any(map(output.samefile, read)):
             raise InputError(f"{output} is one of the files to read: give another name to write to")
+        if output.resolve() in written:
+            raise InputError(f"{output} is named for two outputs: give each a name of its own")
+        written.add(output.resolve())
 
 
 def refuse_replacing(path: Path, opening: bytes, kind: str) -> None:
