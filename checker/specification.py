@@ -12,10 +12,12 @@ MAX_ENTRIES = 3 * 10**8
 LABELLED = ("rank", "prime", "base_points", "orbit_length", "seed", "attempt")
 ADDED_IN_2 = {"grading": None, "further_kernel_dims": [], "twins": None}
 ADDED_IN_3 = {"degrees": None, "flattenings": [], "conormal_dim": None, "confined_dim": None}
-ADDED = ADDED_IN_2 | ADDED_IN_3
+ADDED_IN_4 = {"variety": None}
+ADDED = ADDED_IN_2 | ADDED_IN_3 | ADDED_IN_4
 KEYS = {1: {"format", "shape", "method", "kernel_dim", "hessian_rank", *LABELLED}}
 KEYS[2] = {*KEYS[1], *ADDED_IN_2}
 KEYS[3] = {*KEYS[2], *ADDED_IN_3}
+KEYS[4] = {*KEYS[3], *ADDED_IN_4}
 
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple)
 _GRADING = [re.compile(f"(?:{names}) ([1-9][0-9]*)") for names in ("strides|steps", "strides|steps|loose")]
@@ -50,8 +52,9 @@ def kind(certificate: dict) -> str:
 
 
 def parse(line: bytes) -> dict:
-    """A line that is well formed, and records the ranks that a proof needs, with all keys of format 3."""
+    """A line that is well formed, and records the ranks that a proof needs, with all keys of format 4."""
     certificate = ADDED | _keys(line)
+    require(certificate["variety"] is None, "an unknown variety")
     shape, further, grading = _shape(certificate), certificate["further_kernel_dims"], certificate["grading"]
     r, q, m, g, _, _ = numbers = [certificate[name] for name in LABELLED]
     require(whole(numbers) and whole(further), "a number is not whole, or too large")
@@ -70,7 +73,7 @@ def parse(line: bytes) -> dict:
     require(certificate["conormal_dim"] is certificate["confined_dim"] is None, "it names no flattening")
     kernel_dim, hessian_rank = recorded = [certificate["kernel_dim"], certificate["hessian_rank"]]
     if certificate["twins"] is None:
-        most = 100 if certificate["format"] == 3 else 4
+        most = 100 if certificate["format"] >= 3 else 4
         require(1 <= m * g <= r and len(further) <= most, "too many or too few points")
         require(whole(recorded) and recorded == required(shape, r), "it records no proof")
     else:
@@ -78,7 +81,7 @@ def parse(line: bytes) -> dict:
         require(free_points(certificate) >= 0, "too many shared terms")
         if planted(certificate):
             hosts = m + free_points(certificate)
-            require(certificate["format"] == 3, "planted twins are not in this format")
+            require(certificate["format"] >= 3, "planted twins are not in this format")
             require(hosts >= construction(certificate)[2], "too few points to plant the twins in")
         no_ranks = whole([kernel_dim]) and (kernel_dim, hessian_rank, further) == (0, None, [])
         require(no_ranks, "it records no twins")
@@ -125,7 +128,7 @@ def _keys(line: bytes) -> dict:
         pairs = None
     require(type(pairs) is tuple, "not a JSON object in UTF-8")
     stated = dict(pairs)
-    require(type(stated.get("format")) is int and stated["format"] in KEYS, "not in format 1, 2 or 3")
+    require(type(stated.get("format")) is int and stated["format"] in KEYS, "not in format 1, 2, 3 or 4")
     require(stated.keys() == KEYS[stated["format"]], "a key is missing or unknown")
     require(len(stated) == len(pairs), "a key is repeated")
     return stated
