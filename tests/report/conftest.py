@@ -5,7 +5,7 @@ import pytest
 from report.browsers import BROWSERS
 from report.made_up import AWKWARD, claim, example, write_paper, write_ranks, write_symmetric, write_theorem
 
-from tensorid.pipeline.report.pdf import missing_tex
+from tensorid.pipeline.report.files import missing_tex
 from tensorid.pipeline.report.render import write_reports
 
 
@@ -65,5 +65,5 @@ def troubled(tmp_path_factory):
         examples=[example(AWKWARD, smooth=False, description=f"{AWKWARD} \x00\x1b\ud800 {'W' * 300}")],
     )
     write_symmetric(run / "results", 300, unexplained=["S2(5)x4"])
-    write_reports(run / "results", run / "reports", whole_paper=True, with_ranks=True, with_symmetric=True)
+    write_reports(run / "results", run / "reports", ["paper", "ranks", "symmetric"])
     return run

@@ -121,7 +121,7 @@ def test_the_version_and_the_commit_are_named_where_known(tmp_path):
     results = write_theorem(tmp_path, 20)
     run = json.loads((results / "run.json").read_text())
     for expected in ("tensorid 0.0.7 (commit 0123456789ab-dirty) of", "tensorid 0.0.7 of"):
-        write_reports(results, tmp_path / "reports", whole_paper=False)
+        write_reports(results, tmp_path / "reports")
         for name in ("index.html", "report.tex"):
             assert expected in (tmp_path / "reports" / name).read_text()
         (results / "run.json").write_text(json.dumps({key: run[key] for key in ("config", "versions")}))
@@ -146,22 +146,22 @@ def test_only_an_example_without_smoothness_gets_the_warning(troubled):
 @pytest.mark.parametrize(("max_size", "verdict"), [(1, "Nothing is proved"), (8, "holds 1 shape with")])
 def test_tiny_bounds(tmp_path, max_size, verdict):
     results = write_ranks(write_theorem(tmp_path, max_size), max_size)
-    write_reports(results, tmp_path / "reports", whole_paper=False, with_ranks=True)
+    write_reports(results, tmp_path / "reports", ["ranks"])
     assert verdict in " ".join((tmp_path / "reports/report.tex").read_text().split())
 
 
 def test_a_report_of_the_theorem_leaves_nothing_stale_and_keeps_other_files(tmp_path):
     results, reports = write_paper(write_theorem(tmp_path / "results", 50)), tmp_path / "reports"
-    write_reports(write_ranks(results, 50), reports, whole_paper=True, with_ranks=True)
-    assert files(reports) == {"index.html", "report.tex", *fragment_names(whole_paper=True, with_ranks=True)}
+    write_reports(write_ranks(results, 50), reports, ["paper", "ranks"])
+    assert files(reports) == {"index.html", "report.tex", *fragment_names(["paper", "ranks"])}
     (reports / "report.pdf").touch()
     (reports / "tables/mine.tex").touch()
-    write_reports(results, reports, whole_paper=False)
+    write_reports(results, reports)
     assert files(reports) == {
         "index.html",
         "report.tex",
         "tables/mine.tex",
-        *fragment_names(whole_paper=False),
+        *fragment_names([]),
     }
 
 
@@ -275,13 +275,11 @@ def test_an_unexplained_symmetric_shape_is_flagged(troubled):
 @pytest.mark.parametrize("max_size", [1, 60])
 def test_the_symmetric_report_needs_no_other_part(tmp_path, max_size, with_ranks):
     results = write_symmetric(write_ranks(write_theorem(tmp_path / "results", 20), 20), max_size)
-    write_reports(
-        results, tmp_path / "reports", whole_paper=False, with_ranks=with_ranks, with_symmetric=True
-    )
+    write_reports(results, tmp_path / "reports", parts := ["symmetric", "ranks"][: 1 + with_ranks])
     assert files(tmp_path / "reports") == {
         "index.html",
         "report.tex",
-        *fragment_names(False, with_ranks, True),
+        *fragment_names(parts),
     }
 
 

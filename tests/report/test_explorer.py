@@ -16,7 +16,7 @@ COLUMNS = ("shape", "modes", "size", "unique", "not-unique", "generic", "status"
 
 
 def render(run, **parts):
-    write_reports(run / "results", run / "reports", whole_paper=False, **parts)
+    write_reports(run / "results", run / "reports", [name[5:] for name in parts])
     return run
 
 
@@ -302,7 +302,7 @@ def test_a_page_keeps_to_its_budgets_and_says_what_it_leaves_out(tab, run, tmp_p
         "BUDGETS",
         dict.fromkeys(data.BUDGETS, 0) | {"unusual": 40_000, "certificates": 5000, "symmetric": 3000},
     )
-    write_reports(run / "results", tmp_path / "reports", whole_paper=False, with_symmetric=True)
+    write_reports(run / "results", tmp_path / "reports", ["symmetric"])
     stored = visit(tab, tmp_path).run(
         "JSON.stringify(JSON.parse(document.querySelector('#run-facts').text).parts)"
     )

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from tensorid.errors import InputError
 from tensorid.pipeline.report import latex_text
+from tensorid.pipeline.report.files import PACKAGES, compile_pdf, missing_tex
 from tensorid.pipeline.report.latex_text import escape
-from tensorid.pipeline.report.pdf import PACKAGES, compile_pdf, missing_tex
 
 
 def compile_article(directory, body, preamble=""):
@@ -72,5 +72,5 @@ def test_the_packages_looked_for_are_those_loaded(troubled):
 
 
 def test_a_missing_package_is_named(tex, monkeypatch):
-    monkeypatch.setattr("tensorid.pipeline.report.pdf.PACKAGES", ("booktabs", "nosuchpackage"))
+    monkeypatch.setattr("tensorid.pipeline.report.files.PACKAGES", ("booktabs", "nosuchpackage"))
     assert missing_tex() == "TeX lacks nosuchpackage"

@@ -36,7 +36,7 @@ def snakemake(directory):
 
 
 def test_the_pdf_is_skipped_without_tex_and_follows_once_it_is_there(tmp_path, request):
-    write_reports(write_theorem(tmp_path / "made-up", 50), tmp_path / "reports", whole_paper=False)
+    write_reports(write_theorem(tmp_path / "made-up", 50), tmp_path / "reports")
     (tmp_path / "Snakefile").write_text(SNAKEFILE)
     install(tmp_path, "bash", "rm", "tee", "which")
     assert "pdflatex is not installed" in snakemake(tmp_path)

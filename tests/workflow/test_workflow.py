@@ -86,7 +86,7 @@ def test_a_report_has_the_sections_of_the_run_and_of_those_before(finished, runs
     for targets in runs:
         execute([*TENSORID, "run", *targets.split(), "--config", f"max_size={SMALL}"], finished)
     written = {f"tables/{path.name}" for path in finished.glob("reports/tables/*")}
-    assert written == set(fragment_names(whole_paper=False, with_ranks=True, with_symmetric=True))
+    assert written == set(fragment_names(["ranks", "symmetric"]))
     assert "S4(3)" in (finished / "results/symmetric.csv").read_text()
 
 

@@ -1,5 +1,4 @@
-from tensorid.pipeline.report.files import fragment_names
-from tensorid.pipeline.report.pdf import missing_tex
+from tensorid.pipeline.report.files import TABLES, fragment_names, missing_tex
 
 # The sections of the reports, with their files. All but the theorem are optional, and have a stamp.
 SECTIONS = {**SWEEP_FILES, "paper": PAPER_FILES}
@@ -10,7 +9,7 @@ if (HOME / "results" / "table1.csv").exists():
 
 # A report's scope is the whole, or one target: its section, the theorem, and whatever was made here before.
 WHOLE = "all"
-REPORT_FILES = [f"reports/{name}" for name in ("index.html", "report.tex", *fragment_names(True, True, True))]
+REPORT_FILES = [f"reports/{name}" for name in ("index.html", "report.tex", *fragment_names(TABLES))]
 REPORT_ARGUMENTS = literal("results", "reports", *SECTION_STAMPS.values())
 TYPESET = stamp("pdf")
 # Asked on every run, so that the PDF follows as soon as TeX is installed.

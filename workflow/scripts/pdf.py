@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from tensorid.pipeline.report.pdf import compile_pdf
+from tensorid.pipeline.report.files import compile_pdf
 from tensorid.pipeline.runtime.guard import run_script
 
 

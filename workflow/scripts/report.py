@@ -15,13 +15,8 @@ def main() -> None:
     args = parser.parse_args()
     # Each target of a run may write the reports. The last to get the lock sees the work of all the others.
     with lock(args.results / ".status" / "reports.lock", wait=True):
-        write_reports(
-            args.results,
-            args.reports,
-            whole_paper=args.paper_stamp.exists(),
-            with_ranks=args.ranks_stamp.exists(),
-            with_symmetric=args.symmetric_stamp.exists(),
-        )
+        stamps = {"paper": args.paper_stamp, "ranks": args.ranks_stamp, "symmetric": args.symmetric_stamp}
+        write_reports(args.results, args.reports, [part for part in stamps if stamps[part].exists()])
 
 
 if __name__ == "__main__":
