@@ -29,7 +29,7 @@ def orbit(shape: Shape) -> float:
 
 def literal(shape: Shape, prime: int = PRIME) -> float:
     start = time.process_time()
-    algorithm.run_at(algorithm.random_points(shape, shape.subgeneric_rank, prime, "benchmark"), prime)
+    algorithm.run_at(shape, algorithm.random_points(shape, shape.subgeneric_rank, prime, "benchmark"), prime)
     return time.process_time() - start
 
 

@@ -10,9 +10,9 @@ import pytest
 
 from tensorid.pipeline.audit import shelves, workers
 from tensorid.pipeline.certificates import replay
-from tensorid.proofs import algorithm
 from tensorid.proofs.general.search import MEMORY_LIMIT
 from tensorid.proofs.general.twins import proof
+from tensorid.proofs.varieties import products
 
 WITHOUT_POSIX = """
 import os, sys
@@ -42,7 +42,7 @@ def test_the_audit_needs_nothing_from_posix(results):
 
 @pytest.mark.parametrize("cores", ["1", "2"])
 def test_dense_replays_every_certificate_through_the_literal_algorithm(audit, monkeypatch, tmp_path, cores):
-    build, log = algorithm.tangent_matrix, tmp_path / "log"
+    build, log = products.tangent_matrix, tmp_path / "log"
 
     def logged(factors, *arguments, **options):
         with log.open("a") as stream:
@@ -51,7 +51,7 @@ def test_dense_replays_every_certificate_through_the_literal_algorithm(audit, mo
 
     if cores == "2" and not hasattr(os, "fork"):
         pytest.skip("only forked workers see the patch")
-    for module in (algorithm, proof):
+    for module in (products, proof):
         monkeypatch.setattr(module, "tangent_matrix", logged)
     log.touch()
     audit("--shape", "6x6x6", "--cores", cores)

@@ -11,7 +11,11 @@ from tensorid.proofs.varieties.shapes import Shape
 
 def test_many_modes_with_the_largest_prime_agree_with_flint():
     factors = algorithm.random_points(Shape((2,) * 5), 5, LARGEST_PRIME, "five modes")
-    assert algorithm.run_at(factors, LARGEST_PRIME)[2:] == flint_ranks(factors, LARGEST_PRIME) == (2, 4)
+    assert (
+        algorithm.run_at(Shape((2,) * 5), factors, LARGEST_PRIME)[2:]
+        == flint_ranks(factors, LARGEST_PRIME)
+        == (2, 4)
+    )
 
 
 def test_a_contraction_that_could_overflow_is_refused():

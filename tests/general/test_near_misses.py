@@ -64,7 +64,7 @@ def test_a_hessian_of_low_rank_is_not_rounded_up(dims, rank, bases, length):
     low = 0
     for seed in range(2):
         points = Points(Shape(dims), rank, 8191, bases, length, seed, 0, "strides 1")
-        literal = algorithm.run_with_further(points.expand(), rank, 8191)
+        literal = algorithm.run_with_further(points.shape, points.expand(), rank, 8191)
         assert ranks.orbit_ranks(points) == (None if literal[1] is None else literal)
         low += literal[1] is not None and literal[1] < points.shape.dimension
     assert low

@@ -36,7 +36,7 @@ def test_the_literal_algorithm_confirms_every_balanced_shape_up_to_500():
     methods = Counter()
     for shape in (shape for shape in enumerate_shapes(500) if not shape.unbalanced):
         certificate = search.prove(shape, shape.subgeneric_rank - (known_exception(shape) is not None))
-        literal = algorithm.run_at(decompositions(certificate)[0], certificate.prime)
+        literal = algorithm.run_at(certificate.full_shape, decompositions(certificate)[0], certificate.prime)
         assert examine(points_of(certificate), "dense").further_kernel_dims == certificate.further_kernel_dims
         assert certificate.further_kernel_dims[-1] == 0
         assert literal == (True, certificate.step, certificate.kernel_dim, certificate.hessian_rank), shape
@@ -63,7 +63,7 @@ def any_points(draw, shapes):
 @settings(max_examples=500)
 @given(any_points(ORDINARY) | any_points(SYMMETRIC) | any_points(UNUSUAL), st.integers(1, 3))
 def test_both_ranks_agree_with_the_literal_algorithm_even_when_it_fails(points, threads):
-    literal = algorithm.run_with_further(points.expand(), points.rank, points.prime, points.shape.degrees)
+    literal = algorithm.run_with_further(points.shape, points.expand(), points.rank, points.prime)
     assert orbit_ranks(points, threads) == (None if literal[1] is None else literal)
 
 

@@ -219,7 +219,7 @@ def test_saved_points_pass_the_literal_algorithm(rank, tmp_path):
         [(4, rank), (6, rank)],
         [1, 2],
     )
-    assert algorithm.run_at(factors, int(saved["prime"]), degrees=(1, 2)).passed
+    assert algorithm.run_at(Shape(tuple(map(len, factors)), (1, 2)), factors, int(saved["prime"])).passed
 
 
 def test_a_multilinear_rank_keeps_the_symmetry():

@@ -8,7 +8,7 @@ from tensorid.proofs import algorithm
 from tensorid.proofs.field import linalg
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 from tensorid.proofs.varieties.parsing import parse_shape
-from tensorid.proofs.varieties.products import hessian_rank, tangent_matrix
+from tensorid.proofs.varieties.products import tangent_matrix
 from tensorid.proofs.varieties.shapes import Shape
 
 
@@ -27,7 +27,7 @@ from tensorid.proofs.varieties.shapes import Shape
 )
 def test_reference_values(shape, rank, expected):
     shape = parse_shape(shape)
-    assert algorithm.run_at(algorithm.random_points(shape, rank, 8191, "reference"), 8191) == expected
+    assert algorithm.run_at(shape, algorithm.random_points(shape, rank, 8191, "reference"), 8191) == expected
 
 
 @settings(max_examples=150)
@@ -40,9 +40,12 @@ def test_agrees_with_flint_at_any_point_even_with_zero_coordinates(shape, prime,
         factor[0, ~factor.any(axis=0)] = 1
     point = int(random.integers(rank))
     kernel = linalg.kernel(tangent_matrix(factors, prime).T, prime)
-    found = len(kernel), hessian_rank(kernel, [factor[:, point] for factor in factors], prime)
+    found = (
+        len(kernel),
+        algorithm.hessian_rank(shape, kernel, [factor[:, point] for factor in factors], prime),
+    )
     assert found == flint_ranks([np.roll(factor, -point, axis=1) for factor in factors], prime)
-    outcome = algorithm.run_at(factors, prime, point)
+    outcome = algorithm.run_at(shape, factors, prime, point)
     assert outcome.kernel_dim == found[0]
     assert outcome.passed == (found == (shape.kernel_dim(rank), shape.required_hessian_rank(rank)))
 
@@ -50,6 +53,6 @@ def test_agrees_with_flint_at_any_point_even_with_zero_coordinates(shape, prime,
 def test_refuses_repeated_points_and_ranks_without_a_kernel():
     shape = Shape((5, 5, 5))
     factors = [factor[:, [0, 1, 1]] for factor in algorithm.random_points(shape, 2, 8191, "twice")]
-    assert algorithm.run_at(factors, 8191)[:2] == (False, "S5")
+    assert algorithm.run_at(shape, factors, 8191)[:2] == (False, "S5")
     with pytest.raises(ValueError, match="does not apply"):
-        algorithm.run_at(algorithm.random_points(shape, 10, 8191, "many"), 8191)
+        algorithm.run_at(shape, algorithm.random_points(shape, 10, 8191, "many"), 8191)

@@ -44,7 +44,7 @@ def test_agrees_with_flint_at_any_point_even_with_zero_coordinates(shape, prime,
     for factor in factors:
         factor[0, ~factor.any(axis=0)] = 1
     outcome, (kernel_dim, hessian_rank) = (
-        algorithm.run_at(factors, prime, 0, shape.degrees),
+        algorithm.run_at(shape, factors, prime),
         flint_ranks(shape, factors, prime),
     )
     assert outcome.kernel_dim == kernel_dim
@@ -65,4 +65,4 @@ def test_agrees_with_flint_at_any_point_even_with_zero_coordinates(shape, prime,
 def test_known_cases(name, rank, passed, step):
     shape = parse_shape(name)
     points = algorithm.random_points(shape, rank, 8191, "reference")
-    assert algorithm.run_at(points, 8191, degrees=shape.degrees)[:2] == (passed, step)
+    assert algorithm.run_at(shape, points, 8191)[:2] == (passed, step)

@@ -3,7 +3,6 @@
 import json
 from dataclasses import dataclass
 from functools import lru_cache
-from operator import attrgetter
 from typing import Any, Literal
 
 from tensorid.proofs import algorithm
@@ -13,10 +12,11 @@ from tensorid.proofs.general.orbit.ranks import orbit_ranks
 from tensorid.proofs.general.twins import proof
 from tensorid.proofs.general.twins.construction import Construction
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
+from tensorid.proofs.varieties.variety import Variety
 
-FORMAT = 3
-ADDED_IN_FORMAT_2 = ("grading", "further_kernel_dims", "twins")
-ADDED_IN_FORMAT_3 = ("degrees", "flattenings", "conormal_dim", "confined_dim")
+FORMAT = 4
+"""The format that is written. Earlier ones lack some of its keys, and are only read."""
 
 Kind = Literal["hessian", "twins", "defect", "confinement"]
 
@@ -45,16 +45,25 @@ class Certificate:
     """The dimension of K after 1, 2, … further points. Π less that bounds a secant dimension from below."""
     twins: str | None = None
     degrees: tuple[int, ...] = ()
-    """For a symmetric shape, the number of modes that each of its sizes stands for."""
+    """For a symmetric or skew shape, the number of modes that each of its sizes stands for."""
     flattenings: tuple[str, ...] = ()
     conormal_dim: int | None = None
     """How many conormal directions the flattenings give. The secant dimension is at most Π less that."""
     confined_dim: int | None = None
     """The dimension of the space to which the flattenings confine the terms of every decomposition."""
+    variety: Literal["skew"] | None = None
+    """With "skew", `shape` is (n,) and `degrees` is (k,), and they stand for Ak(n) and not for Sk(n)."""
 
     @property
-    def full_shape(self) -> Shape:
-        """The sizes together with the degrees."""
+    def full_shape(self) -> Variety:
+        """What `shape`, `degrees` and `variety` name together. Compare certificates' shapes by this."""
+        return _variety(tuple(self.shape), tuple(self.degrees), self.variety)
+
+    @property
+    def product_shape(self) -> Shape:
+        """`full_shape`, for code that serves only ordinary and symmetric shapes."""
+        if self.variety:
+            raise ValueError(f"{self.full_shape} is not an ordinary or a symmetric shape")
         return Shape(tuple(self.shape), tuple(self.degrees))
 
     @property
@@ -67,7 +76,7 @@ class Certificate:
     @property
     def passed(self) -> bool:
         """Whether the recorded ranks are the ones that the shape requires."""
-        kernel_dim, hessian_rank, _ = _required(tuple(self.shape), tuple(self.degrees), self.rank)
+        kernel_dim, hessian_rank = _required(tuple(self.shape), tuple(self.degrees), self.variety, self.rank)
         if not self.flattenings:
             return (self.kernel_dim, self.hessian_rank) == (kernel_dim, None if self.twins else hessian_rank)
         if self.conormal_dim is None:
@@ -79,42 +88,48 @@ class Certificate:
         """The step at which Algorithm 3.1 ends: S5, S7a or S7b."""
         if self.hessian_rank is None:
             return "S5"
-        return _required(tuple(self.shape), tuple(self.degrees), self.rank)[2]
+        return self.full_shape.step(self.rank)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the earliest format that can hold it."""
-        added_in_2 = self.grading or self.further_kernel_dims or self.twins
-        added_in_3 = self.degrees or self.flattenings or (self.twins and self.twins.startswith("planted"))
-        version = 3 if added_in_3 else 2 if added_in_2 else 1
-        fields = dict(zip(_KEYS[version], (version, *_VALUES(self)), strict=False))
-        fields["shape"] = list(self.shape)
-        if version >= 2:
-            fields["further_kernel_dims"] = list(self.further_kernel_dims)
-        if version >= 3:
-            fields.update(degrees=list(self.degrees) or None, flattenings=list(self.flattenings))
+        """The keys and values of its line."""
+        fields: dict[str, Any] = json.loads(self.to_json())
         return fields
 
     def to_json(self) -> str:
-        return _ENCODER.encode(self.to_dict())
+        """Its line. A sweep writes millions, so this avoids the slower `json.dumps` of a dictionary."""
+        return (
+            f'{{"format":{FORMAT},"shape":[{",".join(map(str, self.shape))}],"rank":{self.rank},'
+            f'"method":{_json(self.method)},"seed":{self.seed},"attempt":{self.attempt},'
+            f'"prime":{self.prime},"base_points":{self.base_points},"orbit_length":{self.orbit_length},'
+            f'"kernel_dim":{_json(self.kernel_dim)},"hessian_rank":{_json(self.hessian_rank)},'
+            f'"grading":{_json(self.grading)},"further_kernel_dims":{_json(tuple(self.further_kernel_dims))},'
+            f'"twins":{_json(self.twins)},"degrees":{_json(tuple(self.degrees) or None)},'
+            f'"flattenings":{_json(tuple(self.flattenings))},"conormal_dim":{_json(self.conormal_dim)},'
+            f'"confined_dim":{_json(self.confined_dim)},"variety":{_json(self.variety)}}}'
+        )
+
+
+@lru_cache(maxsize=1 << 12, typed=True)
+def _json(value: int | str | tuple[int | str, ...] | None) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def _variety(dims: tuple[int, ...], degrees: tuple[int, ...], variety: str | None) -> Variety:
+    return Skew(dims[0], degrees[0]) if variety == "skew" else Shape(dims, degrees)
 
 
 @lru_cache(maxsize=1 << 9)
-def _required(dims: tuple[int, ...], degrees: tuple[int, ...], rank: int) -> tuple[int, int, str]:
-    """ℓ, the Hessian rank that a proof needs, and its step. A sweep asks several times for each shape."""
-    shape = Shape(dims, degrees)
-    return shape.kernel_dim(rank), shape.required_hessian_rank(rank), shape.step(rank)
-
-
-_KEYS: dict[int, tuple[str, ...]] = {3: ("format", *Certificate.__slots__)}
-_KEYS[2] = _KEYS[3][: -len(ADDED_IN_FORMAT_3)]
-_KEYS[1] = _KEYS[2][: -len(ADDED_IN_FORMAT_2)]
-_VALUES = attrgetter(*Certificate.__slots__)
-_ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False)
+def _required(
+    dims: tuple[int, ...], degrees: tuple[int, ...], variety: str | None, rank: int
+) -> tuple[int, int]:
+    """ℓ, and the Hessian rank that a proof needs. A sweep asks several times for each shape."""
+    shape = _variety(dims, degrees, variety)
+    return shape.kernel_dim(rank), shape.required_hessian_rank(rank)
 
 
 def points_of(certificate: Certificate) -> Points:
     return Points(
-        certificate.full_shape,
+        certificate.product_shape,
         certificate.rank,
         certificate.prime,
         certificate.base_points,
@@ -140,7 +155,7 @@ def examine(points: Points, method: str, threads: int = 1) -> Certificate:
     if twins:
         found = None if proof.flaw(points, method, threads) else 0, None, ()
     elif method == "dense":
-        found = algorithm.run_with_further(points.expand(), rank, prime, shape.degrees)
+        found = algorithm.run_with_further(shape, points.expand(), rank, prime)
     else:
         found = orbit_ranks(points, threads) or (None, None, ())
     kernel_dim, hessian_rank, further = found

@@ -67,7 +67,7 @@ def _in_threads(entries: Iterable[Entry], dense: bool, threads: int, few: bool) 
     with threadpool_limits(threads):
         for entry in entries:
             certificate, method = entry.certificate, method_for(entry.certificate, dense)
-            case = certificate.full_shape, certificate.rank, "auto" if method == "orbit" else method
+            case = certificate.product_shape, certificate.rank, "auto" if method == "orbit" else method
             with without_compiling(*case) if few else nullcontext(threads) as most:
                 problem = replay.mismatch(certificate, method, min(threads, most))
             yield entry, problem

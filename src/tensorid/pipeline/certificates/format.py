@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from tensorid.errors import InputError
-from tensorid.proofs.certificates import ADDED_IN_FORMAT_2, ADDED_IN_FORMAT_3, FORMAT, Certificate, points_of
+from tensorid.proofs.certificates import FORMAT, Certificate, points_of
 from tensorid.proofs.field.primes import MAX_PRIME, is_prime
 from tensorid.proofs.flattenings.choice import Cost
 from tensorid.proofs.general.by_flattenings import cost_of
@@ -18,14 +18,15 @@ from tensorid.proofs.varieties.shapes import Shape
 
 MAX_LINE = 1000
 MAX_SIZE = 10**10
-MAX_FURTHER_POINTS = {2: 4, 3: 100}
+MAX_FURTHER_POINTS = {2: 4, 3: 100, 4: 100}
 """By format."""
 
 _COUNTS = ("rank", "seed", "attempt", "prime", "base_points", "orbit_length")
 _FOUND = ("kernel_dim", "hessian_rank")
 _FIELDS = {1: {"format", "shape", "method", *_COUNTS, *_FOUND}}
-_FIELDS[2] = {*_FIELDS[1], *ADDED_IN_FORMAT_2}
-_FIELDS[3] = {*_FIELDS[2], *ADDED_IN_FORMAT_3}
+_FIELDS[2] = {*_FIELDS[1], "grading", "further_kernel_dims", "twins"}
+_FIELDS[3] = {*_FIELDS[2], "degrees", "flattenings", "conormal_dim", "confined_dim"}
+_FIELDS[4] = {*_FIELDS[3], "variety"}
 _GRADING = re.compile(f"(?:{'|'.join(FAMILIES)}) ([1-9][0-9]{{0,9}})")
 
 
@@ -44,6 +45,8 @@ class NewerFormat(InputError):
 def parse(line: bytes) -> Certificate:
     """The certificate on a line. Its points are checked to exist; its ranks are not checked at all."""
     fields = _fields(line)
+    if fields.get("variety") is not None:
+        raise Malformed(f"the variety {fields['variety']!r:.40} is unknown")
     shape = _shape(fields["shape"], fields.get("degrees"))
     for name in _COUNTS + _FOUND:
         value = fields[name]
@@ -161,7 +164,7 @@ def _flattenings_cost(certificate: Certificate) -> Cost:
 
 def _check_additions(fields: dict[str, Any], version: int) -> None:
     most_further = MAX_FURTHER_POINTS[version]
-    grading, further, twins = (fields[name] for name in ADDED_IN_FORMAT_2)
+    grading, further, twins = fields["grading"], fields["further_kernel_dims"], fields["twins"]
     match = _GRADING.fullmatch(grading) if isinstance(grading, str) else None
     if grading is not None and not (match and int(match[1]) < MODULUS):
         raise Malformed(f'the grading must be null, or a name such as "strides 3", not {grading!r:.40}')

@@ -23,7 +23,8 @@ def _replay(question: Record, stored: Record) -> Record:
     certificate = parse(json.dumps(stored).encode())
     if (list(certificate.shape), certificate.rank) != (question["shape"], question["rank"]):
         raise ValueError("the certificate is for another shape or rank than the question")
-    return examine(points_of(certificate), certificate.method).to_dict()
+    found = examine(points_of(certificate), certificate.method).to_dict() | {"format": stored["format"]}
+    return {key: found[key] for key in stored}  # An earlier format has fewer keys.
 
 
 HESSIAN = Experiment("hessian", _run, _replay)

@@ -56,7 +56,7 @@ def certifies(found: "Certificate | None") -> bool:
     """Whether the search for that certificate has proved all that the citation says."""
     if found is None or not found.passed:
         return False
-    shape = found.full_shape
+    shape = found.product_shape
     return found.conormal_dim in (None, shape.size - secant_upper_bound(shape, found.rank))
 
 

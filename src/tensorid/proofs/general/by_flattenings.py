@@ -41,7 +41,7 @@ def recompute(certificate: Certificate) -> Certificate:
 def cost_of(certificate: Certificate) -> choice.Cost:
     """What `recompute` would take. Raises ValueError if a flattening's name does not fit the shape."""
     estimate = choice.conormal_cost if certificate.kind == "defect" else choice.confinement_cost
-    return estimate(certificate.full_shape, certificate.rank, _parsed(certificate))
+    return estimate(certificate.product_shape, certificate.rank, _parsed(certificate))
 
 
 def _first_to_pass(
@@ -65,4 +65,4 @@ def _first_to_pass(
 
 
 def _parsed(certificate: Certificate) -> list[Flattening]:
-    return [parse(name, certificate.full_shape) for name in certificate.flattenings]
+    return [parse(name, certificate.product_shape) for name in certificate.flattenings]

@@ -42,7 +42,7 @@ def by_certificate(found: "Certificate", shape: Shape, name: Naming) -> Answer:
         f"{found.kernel_dim} and the Hessian has rank {found.hessian_rank}"
     )
     if found.full_shape != shape:
-        reason += f", in the smaller shape {name(found.full_shape)}, which implies this one"
+        reason += f", in the smaller shape {name(found.product_shape)}, which implies this one"
     return Answer("identifiable", "computed", reason + ".")
 
 

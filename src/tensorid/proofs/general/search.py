@@ -199,7 +199,7 @@ def _spanning(found: Certificate, points: Points, threads: int) -> Certificate:
 
 def _shortfall(found: Certificate, bound: Callable[[int], int]) -> int:
     """By how much, in all, the spans of the further points miss the upper bounds."""
-    shape = found.full_shape
+    shape = found.product_shape
     return sum(
         bound(rank) - shape.size + dim
         for rank, dim in enumerate(found.further_kernel_dims, found.rank + 1)

@@ -1,4 +1,4 @@
-"""Steps S2, S6 and S7 for ordinary and symmetric shapes: the tangent matrix and the stacked Hessian.
+"""Steps S2 and S6 for ordinary and symmetric shapes: the tangent matrix and the Hessians.
 
 A group Sd(n) with the vector x contributes the monomials xᵉ of degree d, with no multinomial coefficients.
 They stand in the order x₀ᵈ, x₀ᵈ⁻¹x₁, …, which is that of `itertools.combinations_with_replacement`.
@@ -7,14 +7,13 @@ They stand in the order x₀ᵈ, x₀ᵈ⁻¹x₁, …, which is that of `iterto
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement
+from math import comb, prod
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from tensorid.proofs.field import linalg
 from tensorid.proofs.field.residues import Integers
-from tensorid.proofs.varieties.shapes import Shape
 
 
 @lru_cache(maxsize=32)
@@ -88,8 +87,9 @@ def tangent_matrix(
     their derivatives that of I.
     """
     dims, degrees = [len(factor) for factor in factors], degrees or [1] * len(factors)
-    terms, shape = factors[0].shape[1], Shape.of(dims, degrees)
-    transposed = np.zeros((terms * shape.parameters, shape.size), dtype=dtype)
+    terms, parameters = factors[0].shape[1], sum(dims) - len(dims) + 1
+    size = prod(comb(n + degree - 1, degree) for n, degree in zip(dims, degrees, strict=True))
+    transposed = np.zeros((terms * parameters, size), dtype=dtype)
     row = 0
     for term in range(terms):
         point = [factor[:, term].astype(np.int64) % prime for factor in factors]
@@ -118,10 +118,7 @@ def _kronecker(vectors: Sequence[Integers], prime: int) -> Integers:
     return product
 
 
-# Steps S6 and S7: the stacked Hessian at any point, as in Remark 4.6.
-
-
-_ENTRIES_AT_ONCE = 1 << 22
+# Step S6: the Hessian at any point, as in Remark 4.6.
 
 
 def hessians(
@@ -155,25 +152,6 @@ def hessians(
         result[:, spans[first], spans[second]] = block
         result[:, spans[second], spans[first]] = block.mT
     return result
-
-
-def hessian_rank(kernel: Integers, point: Sequence[Integers], prime: int, degrees: Sequence[int] = ()) -> int:
-    """The rank of the stacked Hessian of forms that vanish on the tangent space at the point.
-
-    By Proposition 2.4 a rank of Σ proves identifiability, and by Theorem 2.7 so does the bound of Lemma 2.5.
-
-    Such a Hessian has the point's own d vectors in its kernel, so the rank is at most Σ. Forms are added in
-    growing batches, which bounds the memory, and the work stops once Σ is reached.
-    """
-    order = sum(len(vector) for vector in point)
-    most = max(1, _ENTRIES_AT_ONCE // max(order**2, kernel.shape[1]))
-    basis = np.zeros((0, order), dtype=np.int64)
-    done = 0
-    while done < len(kernel) and len(basis) < order - len(point):
-        batch = kernel[done : done + min(most, done + 4)]
-        basis = linalg.row_basis(np.vstack([basis, *hessians(batch, point, prime, degrees)]), prime)
-        done += len(batch)
-    return len(basis)
 
 
 def _differentiate(forms: Integers, vector: Integers, degree: int, prime: int) -> Integers:

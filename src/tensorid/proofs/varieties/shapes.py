@@ -1,9 +1,16 @@
 """An ordinary or symmetric shape, and the numbers that the paper derives from it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from math import comb, prod
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from tensorid.proofs.varieties.variety import Variety
+
+if TYPE_CHECKING:  # NumPy and the kernels load only when something is computed: a cited answer needs neither.
+    from numpy.typing import DTypeLike, NDArray
+
+    from tensorid.proofs.field.residues import Integers
 
 
 class Group(NamedTuple):
@@ -22,7 +29,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, init=False)
-class Shape:
+class Shape(Variety):
     """The sizes of the groups of modes, and their degrees. docs/proofs/method.md maps the names to symbols.
 
     An ordinary shape has sizes n₁ ≥ … ≥ n_d ≥ 2, and empty `degrees`. In a symmetric one, the groups are
@@ -33,7 +40,7 @@ class Shape:
     dims: tuple[int, ...]
     degrees: tuple[int, ...]
     size: int = field(init=False, compare=False, repr=False)
-    """Π, the number of distinct entries. For symmetric shapes the docs call it N."""
+    """Π, the number of distinct entries."""
     dimension: int = field(init=False, compare=False, repr=False)
     """Σ, the dimension of the variety of rank-one tensors."""
 
@@ -54,7 +61,8 @@ class Shape:
         """`of`, from pairs."""
         kept = sorted((degree, -size) for size, degree in groups if size != 1)
         symmetric = bool(kept) and kept[-1][0] > 1
-        return cls(tuple(-size for _, size in kept), tuple(degree for degree, _ in kept) * symmetric)
+        degrees = tuple(degree for degree, _ in kept) if symmetric else ()
+        return cls(tuple(-size for _, size in kept), degrees)
 
     def __str__(self) -> str:
         if not self.degrees:
@@ -72,19 +80,21 @@ class Shape:
         return sum(self.degrees) or len(self.dims)
 
     @property
-    def parameters(self) -> int:
-        """Σ + 1, the free parameters of one term."""
-        return self.dimension + 1
+    def vector_sizes(self) -> tuple[int, ...]:
+        """One vector for each group."""
+        return self.dims
 
-    @property
-    def subgeneric_rank(self) -> int:
-        """r̲ = ⌈Π/(Σ+1)⌉ − 1, the highest rank at which the tangent spaces leave a kernel."""
-        return (self.size - 1) // (self.dimension + 1)
+    def tangent_matrix(
+        self, factors: "Sequence[Integers]", prime: int, dtype: "DTypeLike" = "int64"
+    ) -> "NDArray[Any]":
+        from tensorid.proofs.varieties import products
 
-    @property
-    def perfect(self) -> bool:
-        """Whether Σ+1 divides Π."""
-        return self.size % (self.dimension + 1) == 0
+        return products.tangent_matrix(factors, prime, dtype, self.degrees)
+
+    def hessians(self, forms: "Integers", point: "Sequence[Integers]", prime: int) -> "Integers":
+        from tensorid.proofs.varieties import products
+
+        return products.hessians(forms, point, prime, self.degrees)
 
     @property
     def slices(self) -> int:
@@ -104,7 +114,7 @@ class Shape:
     @property
     def slice_shape(self) -> "Shape":
         """The shape without mode 1."""
-        return Shape.of_groups(self.groups[self.slices > 1 :])
+        return Shape.of_groups(self.groups[1:] if self.slices > 1 else self.groups)
 
     @property
     def boundary(self) -> int:
@@ -134,10 +144,6 @@ class Shape:
             >= sum(other.degree == degree and other.size >= size for other in inner.groups)
             for size, degree in set(inner.groups)
         )
-
-    def kernel_dim(self, rank: int) -> int:
-        """ℓ = Π − r(Σ+1), the least possible dimension of the kernel at this rank."""
-        return self.size - rank * (self.dimension + 1)
 
     def step(self, rank: int) -> str:
         """The last step of Algorithm 3.1 at this rank. S7a is valid only at r̲ in a balanced shape."""

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from tensorid.proofs.algorithm import hessian_rank
 from tensorid.proofs.field import linalg
 from tensorid.proofs.flattenings.flattening import Flattening
 from tensorid.proofs.specific.attempt import Attempt, Budget, Gauge, spell, spell_shape
@@ -21,7 +22,8 @@ from tensorid.proofs.specific.criteria.young import (
     paper_flattenings,
 )
 from tensorid.proofs.specific.projection import SPARE_ROWS, Core, project, random_combinations
-from tensorid.proofs.varieties.products import hessian_rank, tangent_matrix
+from tensorid.proofs.varieties.products import tangent_matrix
+from tensorid.proofs.varieties.shapes import Shape
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,8 @@ def hessian_test(factors: Sequence[np.ndarray], prime: int) -> HessianTest:
     if tangent_rank == required and len(equations):
         # Each general equation raises the rank until it is as high as it gets, so Σ of them are enough.
         general = random_combinations(equations, dimension + SPARE_ROWS, "equations", prime)
-        ranks = [hessian_rank(general, [f[:, term] for f in factors], prime) for term in range(terms)]
+        shape = Shape.of(map(len, factors))
+        ranks = [hessian_rank(shape, general, [f[:, term] for f in factors], prime) for term in range(terms)]
     return HessianTest(tangent_rank, required, len(equations), tuple(ranks), dimension)
 
 
