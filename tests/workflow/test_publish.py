@@ -100,7 +100,7 @@ def test_what_does_not_fit_is_refused_and_changes_nothing(top, action, why):
         ("certificates/000001-000040.jsonl.xz", lambda data: data[:-1], "does not match its digest"),
         ("manifest.json", lambda data: data[:-9], "is not a manifest"),
         ("manifest.json", lambda data: data.replace(b'"certificates/', b'"../'), "is not a manifest"),
-        ("manifest.json", lambda data: data.replace(b'"format": 1', b'"format": 2'), "upgrade tensorid"),
+        ("manifest.json", lambda data: data.replace(b'"format": 2', b'"format": 3'), "upgrade tensorid"),
     ],
 )
 def test_a_damaged_store_is_neither_built_on_nor_merged(top, name, change, why):

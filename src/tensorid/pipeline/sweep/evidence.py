@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from tensorid.pipeline.certificates import store
-from tensorid.pipeline.certificates.cache import Cache, Case, case_of, parse_trusted
+from tensorid.pipeline.certificates.cache import Cache, Case, case_of
 from tensorid.pipeline.sweep.shards import Shard
 from tensorid.proofs.certificates import Certificate
 from tensorid.proofs.general import search
@@ -87,8 +87,8 @@ class Evidence:
     def _published(self) -> dict[Case, Certificate]:
         if self._build_on is None:
             return {}
-        lines = store.lines_of(self._build_on, range(self._shard.first, self._shard.last + 1))
-        return {case_of(found): found for found in map(parse_trusted, lines)}
+        files, sizes = store.listed_files(self._build_on), range(self._shard.first, self._shard.last + 1)
+        return {case_of(found): found for found in store.certificates_of(self._build_on, files, sizes)}
 
     def _belongs(self, cache: str, sizes: tuple[int, int], passed: bool, found: Certificate) -> bool:
         return (

@@ -46,7 +46,7 @@ def publish(
         files = _pack(found, part / shelf.folder, shelf.prefix, jobs[0].first, max_size)
         counts = {sweep.claim: each.counts for sweep, each in zip(shelf.sweeps, collectors, strict=True)}
         step = Range(jobs[0].first, max_size, seed, method, counts, files)
-        store.write_manifest(part / shelf.folder, shelf.name, [step])
+        store.write_manifest(part / shelf.folder, store.Manifest(shelf.name, [step], []))
     added = stores.merge(shelf, [part], top, may_begin_late=True)
     shutil.rmtree(part, ignore_errors=True)
     return added
@@ -123,7 +123,8 @@ def _add_manifest(shelf: Shelf, folder: Path) -> None:
         "confined": kinds.count("confinement"),
     }
     files += _pack(found, folder, shelf.prefix, 1, last)
-    store.write_manifest(folder, shelf.name, [Range(1, last, seed, method, counts, tuple(files))])
+    step = Range(1, last, seed, method, counts, tuple(files))
+    store.write_manifest(folder, store.Manifest(shelf.name, [step], []))
 
 
 def _flattenings(max_size: int, seed: int) -> Iterator[Certificate]:

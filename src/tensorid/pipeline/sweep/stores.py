@@ -101,7 +101,7 @@ def merge(shelf: Shelf, parts: Sequence[Path], top: Path, may_begin_late: bool =
         for file in each.files:
             with (part / file.name).open("rb") as source, writing_atomically(folder / file.name) as copy:
                 shutil.copyfileobj(source, copy)
-    store.write_manifest(folder, shelf.name, ranges)
+    store.write_manifest(folder, store.Manifest(shelf.name, ranges, store.open_manifest(folder).extras))
     for sweep in shelf.sweeps if ranges[0].first == 1 else ():
         counts: dict[str, int] = {}
         for each in ranges:
