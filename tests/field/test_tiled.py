@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, flint_rank, matrices
 
-from tensorid.proofs.field import narrow, residues, tiled, tiny, windows
+from tensorid.proofs.field import narrow, residues, tiled, windows
 
 
 def write(target, first, rows, prime):
@@ -109,7 +109,7 @@ def test_elimination_with_no_division_agrees_with_flint(case):
     rows, columns = matrix.shape
     work, order = np.zeros((rows, 16)), np.arange(columns)
     work[:, :columns] = (matrix + prime // 2) % prime - prime // 2
-    diagonal = int(tiny.eliminate(work, columns, order, float(prime)))
+    diagonal = int(tiled.eliminate_tiny(work, columns, order, float(prime)))
     assert bool(diagonal) == (flint_rank(matrix, prime) == rows)
     if diagonal:
         kernel = np.vstack([work[:, rows:columns], -diagonal * np.eye(columns - rows)]).astype(int)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tensorid.proofs.certificates import points_of
-from tensorid.proofs.field.interpreted import as_python
+from tensorid.proofs.field.compiled import as_python
 from tensorid.proofs.general import search
 from tensorid.proofs.general.orbit import grading, ranks
 from tensorid.proofs.general.orbit.geometry import groups_of

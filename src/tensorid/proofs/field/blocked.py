@@ -6,11 +6,11 @@ off the result.
 
 import numpy as np
 
-from tensorid.proofs.field import classical
-from tensorid.proofs.field.residues import Floats, Integers, products_per_reduction
+from tensorid.proofs.field.compiled import compiled
+from tensorid.proofs.field.residues import Floats, Integers, invert, products_per_reduction, reduce
 
 CLASSICAL_ROWS = 24
-"""At most this many rows go to the classical routine."""
+"""At most this many rows get plain Gauss–Jordan elimination, with delayed reduction."""
 
 PRODUCT_ROWS = 1024
 """Products are formed this many rows at a time, to keep the temporary small."""
@@ -23,7 +23,7 @@ def subtract_product(matrix: Floats, start: int, left: Floats, right: Floats, pr
         rows = slice(first, first + PRODUCT_ROWS)
         for inner in range(0, len(right), depth):
             terms = left[rows, inner : inner + depth] @ right[inner : inner + depth]
-            classical.subtract(matrix[rows], start, terms, float(prime))
+            _subtract(matrix[rows], start, terms, float(prime))
 
 
 def eliminate(matrix: Floats, prime: int) -> tuple[int, Integers]:
@@ -37,27 +37,88 @@ def eliminate(matrix: Floats, prime: int) -> tuple[int, Integers]:
     swaps = np.arange(matrix.shape[1], dtype=np.int64)
     rank = _eliminate(matrix, 0, prime, swaps)
     order = np.arange(matrix.shape[1], dtype=np.float64)
-    classical.swap_columns(order.reshape(1, len(order)), swaps, 0, rank)
+    _swap_columns(order.reshape(1, len(order)), swaps, 0, rank)
     return rank, order.astype(np.int64)
 
 
 def _eliminate(matrix: Floats, start: int, prime: int, swaps: Integers) -> int:
-    """`classical.eliminate` for any number of rows, except that I is not written out."""
+    """`_eliminate_few` for any number of rows, except that I is not written out."""
     if len(matrix) <= CLASSICAL_ROWS:
-        return classical.eliminate(matrix, start, float(prime), swaps)
+        return _eliminate_few(matrix, start, float(prime), swaps)
     half = len(matrix) // 2
     upper_rank = _eliminate(matrix[:half], start, prime, swaps)
     middle = start + upper_rank
     if middle == matrix.shape[1]:
         return upper_rank
     upper, lower = matrix[:upper_rank], matrix[half:]
-    classical.swap_columns(lower, swaps, start, middle)
+    _swap_columns(lower, swaps, start, middle)
     subtract_product(lower, middle, lower[:, start:middle], upper[:, middle:], prime)
 
     lower_rank = _eliminate(lower, middle, prime, swaps)
     end = middle + lower_rank
-    classical.swap_columns(upper, swaps, middle, end)
+    _swap_columns(upper, swaps, middle, end)
     subtract_product(upper, end, upper[:, middle:end], lower[:lower_rank, end:], prime)
     if upper_rank < half:
         matrix[upper_rank : upper_rank + lower_rank, end:] = lower[:lower_rank, end:]
     return upper_rank + lower_rank
+
+
+@compiled
+def _eliminate_few(matrix: Floats, start: int, prime: float, swaps: Integers) -> int:
+    """Bring matrix[:, start:] to the form [I X] above rows of no further use, and return the rank.
+
+    Column start + i is exchanged with column swaps[start + i] to find pivot i. An entry takes one product
+    for each pivot before it is reduced.
+    """
+    rank = 0
+    for row in range(matrix.shape[0]):
+        column = start + rank
+        source, pivot_row = matrix[row, column:], matrix[rank, column:]
+        found = 0
+        while found < source.size and reduce(source[found], prime) == 0.0:
+            found += 1
+        if found == source.size:
+            continue
+        swaps[column] = column + found
+        for other in range(matrix.shape[0] if found else 0):
+            entries = matrix[other, column:]
+            entries[0], entries[found] = entries[found], entries[0]
+        inverse = invert(reduce(source[0], prime), prime)
+        for index in range(source.size):
+            source[index] = reduce(reduce(source[index], prime) * inverse, prime)
+        if row != rank:
+            for index in range(source.size):
+                pivot_row[index] = source[index]
+            for index in range(start, column):
+                matrix[rank, index] = 0.0
+        for other in range(matrix.shape[0]):
+            if other < rank or other > row:
+                entries = matrix[other, column:]
+                multiplier = reduce(entries[0], prime)
+                for index in range(entries.size if multiplier else 0):
+                    entries[index] -= multiplier * pivot_row[index]
+        rank += 1
+    for row in range(rank):
+        entries = matrix[row, start:]
+        for index in range(entries.size):
+            entries[index] = reduce(entries[index], prime)
+    return rank
+
+
+@compiled
+def _subtract(matrix: Floats, start: int, terms: Floats, prime: float) -> None:
+    """Take `terms` from matrix[:, start:], and reduce."""
+    for row in range(matrix.shape[0]):
+        entries, taken = matrix[row, start:], terms[row]
+        for index in range(entries.size):
+            entries[index] = reduce(entries[index] - taken[index], prime)
+
+
+@compiled
+def _swap_columns(matrix: Floats, swaps: Integers, start: int, stop: int) -> None:
+    """Exchange each column from start to stop, in order, with the one that `swaps` names."""
+    for row in range(matrix.shape[0]):
+        entries = matrix[row]
+        for column in range(start, stop):
+            other = swaps[column]
+            entries[column], entries[other] = entries[other], entries[column]

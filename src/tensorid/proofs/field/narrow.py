@@ -13,12 +13,18 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from tensorid.proofs.field.compiled import helper, in_place
-from tensorid.proofs.field.interpreted import as_python, primitive
-from tensorid.proofs.field.lanes import LANES, VECTOR, address_of, emit_reduced, entry
-from tensorid.proofs.field.registers import has_feature, row_addresses
+from tensorid.proofs.field.compiled import as_python, helper, in_place, primitive
+from tensorid.proofs.field.lanes import (
+    LANES,
+    SPARE_ROWS,
+    VECTOR,
+    address_of,
+    emit_reduced,
+    entry,
+    has_feature,
+    row_addresses,
+)
 from tensorid.proofs.field.residues import Floats, reduce
-from tensorid.proofs.field.strips import SPARE_ROWS
 
 LARGEST_PRIME = 16381
 _TILES_FOR_A_FOLD = 3

@@ -2,7 +2,7 @@
 
 A tiled matrix keeps entry (row, column) at matrix[column // 8, row, column % 8], so an 8 × 8 tile is 512
 consecutive bytes. Rows are taken eight at a time. The finished pivots are subtracted from them tile by
-tile, in registers, and `strips` then finds new pivots among the eight. An entry takes one product for
+tile, in registers, and new pivots are then found among the eight. An entry takes one product for
 each pivot, and is reduced after at most `DELAY` of them. For a small prime, `narrow` takes the products.
 """
 
@@ -10,10 +10,22 @@ import numpy as np
 
 from tensorid.proofs.field import narrow
 from tensorid.proofs.field.compiled import ZERO, driver, helper, in_place
-from tensorid.proofs.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
-from tensorid.proofs.field.registers import HEIGHT, load_rows, minus_tile_product, store_reduced_rows
-from tensorid.proofs.field.residues import DELAY, Floats, Integers, reduce, scramble
-from tensorid.proofs.field.strips import SPARE_ROWS, find_pivots
+from tensorid.proofs.field.lanes import (
+    HEIGHT,
+    LANES,
+    SPARE_ROWS,
+    entry,
+    load,
+    load_rows,
+    minus_product,
+    minus_tile_product,
+    reduced,
+    splat,
+    store,
+    store_reduced_rows,
+    times,
+)
+from tensorid.proofs.field.residues import DELAY, Floats, Integers, invert, reduce, scramble
 
 _SMALL, _LARGE = 96, 1 << 19
 """The further a matrix is from the processor, the more rows one pass over it serves."""
@@ -89,7 +101,7 @@ def eliminate(matrix: Floats, rank: int, rows: int, columns: int, order: Integer
             _update_batch(matrix, first, batch_end, taken, tiles, prime)
         for tile in range(taken + 1, tiles if taken < finished else 0):
             _update_tile(matrix, tile, matrix, first, taken, min(tile, finished), prime)
-        rank = first + find_pivots(matrix, first, last - first, rows, tiles, order, prime)
+        rank = first + _find_pivots(matrix, first, last - first, rows, tiles, order, prime)
         if rank < last:  # Some rows were dependent. The last ones take their places, and a new batch begins.
             _forget(matrix, first, last, finished)
             _forget(matrix, last, batch_end, taken)
@@ -155,6 +167,136 @@ def _update_tile(
 
 
 @in_place
+def _find_pivots(
+    matrix: Floats, first: int, count: int, rows: int, tiles: int, order: Integers, prime: float
+) -> int:
+    """The rank of the `count` rows from `first` on, which must be reduced, from their diagonal tile on.
+
+    They are replaced by so many rows that begin with an identity matrix there, and the strip's other rows by
+    zeros. Columns are exchanged in the first `rows` rows, and in `order`.
+
+    The Gauss–Jordan steps are worked out with no division, on a copy of the diagonal tile and on an identity
+    matrix beside it, both in the spare rows. That becomes the matrix T of all the steps, and the strip is
+    then multiplied by T. So a strip costs one inversion and one pass.
+    """
+    diagonal, lead = first // LANES, matrix.shape[1] - SPARE_ROWS
+    steps = lead + LANES
+    for row in range(LANES):
+        store(matrix, (0, lead + row, 0), load(matrix, (diagonal, first + row, 0)))
+        store(matrix, (0, steps + row, 0), splat(0.0))
+        matrix[0, np.uint64(steps + row), row] = 1.0
+    found = 0
+    while found < count:
+        if entry(matrix, (0, lead + found, found)) == 0.0:
+            _bring_row(matrix, found, count)
+        if entry(matrix, (0, lead + found, found)) == 0.0 and not _bring_pivot(
+            matrix, first, found, rows, tiles, order, prime
+        ):
+            count -= 1
+            for part in (lead, steps):
+                store(matrix, (0, part + found, 0), load(matrix, (0, part + count, 0)))
+            continue
+        pivot = splat(entry(matrix, (0, lead + found, found)))
+        pivot_lead, pivot_steps = load(matrix, (0, lead + found, 0)), load(matrix, (0, steps + found, 0))
+        for row in range(count):
+            factor = splat(entry(matrix, (0, lead + row, found)))
+            cleared = minus_product(times(pivot, load(matrix, (0, lead + row, 0))), factor, pivot_lead)
+            store(matrix, (0, lead + row, 0), reduced(cleared, prime))
+            cleared = minus_product(times(pivot, load(matrix, (0, steps + row, 0))), factor, pivot_steps)
+            store(matrix, (0, steps + row, 0), reduced(cleared, prime))
+        # That cleared the pivot's own row too, which is quicker than to pass it over.
+        store(matrix, (0, lead + found, 0), pivot_lead)
+        store(matrix, (0, steps + found, 0), pivot_steps)
+        found += 1
+    _divide(matrix, found, prime)
+    for tile in range(diagonal, tiles):
+        for row in range(LANES):
+            store(matrix, (0, lead + row, 0), load(matrix, (tile, first + row, 0)))
+        for top in range(0, LANES, HEIGHT):
+            strip = load_rows(matrix, (tile, first + top, 0))
+            strip = minus_tile_product(strip, matrix, (0, steps + top, 0), matrix, (0, lead, 0))
+            store_reduced_rows(matrix, (tile, first + top, 0), strip, prime)
+    return found
+
+
+@helper
+def _bring_row(matrix: Floats, row: int, count: int) -> None:
+    """Exchange this row of the copy and of T for a later one with a pivot. It saves exchanging columns."""
+    lead = matrix.shape[1] - SPARE_ROWS
+    for other in range(row + 1, count):
+        if entry(matrix, (0, lead + other, row)) != 0.0:
+            for part in (lead, lead + LANES):
+                kept = load(matrix, (0, part + row, 0))
+                store(matrix, (0, part + row, 0), load(matrix, (0, part + other, 0)))
+                store(matrix, (0, part + other, 0), kept)
+            return
+
+
+@in_place
+def _bring_pivot(
+    matrix: Floats, first: int, row: int, rows: int, tiles: int, order: Integers, prime: float
+) -> bool:
+    """Whether this row of T times the strip has a nonzero entry. Its column then moves to the diagonal."""
+    lead = matrix.shape[1] - SPARE_ROWS
+    steps, spare, target = lead + LANES, lead + 2 * LANES, first + row
+    for tile in range(first // LANES, tiles):
+        values = splat(0.0)
+        for old in range(LANES):
+            values = minus_product(
+                values, splat(entry(matrix, (0, steps + row, old))), load(matrix, (tile, first + old, 0))
+            )
+        store(matrix, (0, spare, 0), reduced(values, prime))
+        for lane in range(LANES):
+            if entry(matrix, (0, spare, lane)) != 0.0:
+                _swap_columns(matrix, rows, target, tile * LANES + lane, order)
+                # Two columns of the copy are out of date at most, but all are as quick to make again.
+                for new in range(matrix.shape[2]):  # That is LANES, but this loop is not worth unrolling.
+                    values = splat(0.0)
+                    for old in range(LANES):
+                        factor = splat(-entry(matrix, (0, steps + new, old)))
+                        values = minus_product(values, factor, load(matrix, (first // LANES, first + old, 0)))
+                    store(matrix, (0, lead + new, 0), reduced(values, prime))
+                return True
+    return False
+
+
+@helper
+def _swap_columns(matrix: Floats, rows: int, one: int, other: int, order: Integers) -> None:
+    order[one], order[other] = order[other], order[one]
+    left, right = np.uint64(one >> 3), np.uint64(other >> 3)
+    last = np.uint64(matrix.shape[1] - 1)
+    matrix[left, last, 0] = matrix[right, last, 0] = 0.0  # Their packed copies are out of date.
+    for row in range(rows):
+        value = entry(matrix, (left, row, one & 7))
+        matrix[left, row, one & 7] = entry(matrix, (right, row, other & 7))
+        matrix[right, row, other & 7] = value
+
+
+@helper
+def _divide(matrix: Floats, found: int, prime: float) -> None:
+    """Divide each row of T by its pivot, zero the rows that have none, and put I − T in the place of T.
+
+    One inverse, of the product of the pivots, gives all their inverses.
+    """
+    lead = matrix.shape[1] - SPARE_ROWS
+    steps, spare, product = lead + LANES, np.uint64(lead + 2 * LANES), 1.0
+    for row in range(found):
+        matrix[0, spare, row], product = product, reduce(product * entry(matrix, (0, lead + row, row)), prime)
+    inverse = invert(product, prime)
+    for row in range(LANES - 1, -1, -1):
+        factor = 0.0
+        if row < found:
+            factor = -reduce(inverse * entry(matrix, (0, spare, row)), prime)
+            inverse = reduce(inverse * entry(matrix, (0, lead + row, row)), prime)
+        store(
+            matrix,
+            (0, steps + row, 0),
+            reduced(times(load(matrix, (0, steps + row, 0)), splat(factor)), prime),
+        )
+        matrix[0, np.uint64(steps + row), np.uint64(row)] += 1.0
+
+
+@in_place
 def solve(matrix: Floats, rank: int, columns: int, prime: float) -> None:
     """Turn an echelon form into [I X] by back substitution. Only X is written out."""
     tiles, pivot_tiles = (columns + LANES - 1) // LANES, (rank + LANES - 1) // LANES
@@ -202,3 +344,34 @@ def _substitute(
         _update_tile(solution, ZERO, matrix, group * LANES, group + 1, tiles, prime)
     for column in range(columns):
         store(vectors, (order[column], 0), load(solution, (0, column, 0)))
+
+
+@in_place
+def eliminate_tiny(matrix: Floats, columns: int, order: Integers, prime: float) -> float:
+    """Bring reduced values to the form [δ·I X] and return δ, or return 0 if the rows are dependent.
+
+    This takes no inverse, which would dominate so small a matrix. It is plain, and padded to whole lanes.
+    Every exchange of columns is applied to `order` too.
+    """
+    diagonal = 1.0
+    for row in range(len(matrix)):
+        column = row
+        while column < columns and entry(matrix, (row, column)) == 0.0:
+            column += 1
+        if column == columns:
+            return 0.0
+        if column != row:
+            order[row], order[column] = order[column], order[row]
+            for other in range(len(matrix)):
+                matrix[other, row], matrix[other, column] = matrix[other, column], matrix[other, row]
+        pivot = entry(matrix, (row, row))
+        for other in range(len(matrix)):
+            multiplier = splat(entry(matrix, (other, row)))
+            for at in range(0, columns if other != row else 0, LANES):
+                scaled = times(splat(pivot), load(matrix, (other, at)))
+                cleared = minus_product(scaled, multiplier, load(matrix, (row, at)))
+                store(matrix, (other, at), reduced(cleared, prime))
+        for at in range(0, columns, LANES):
+            store(matrix, (row, at), reduced(times(splat(diagonal), load(matrix, (row, at))), prime))
+        diagonal = reduce(diagonal * pivot, prime)
+    return diagonal

@@ -9,7 +9,7 @@ from typing import cast
 
 from tensorid.errors import InputError
 from tensorid.proofs.certificates import Certificate, examine
-from tensorid.proofs.field.interpreted import interpreting
+from tensorid.proofs.field.compiled import interpreting
 from tensorid.proofs.general.families import expected_to_fail
 from tensorid.proofs.general.literature import known_exception
 from tensorid.proofs.general.orbit.points import Points

@@ -201,3 +201,22 @@ def _evaluate(
                         total = classes[np.uint64(source)] + weight
                         classes[np.uint64(source + start)] = total if total < length else total - length
         first_slot = end
+
+
+@in_place
+def fill_coordinates(
+    result: Integers, stream: np.ndarray, shifts: int, geometric: int, first_mode: int, prime: int
+) -> None:
+    """Nonzero residues from the stream, which has the shifts after so many points.
+
+    The first `geometric` points are 1, λ, λ², … in mode 1, with λ their coordinate 1.
+    """
+    width = result.shape[1]
+    for point in range(len(result)):
+        for index in range(width):
+            if point >= geometric or index == 1 or index >= first_mode:
+                result[point, index] = (
+                    np.int64(stream[(point + (point >= shifts)) * width + index]) % (prime - 1) + 1
+                )
+            else:
+                result[point, index] = result[point, index - 1] * result[point, 1] % prime if index else 1

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tensorid.proofs.field.compiled import in_place
 from tensorid.proofs.field.primes import root_of_unity
 from tensorid.proofs.field.random import words
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.general.orbit import grading as gradings
-from tensorid.proofs.general.orbit.geometry import groups_of
+from tensorid.proofs.general.orbit.geometry import fill_coordinates, groups_of
 from tensorid.proofs.general.twins.construction import Construction
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -67,7 +66,7 @@ class Points(NamedTuple):
             weights = gradings.strides(dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
         slices, coordinates = shape.slices, np.empty((count + self.further_points, width), dtype=np.int64)
         geometric = self.base_points if self.geometric else 0
-        _fill_coordinates(coordinates, stream, count, geometric, slices, self.prime)
+        fill_coordinates(coordinates, stream, count, geometric, slices, self.prime)
         return coordinates, weights
 
     def later_residues(self, count: int) -> Integers:
@@ -89,22 +88,3 @@ class Points(NamedTuple):
     @property
     def _width(self) -> int:
         return self.shape.dimension + len(self.shape.dims)
-
-
-@in_place
-def _fill_coordinates(
-    result: Integers, stream: np.ndarray, shifts: int, geometric: int, first_mode: int, prime: int
-) -> None:
-    """Nonzero residues from the stream, which has the shifts after so many points.
-
-    The first `geometric` points are 1, λ, λ², … in mode 1, with λ their coordinate 1.
-    """
-    width = result.shape[1]
-    for point in range(len(result)):
-        for index in range(width):
-            if point >= geometric or index == 1 or index >= first_mode:
-                result[point, index] = (
-                    np.int64(stream[(point + (point >= shifts)) * width + index]) % (prime - 1) + 1
-                )
-            else:
-                result[point, index] = result[point, index - 1] * result[point, 1] % prime if index else 1

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tensorid.proofs.field import tiled
-from tensorid.proofs.field.compiled import ZERO, driver, inlined
-from tensorid.proofs.field.kernel_cache import is_ready
+from tensorid.proofs.field.compiled import ZERO, driver, inlined, is_ready
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.general.orbit.blocks import Kernels, eliminate_runs, make_room
 from tensorid.proofs.general.orbit.free_points import Conditions, add_points, no_conditions

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tensorid.proofs.field import tiled, tiny
+from tensorid.proofs.field import tiled
 from tensorid.proofs.field.compiled import driver, in_place
 from tensorid.proofs.field.lanes import entry
 from tensorid.proofs.field.residues import Floats, Integers
@@ -96,7 +96,7 @@ def _solve_classes(slices: Slices, matrix: Floats, entries: Floats, count: int, 
         for column in range(len(order)):
             for base in range(bases):
                 matrix[base, column] = entry(entries, (order[column], base))
-        diagonal = tiny.eliminate(matrix, len(order), order, prime)
+        diagonal = tiled.eliminate_tiny(matrix, len(order), order, prime)
         if diagonal == 0.0:
             return False
         for free in range(bases, len(order)):
