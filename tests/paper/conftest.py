@@ -2,12 +2,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+from paper.saving import save
 
-from tensorid import check
 from tensorid.pipeline.paper.evidence import Sampling
-from tensorid.pipeline.paper.example_sources import find_examples
-from tensorid.pipeline.paper.examples import write_examples
-from tensorid.pipeline.paper.products import TABLE1, TABLE2, WEAKLY_DEFECTIVE
+from tensorid.pipeline.paper.examples import check_examples, find_examples
+from tensorid.pipeline.paper.tables import TABLE1, TABLE2, WEAKLY_DEFECTIVE
 
 
 @pytest.fixture(scope="session")
@@ -18,8 +17,8 @@ def config():
 @pytest.fixture(scope="session")
 def computed_examples(tmp_path_factory, config):
     directory = tmp_path_factory.mktemp("examples")
-    WEAKLY_DEFECTIVE.write(directory, Sampling())
-    write_examples(find_examples(config / "examples", directory / "none"), directory, check)
+    save(directory, WEAKLY_DEFECTIVE.compute(Sampling()))
+    save(directory, check_examples(find_examples(config / "examples", directory / "none")))
     return directory
 
 
@@ -28,5 +27,5 @@ def computed(tmp_path_factory, computed_examples):
     """The results of the `tables` and `examples` targets, at full size. Do not change them."""
     directory = shutil.copytree(computed_examples, tmp_path_factory.mktemp("paper") / "results")
     for table in (TABLE1, TABLE2):
-        table.write(directory, Sampling())
+        save(directory, table.compute(Sampling()))
     return directory

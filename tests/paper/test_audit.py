@@ -4,21 +4,22 @@ import json
 import shutil
 
 import pytest
+from paper.saving import save
 
 from tensorid import check
 from tensorid.pipeline.audit.paper import audit_paper, audited_files
 from tensorid.pipeline.paper.evidence import Sampling
-from tensorid.pipeline.paper.products import TABLE1, TABLE2
+from tensorid.pipeline.paper.tables import TABLE1, TABLE2
 
 
 @pytest.fixture(scope="module")
 def small_tables(tmp_path_factory):
     directory = tmp_path_factory.mktemp("small")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tensorid.pipeline.paper.table1.CELLS", ((4, 4), (5, 6), (13, 6)))
-        patch.setattr("tensorid.pipeline.paper.table2.SIZES", [4])
+        patch.setattr("tensorid.pipeline.paper.tables.CELLS", ((4, 4), (5, 6), (13, 6)))
+        patch.setattr("tensorid.pipeline.paper.tables.SIZES", [4])
         for table in (TABLE1, TABLE2):
-            table.write(directory, Sampling(seed=3))
+            save(directory, table.compute(Sampling(seed=3)))
         yield directory
 
 

@@ -4,10 +4,8 @@ import shutil
 import pytest
 
 from tensorid.pipeline.audit.paper import audit_paper
-from tensorid.pipeline.paper.claims.compare import compare
-from tensorid.pipeline.paper.claims.finding import unexpected
-from tensorid.pipeline.paper.claims.weakly_defective import from_sweep
-from tensorid.pipeline.paper.csv_text import to_csv
+from tensorid.pipeline.paper.claims import compare, unexpected, weakly_defective_rows
+from tensorid.pipeline.paper.records import to_csv
 from tensorid.proofs.general.search import prove
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 
@@ -107,7 +105,7 @@ def test_any_other_difference_is_unexpected(results, config, name, old, new, cla
 
 
 def test_the_class_within_the_sweep(results):
-    assert from_sweep(results / "cases.csv").split()[1:] == [
+    assert weakly_defective_rows(results / "cases.csv").split()[1:] == [
         "8x3x3x2,144,11,1,12,10,2",
         "9x2x2x2x2,144,11,1,12,8,4",
     ]
@@ -117,7 +115,7 @@ def test_the_audit_derives_the_comparison_again(results, config, monkeypatch):
     for check in ("_check_product", "audit_examples"):
         monkeypatch.setattr(f"tensorid.pipeline.audit.paper.{check}", lambda *_: [])
     (results / "claims.json").write_text(compare(results, config / "printed"), encoding="utf-8")
-    (results / "weakly_defective.csv").write_text(from_sweep(results / "cases.csv"))
+    (results / "weakly_defective.csv").write_text(weakly_defective_rows(results / "cases.csv"))
     assert audit_paper(results, check) == []
 
     edit(results / "weakly_defective.csv", "8x3x3x2,144,11", "8x3x3x2,144,12")

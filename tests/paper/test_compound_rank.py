@@ -8,7 +8,7 @@ from flint import nmod_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tensorid.pipeline.paper.compound_rank import Recipe, fits, product_rank, search
+from tensorid.pipeline.paper.compound import Recipe, fits, product_rank, search
 from tensorid.proofs.field.primes import primes_below
 
 

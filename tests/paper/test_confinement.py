@@ -4,14 +4,15 @@ import csv
 import json
 
 import pytest
+from paper.saving import save
 
 from tensorid.errors import InputError
 from tensorid.pipeline.paper.evidence import Replayer, Sampling
-from tensorid.pipeline.paper.products import CONFINEMENT
+from tensorid.pipeline.paper.tables import CONFINEMENT
 
 
 def test_the_reach_is_computed_and_replays(tmp_path):
-    CONFINEMENT.write(tmp_path, Sampling())
+    save(tmp_path, CONFINEMENT.compute(Sampling()))
     text = (tmp_path / "confinement.csv").read_text()
     rows = list(csv.DictReader(text.splitlines()))
     cubes = {int(row["n"]): int(row["confinement"]) for row in rows if row["n"]}
@@ -38,10 +39,10 @@ def test_the_reach_is_computed_and_replays(tmp_path):
     ],
 )
 def test_forged_evidence_is_refused(tmp_path, monkeypatch, fields, complaint):
-    monkeypatch.setattr("tensorid.pipeline.paper.table2.SIZES", [4])
+    monkeypatch.setattr("tensorid.pipeline.paper.tables.SIZES", [4])
     monkeypatch.setattr("tensorid.pipeline.paper.confinement.OTHER_SHAPES", [])
     monkeypatch.setattr("tensorid.pipeline.paper.confinement._BUDGET", 5e8)
-    CONFINEMENT.write(tmp_path, Sampling())
+    save(tmp_path, CONFINEMENT.compute(Sampling()))
     path = tmp_path / CONFINEMENT.evidence
     entry = json.loads(path.read_text())
     path.write_text(json.dumps(entry | {"answer": entry["answer"] | fields}))

@@ -3,12 +3,12 @@ import os
 
 import numpy as np
 import pytest
+from paper.saving import save
 
 import tensorid
 from tensorid import check
 from tensorid.pipeline.audit.examples import audit_examples
-from tensorid.pipeline.paper.example_sources import find_examples, fingerprint
-from tensorid.pipeline.paper.examples import write_examples
+from tensorid.pipeline.paper.examples import check_examples, find_examples
 from tensorid.reading.formats import read_decomposition
 
 IDENTITY = "[[1, 0], [0, 1]]"
@@ -29,7 +29,7 @@ def local(tmp_path):
 
 def run(local):
     results = local.parent / "results"
-    write_examples(find_examples(local.parent / "none", local), results, check)
+    save(results, check_examples(find_examples(local.parent / "none", local)))
     assert list(audit_examples(results, check)) == []
     return read(results)
 
@@ -86,28 +86,11 @@ def test_any_file_name_will_do(local):
     assert set(run(local)) == {*names, "latin\ufffd.yaml"}
 
 
-def test_a_file_that_cannot_be_read_is_refused_by_name_and_finished_work_is_kept(local):
+def test_a_file_that_cannot_be_read_is_refused_by_name(local):
     (local / "a.yaml").write_text(UNIQUE)
     (local / "b.yaml").write_text(UNIQUE.replace("0", "zero", 1))
     with pytest.raises(tensorid.InputError, match=r"b\.yaml.*row 1, column 2"):
         run(local)
-    assert "a.yaml" in (local.parent / "results/cache/examples.jsonl").read_text()
-
-
-def test_every_change_is_noticed(local):
-    changes = [
-        lambda: (local / "a.yaml").write_text(UNIQUE),
-        lambda: (local / "a.yaml").write_text(UNIQUE + "weights: [1, 0]\n"),
-        lambda: (local / "a.yaml").rename(local / "b.yaml"),
-        lambda: (local / "b.yaml").unlink(),
-    ]
-    seen, verdicts = set(), []
-    for change in changes:
-        change()
-        seen.add(fingerprint(find_examples(local, local)))
-        verdicts.append({name: entry["result"]["verdict"] for name, entry in run(local).items()})
-    assert len(seen) == len(changes)
-    assert verdicts == [{"a.yaml": "unique"}, {"a.yaml": "not_unique"}, {"b.yaml": "not_unique"}, {}]
 
 
 def test_a_local_file_does_not_stand_in_for_the_papers(local, config):

@@ -1,10 +1,9 @@
 """Tables 1 and 2 at full size, against the paper and against values recomputed elsewhere."""
 
-from tensorid.pipeline.paper import table1
-from tensorid.pipeline.paper.compound_rank import fits
-from tensorid.pipeline.paper.csv_text import read_csv
+from tensorid.pipeline.paper.compound import fits
 from tensorid.pipeline.paper.evidence import Sampling
-from tensorid.pipeline.paper.products import TABLE1, TABLE2
+from tensorid.pipeline.paper.records import read_csv
+from tensorid.pipeline.paper.tables import table1_row
 
 
 def cells(directory):
@@ -47,7 +46,7 @@ def test_a_failure_at_a_shape_that_is_no_exception_lowers_the_cell_and_loses_its
         answer = experiment.run(question, Sampling())
         return answer | {"hessian_rank": 11} if question["rank"] == 9 else answer
 
-    row = table1.row(ask, 5, 5, ddl=6)
+    row = table1_row(ask, 5, 5, ddl=6)
     assert (row["hessian"], row["hessian_mark"], row["hessian_basis"]) == (8, None, "unexplained")
 
 
@@ -70,12 +69,3 @@ def test_the_conormal_images_behind_table2(computed):
     assert runs[7, 12] == ["240", "25", "50", "75", "115", ""]
     assert runs[9, 15] == ["1050", "354", "", "", "354", "1"]
     assert runs[9, 16] == ["1120", "196", "329", "", "329", "2"]
-
-
-def test_a_second_run_takes_everything_from_the_cache(computed, tmp_path, monkeypatch):
-    (tmp_path / "cache").symlink_to(computed / "cache")
-    monkeypatch.setattr("tensorid.pipeline.paper.journal.Journal._append", None)
-    for table in (TABLE1, TABLE2):
-        table.write(tmp_path, Sampling())
-        for name in (*table.files, table.evidence):
-            assert (tmp_path / name).read_bytes() == (computed / name).read_bytes()

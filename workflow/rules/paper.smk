@@ -1,10 +1,10 @@
-from tensorid.pipeline.paper.example_sources import find_examples, fingerprint
+from tensorid.pipeline.paper.examples import find_examples
 
 # These files are not declared as inputs, because Snakemake reads braces in a path as wildcards.
 # Digests stand in for them, which also change when one is removed.
 PRINTED = ROOT / "config" / "printed"
 SHIPPED_EXAMPLES, OWN_EXAMPLES = ROOT / "config" / "examples", Path("config", "examples")
-EXAMPLES_DIGEST = fingerprint(find_examples(SHIPPED_EXAMPLES, HOME / OWN_EXAMPLES))
+EXAMPLES_DIGEST = code_digest(*(each.path for each in find_examples(SHIPPED_EXAMPLES, HOME / OWN_EXAMPLES)))
 SAMPLING = literal(SETTINGS.seed, SETTINGS.method)
 TABLE1 = stamp("table", SETTINGS.family, folder="table1")
 TABLE2 = stamp("table", SETTINGS.family, folder="table2")

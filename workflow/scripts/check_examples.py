@@ -3,12 +3,11 @@
 import argparse
 from pathlib import Path
 
-from tensorid.analysis.api.check import check
 from tensorid.pipeline.paper.evidence import Sampling
-from tensorid.pipeline.paper.example_sources import find_examples
-from tensorid.pipeline.paper.examples import write_examples
-from tensorid.pipeline.paper.products import WEAKLY_DEFECTIVE
+from tensorid.pipeline.paper.examples import check_examples, find_examples
+from tensorid.pipeline.paper.tables import WEAKLY_DEFECTIVE
 from tensorid.pipeline.runtime.guard import run_script
+from tensorid.support import write_atomically
 
 
 def main() -> None:
@@ -19,8 +18,9 @@ def main() -> None:
     parser.add_argument("seed", type=int)
     parser.add_argument("method", choices=["auto", "dense"])
     args = parser.parse_args()
-    WEAKLY_DEFECTIVE.write(args.results, Sampling(args.seed, args.method))
-    write_examples(find_examples(args.shipped, args.local), args.results, check)
+    files = check_examples(find_examples(args.shipped, args.local))
+    for name, text in (files | WEAKLY_DEFECTIVE.compute(Sampling(args.seed, args.method))).items():
+        write_atomically(args.results / name, text)
 
 
 if __name__ == "__main__":

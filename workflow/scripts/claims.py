@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from tensorid.pipeline.paper.claims.compare import compare
-from tensorid.pipeline.paper.claims.weakly_defective import from_sweep
+from tensorid.pipeline.paper.claims import compare, weakly_defective_rows
 from tensorid.pipeline.runtime.guard import run_script
 from tensorid.support import write_atomically
 
@@ -14,7 +13,7 @@ def main() -> None:
     parser.add_argument("results", type=Path)
     parser.add_argument("printed", type=Path)
     args = parser.parse_args()
-    write_atomically(args.results / "weakly_defective.csv", from_sweep(args.results / "cases.csv"))
+    write_atomically(args.results / "weakly_defective.csv", weakly_defective_rows(args.results / "cases.csv"))
     write_atomically(args.results / "claims.json", compare(args.results, args.printed))
 
 

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tensorid.pipeline.paper.claims.finding import unexpected
+from tensorid.pipeline.paper.claims import unexpected
 from tensorid.pipeline.runtime.guard import run_script
 from tensorid.support import write_atomically
 

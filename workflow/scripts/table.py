@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 
 from tensorid.pipeline.paper.evidence import Sampling
-from tensorid.pipeline.paper.products import CONFINEMENT, TABLE1, TABLE2
+from tensorid.pipeline.paper.tables import CONFINEMENT, TABLE1, TABLE2
 from tensorid.pipeline.runtime.guard import run_script
+from tensorid.support import write_atomically
 
 TABLES = {table.name: table for table in (TABLE1, TABLE2, CONFINEMENT)}
 
@@ -17,7 +18,8 @@ def main() -> None:
     parser.add_argument("seed", type=int)
     parser.add_argument("method", choices=["auto", "dense"])
     args = parser.parse_args()
-    TABLES[args.table].write(args.results, Sampling(args.seed, args.method))
+    for name, text in TABLES[args.table].compute(Sampling(args.seed, args.method)).items():
+        write_atomically(args.results / name, text)
 
 
 if __name__ == "__main__":

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from tensorid.errors import InputError
-from tensorid.pipeline.paper.evidence import Record, read_bounded
-from tensorid.pipeline.paper.example_sources import digest, files_of
-from tensorid.pipeline.paper.examples import Check, examine, name_of
-from tensorid.pipeline.paper.journal import FORMAT
+from tensorid.pipeline.paper.evidence import read_bounded
+from tensorid.pipeline.paper.examples import digest, examine, files_of, name_of
+from tensorid.pipeline.paper.records import FORMAT, Record
 from tensorid.proofs.specific.order import PROVES
 
+Check = Any
 _MAX_BYTES = 1 << 26
 _EXAMPLE_FIELDS = (
     "name",
@@ -73,9 +73,7 @@ def _recompute(folder: Path, stored: Record, check: Check) -> Record:
     if len(found) != 1:
         raise InputError(f"{folder} must hold the copy of this example, and nothing else")
     origin = "paper" if stored.get("origin") == "paper" else "user"
-    entry = {"name": name_of(found[0]), "origin": origin, "sha256": digest(found[0])} | examine(
-        found[0], check
-    )
+    entry = {"name": name_of(found[0]), "origin": origin, "sha256": digest(found[0])} | examine(found[0])
     return dict(json.loads(json.dumps(entry)))
 
 

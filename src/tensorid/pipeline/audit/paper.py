@@ -9,13 +9,10 @@ from typing import NamedTuple
 
 from tensorid.errors import InputError
 from tensorid.pipeline.audit.as_stored import as_stored
-from tensorid.pipeline.audit.examples import audit_examples
-from tensorid.pipeline.paper.claims.compare import compare
-from tensorid.pipeline.paper.claims.finding import unexpected
-from tensorid.pipeline.paper.claims.weakly_defective import from_sweep
+from tensorid.pipeline.audit.examples import Check, audit_examples
+from tensorid.pipeline.paper.claims import compare, unexpected, weakly_defective_rows
 from tensorid.pipeline.paper.evidence import MAX_FILE_BYTES, Replayer, read_bounded
-from tensorid.pipeline.paper.examples import Check
-from tensorid.pipeline.paper.products import CONFINEMENT, TABLE1, TABLE2, WEAKLY_DEFECTIVE, Product
+from tensorid.pipeline.paper.tables import CONFINEMENT, TABLE1, TABLE2, WEAKLY_DEFECTIVE, Product
 from tensorid.support import workflow_root
 
 _MAX_SWEEP_BYTES = 1 << 28
@@ -95,7 +92,7 @@ def _check_product(product: Product, results: Path, _: Check) -> Iterator[str]:
 
 def _check_class(results: Path, _: Check) -> Iterator[str]:
     path = results / "weakly_defective.csv"
-    expected = _derive(path, lambda: from_sweep(results / "cases.csv"))
+    expected = _derive(path, lambda: weakly_defective_rows(results / "cases.csv"))
     yield from _differences(path, expected, _MAX_SWEEP_BYTES)
 
 

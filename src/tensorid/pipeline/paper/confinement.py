@@ -3,23 +3,13 @@
 The paper does not have this criterion. Its conditions are open, so random points stand for general ones.
 """
 
+from collections.abc import Iterable
 from math import prod
 from typing import Any
 
-from tensorid.pipeline.paper import table2
-from tensorid.pipeline.paper.csv_text import to_csv
-from tensorid.pipeline.paper.evidence import (
-    MAX_SEED,
-    MIN_PRIME,
-    PRIME,
-    Ask,
-    Experiment,
-    Record,
-    Sampling,
-    whole,
-)
+from tensorid.pipeline.paper.evidence import PRIME, Ask, Experiment, Sampling, seed_and_prime, whole
+from tensorid.pipeline.paper.records import Record, to_csv
 from tensorid.proofs.algorithm import random_points
-from tensorid.proofs.field.primes import MAX_PRIME, require_modulus
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.flattenings.choice import equations_cost
 from tensorid.proofs.flattenings.confinement import Equations, Space
@@ -38,11 +28,11 @@ _BUDGET = 2e10
 _MAX_LIST = 200
 
 
-def build(ask: Ask) -> tuple[str]:
-    """The text of confinement.csv."""
+def table(ask: Ask, cubes: Iterable[int]) -> str:
+    """The text of confinement.csv, for the cubes of these sizes and the other shapes."""
     rows = []
-    for n, dims in [*((n, (n, n, n)) for n in table2.SIZES), *((None, dims) for dims in OTHER_SHAPES)]:
-        shape, answer = Shape(dims), ask(CONFINEMENT, {"shape": list(dims)})
+    for n, dims in [*((n, (n, n, n)) for n in cubes), *((None, dims) for dims in OTHER_SHAPES)]:
+        shape, answer = Shape(dims), ask(_EXPERIMENT, {"shape": list(dims)})
         rows.append(
             {
                 "shape": str(shape),
@@ -54,7 +44,7 @@ def build(ask: Ask) -> tuple[str]:
                 "subgeneric_rank": shape.subgeneric_rank,
             }
         )
-    return (to_csv(rows, _COLUMNS),)
+    return to_csv(rows, _COLUMNS)
 
 
 def _points(shape: Shape, rank: int, seed: int, prime: int) -> list[Integers]:
@@ -83,8 +73,7 @@ def _run(question: Record, settings: Sampling) -> Record:
 def _replay(question: Record, stored: Record) -> Record:
     """Only the stored flattenings and modes are used, so a proof stands however a later release searches."""
     shape, budget = Shape(tuple(question["shape"])), Budget(2 * _BUDGET)
-    prime, seed = whole(stored, "prime", MIN_PRIME, MAX_PRIME), whole(stored, "seed", 0, MAX_SEED)
-    require_modulus(prime)
+    seed, prime = seed_and_prime(stored)
     rank = whole(stored, "rank", 2, prod(shape.dims[1:]))
     names, modes = _short_list(stored, "flattenings"), _short_list(stored, "modes")
     equations = Equations(_points(shape, rank, seed, prime), (), prime)
@@ -115,4 +104,4 @@ def _short_list(stored: Record, field: str) -> list[Any]:
     return value
 
 
-CONFINEMENT = Experiment("confinement", _run, _replay)
+_EXPERIMENT = Experiment("confinement", _run, _replay)

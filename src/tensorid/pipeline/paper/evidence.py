@@ -8,20 +8,21 @@ the evidence file, and computes every rank again.
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tensorid.errors import InputError
-from tensorid.pipeline.paper import METHOD_VERSION
-from tensorid.pipeline.paper.journal import FORMAT, Journal
-from tensorid.proofs.field.primes import primes_below
+from tensorid.pipeline.certificates.format import parse
+from tensorid.pipeline.paper.records import FORMAT, Record
+from tensorid.proofs.certificates import Certificate, examine, points_of
+from tensorid.proofs.field.primes import MAX_PRIME, primes_below, require_modulus
+from tensorid.proofs.general.search import prove
+from tensorid.proofs.varieties.shapes import Shape
 
-Record = dict[str, Any]
-
-MAX_SEED = 2**63 - 1
+_MAX_SEED = 2**63 - 1
 
 PRIME = next(primes_below(2**21, one_modulo=4))
 
-MIN_PRIME = 2**20
+_MIN_PRIME = 2**20
 """The tables also record where a test fails. In a small field that would be no more than bad luck."""
 
 MAX_FILE_BYTES = 1 << 22
@@ -48,22 +49,23 @@ Ask = Callable[[Experiment, Record], Record]
 
 
 class Recorder:
-    """Runs experiments, or takes them from the journal, and keeps the evidence."""
+    """Runs each experiment once, and keeps the evidence."""
 
-    def __init__(self, journal: Journal, settings: Sampling) -> None:
-        self._journal, self._settings = journal, settings
-        self._lines: dict[str, str] = {}
+    def __init__(self, sampling: Sampling) -> None:
+        self._sampling = sampling
+        self._lines: dict[str, Record] = {}
 
     def __call__(self, experiment: Experiment, question: Record) -> Record:
-        key = [METHOD_VERSION, *self._settings, experiment.name, question]
-        answer: Record = self._journal.fetch(key, lambda: experiment.run(question, self._settings))
-        line = {"format": FORMAT, "experiment": experiment.name, "question": question, "answer": answer}
-        self._lines[_name(experiment.name, question)] = json.dumps(line) + "\n"
-        return answer
+        name = _name(experiment.name, question)
+        if name not in self._lines:
+            answer = experiment.run(question, self._sampling)
+            heading = {"format": FORMAT, "experiment": experiment.name, "question": question}
+            self._lines[name] = heading | {"answer": answer}
+        return self._lines[name]["answer"]
 
     def evidence(self) -> str:
         """The text of the evidence file."""
-        return "".join(self._lines.values())
+        return "".join(json.dumps(line) + "\n" for line in self._lines.values())
 
 
 class Replayer:
@@ -131,6 +133,13 @@ def whole(answer: Record, field: str, least: int, most: int) -> int:
     return value
 
 
+def seed_and_prime(answer: Record) -> tuple[int, int]:
+    """Those of a stored recipe, or ValueError."""
+    prime = whole(answer, "prime", _MIN_PRIME, MAX_PRIME)
+    require_modulus(prime)
+    return whole(answer, "seed", 0, _MAX_SEED), prime
+
+
 def read_bounded(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file that the audit does not trust."""
     if not path.is_file():
@@ -142,3 +151,24 @@ def read_bounded(path: Path, limit: int = MAX_FILE_BYTES) -> str:
 
 def _name(experiment: str, question: Record) -> str:
     return f"{experiment} {json.dumps(question, sort_keys=True)}"
+
+
+def certify(ask: Ask, shape: Shape, rank: int) -> Certificate:
+    """Algorithm 3.1 as an experiment. Its answer is a certificate, which need not have passed."""
+    return parse(json.dumps(ask(HESSIAN, {"shape": list(shape.dims), "rank": rank})).encode())
+
+
+def _run_hessian(question: Record, settings: Sampling) -> Record:
+    return prove(Shape.of(question["shape"]), question["rank"], settings.method, settings.seed).to_dict()
+
+
+def _replay_hessian(question: Record, stored: Record) -> Record:
+    """The shape and rank must be those of the question, so no stored number can make this large."""
+    certificate = parse(json.dumps(stored).encode())
+    if (list(certificate.shape), certificate.rank) != (question["shape"], question["rank"]):
+        raise ValueError("the certificate is for another shape or rank than the question")
+    found = examine(points_of(certificate), certificate.method).to_dict() | {"format": stored["format"]}
+    return {key: found[key] for key in stored}  # An earlier format has fewer keys.
+
+
+HESSIAN = Experiment("hessian", _run_hessian, _replay_hessian)

@@ -1,57 +1,103 @@
 """Example decompositions, put through the same code as `tensorid check`, and through the paper's steps."""
 
-import inspect
 import json
 import os
-import shutil
-from collections.abc import Callable, Sequence
-from functools import partial
+import re
+from collections.abc import Iterable, Sequence
+from hashlib import file_digest, sha256
 from itertools import takewhile
+from math import prod
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.pipeline.paper import METHOD_VERSION
-from tensorid.pipeline.paper.evidence import PRIME, Record
-from tensorid.pipeline.paper.example_sources import Source, digest, files_of
-from tensorid.pipeline.paper.journal import FORMAT, Journal
-from tensorid.pipeline.paper.steps import describe_steps
-from tensorid.pipeline.runtime.provenance import code_digest
+from tensorid.pipeline.paper.evidence import PRIME
+from tensorid.pipeline.paper.records import FORMAT, SINGULAR_EXAMPLE, SMOOTH_EXAMPLE, Record
 from tensorid.proofs.field.primes import primes_below
 from tensorid.proofs.field.residues import Integers
+from tensorid.proofs.specific.criteria.hessian import paper_test
+from tensorid.proofs.specific.criteria.kruskal import has_k_rank
+from tensorid.proofs.specific.criteria.young import FlatteningStep, on_mode
 from tensorid.proofs.specific.projection import compress
+from tensorid.proofs.varieties.shapes import Shape
+from tensorid.reading import as_model
 from tensorid.reading.decomposition import Decomposition
-from tensorid.reading.formats import read_files
-from tensorid.support import lock, write_atomically
 
-Check = Callable[[Decomposition], Any]
-"""`tensorid.check`. The caller hands it in, because `api` lies above this package."""
+_IGNORED = re.compile(r"\..*|.*~|~\$.*|#.*#|.*\.md|readme(\.txt)?|thumbs\.db|desktop\.ini", re.IGNORECASE)
+
 
 _SHOWN_ENTRIES = 400
 _DESCRIPTION_LENGTH = 1000
+_MAX_MODE_SIZE, _MAX_TERMS = 9, 18
+"""The range of Table 2. No flattening of such a shape can have the rank that more terms would need."""
 
 
-def write_examples(sources: Sequence[Source], results: Path, check: Check) -> None:
-    """Write examples.json, and beside it a copy of each example for the audit."""
-    with lock(results / ".status" / "examples.lock", wait=True):
-        _write(sources, results, check)
+class Source(NamedTuple):
+    """One file with a whole decomposition, or a directory with one file for each mode."""
+
+    path: Path
+    origin: str
+    digest: str
 
 
-def _write(sources: Sequence[Source], results: Path, check: Check) -> None:
-    journal = Journal(results / "cache" / "examples.jsonl")
-    copies = results / "evidence" / "examples"
-    shutil.rmtree(copies, ignore_errors=True)
-    copies.mkdir(parents=True)
-    entries, code = [], code_digest(Path(__file__), Path(inspect.getfile(check)))
+def find_examples(shipped: Path, local: Path) -> list[Source]:
+    """The paper's examples, then all others by name. A copy of an example under the same name counts once."""
+    found: dict[tuple[str, str], Source] = {}
+    for directory in (shipped, local):
+        for path in _entries(directory) if directory.is_dir() else []:
+            from_paper = directory == shipped and path.name in (SMOOTH_EXAMPLE, SINGULAR_EXAMPLE)
+            source = Source(path, "paper" if from_paper else "user", digest(path))
+            found.setdefault((path.name, source.digest), source)
+    return sorted(found.values(), key=lambda source: source.origin)
+
+
+def files_of(path: Path) -> list[Path]:
+    """The files of an example, in the order of its modes."""
+    return _entries(path) if path.is_dir() else [path]
+
+
+def digest(path: Path) -> str:
+    """SHA-256 of a file; for a directory, of the names and digests of its files."""
+    if path.is_dir():
+        return _digest_of_pairs((file.name, _file_digest(file)) for file in files_of(path))
+    return _file_digest(path)
+
+
+def _entries(directory: Path) -> list[Path]:
+    """In natural order, so that mode2.csv comes before mode10.csv."""
+
+    def natural(path: Path) -> tuple[str, str]:
+        return re.sub(r"[0-9]+", lambda number: number[0].zfill(20), path.name).casefold(), path.name
+
+    return sorted((path for path in directory.iterdir() if not _IGNORED.fullmatch(path.name)), key=natural)
+
+
+def _file_digest(path: Path) -> str:
+    """Empty if the file cannot be read: the reader says why, when the example's turn comes."""
+    if not (path.is_file() and os.access(path, os.R_OK)):
+        return ""
+    with path.open("rb") as stream:
+        return file_digest(stream, "sha256").hexdigest()
+
+
+def _digest_of_pairs(pairs: Iterable[tuple[str, str]]) -> str:
+    return sha256(b"".join(os.fsencode(f"{name}\0{contents}\0") for name, contents in pairs)).hexdigest()
+
+
+def check_examples(sources: Sequence[Source]) -> dict[str, bytes]:
+    """examples.json and a copy of each example for the audit, by their names within results/."""
+    entries, files = [], {}
     for number, source in enumerate(sources, 1):
-        key = [METHOD_VERSION, code, source.path.name, source.digest]
         heading = {"name": name_of(source.path), "origin": source.origin, "sha256": source.digest}
-        entries.append(heading | journal.fetch(key, partial(_examine_unchanged, source, check)))
-        _copy(source.path, copies / str(number))
+        entries.append(heading | examine(source.path))
+        for file in files_of(source.path):
+            files[f"evidence/examples/{number}/{file.relative_to(source.path.parent)}"] = file.read_bytes()
+        if digest(source.path) != source.digest:
+            raise InputError(f"{source.path} changed while it was being checked; run again")
     text = json.dumps({"format": FORMAT, "examples": entries}, indent=1, ensure_ascii=False)
-    write_atomically(results / "examples.json", text + "\n")
+    return files | {"examples.json": f"{text}\n".encode()}
 
 
 def name_of(path: Path) -> str:
@@ -59,18 +105,20 @@ def name_of(path: Path) -> str:
     return os.fsencode(path.name).decode(errors="replace")
 
 
-def examine(path: Path, check: Check) -> Record:
+def examine(path: Path) -> Record:
     """Everything that examples.json says about the contents of one example."""
+    from tensorid.analysis.api.check import check  # Late, as most audits have no examples.
+
     if not (files := files_of(path)):
         raise InputError(f"{name_of(path)!r} in {path.parent} is an empty directory, not an example")
-    reading = read_files(files)
-    decomposition = reading.decomposition
+    model = as_model(files)
+    decomposition = model.decomposition
     try:
         result = check(decomposition).to_dict()
     except InputError as error:
         raise InputError(f"the example {name_of(path)!r}: {error}") from None
     # Without the directory, the answer is the same wherever the file lies.
-    result["warnings"][:0] = [warning.replace(f"{path.parent}{os.sep}", "") for warning in reading.warnings]
+    result["warnings"][:0] = [warning.replace(f"{path.parent}{os.sep}", "") for warning in model.warnings]
     factors, prime = _reduced(decomposition)
     core = compress(factors, prime)
     multilinear_rank = [len(factor) for factor in core]
@@ -84,21 +132,6 @@ def examine(path: Path, check: Check) -> Record:
         "steps": describe_steps(factors, prime),
         "core_steps": None if tuple(multilinear_rank) == decomposition.shape else describe_steps(core, prime),
     }
-
-
-def _examine_unchanged(source: Source, check: Check) -> Record:
-    """The cache must not file the answer for new contents under the old digest."""
-    found = examine(source.path, check)
-    if digest(source.path) != source.digest:
-        raise InputError(f"{source.path} changed while it was being checked; run again")
-    return found
-
-
-def _copy(path: Path, folder: Path) -> None:
-    target = folder / path.name if path.is_dir() else folder
-    target.mkdir(parents=True)
-    for file in files_of(path):
-        shutil.copyfile(file, target / file.name)
 
 
 def _reduced(decomposition: Decomposition) -> tuple[list[Integers], int]:
@@ -131,3 +164,62 @@ def _description(path: Path) -> str:
         lines = stream.read(4 * _DESCRIPTION_LENGTH).splitlines()
     comment = [line.lstrip("#") for line in takewhile(lambda line: line.startswith("#"), lines)]
     return " ".join(" ".join(comment).split())[:_DESCRIPTION_LENGTH]
+
+
+def describe_steps(factors: Sequence[Integers], prime: int) -> Record | None:
+    """Every number in the procedure of Example 5.7, or None outside the range where the paper applies it."""
+    dims, terms = [len(factor) for factor in factors], factors[0].shape[1]
+    if len(dims) != 3 or min(dims) < 2 or max(dims) > _MAX_MODE_SIZE:
+        return None
+    if terms > min(_MAX_TERMS, Shape.of(dims).subgeneric_rank):
+        return None
+    if not all(factor.any(axis=0).all() for factor in factors):
+        return None
+    test = paper_test(factors, prime)
+    hessian = test.hessian
+    k_ranks = [_k_rank(factor, prime) for factor in factors]
+    return {
+        "shape": dims,
+        "prime": prime,
+        "k_ranks": k_ranks,
+        "kruskal_bound": _kruskal_bound(k_ranks),
+        "kruskal_holds": terms <= _kruskal_bound(k_ranks),
+        "tangent_rows": prod(dims),
+        "tangent_columns": terms * sum(dims),
+        "tangent_rank": hessian.tangent_rank,
+        "required_tangent_rank": hessian.required_tangent_rank,
+        "kernel_dim": hessian.kernel_dim,
+        "expected_kernel_dim": test.codimension,
+        "flattenings": [_describe_flattening(step, dims) for step in test.flattenings],
+        "smooth": test.smooth,
+        "hessian_rows": hessian.required_rank,
+        "hessian_columns": hessian.required_rank * hessian.kernel_dim,
+        "hessian_ranks": list(hessian.ranks),
+        "required_hessian_rank": hessian.required_rank,
+        "hessian_passes": hessian.passed,
+    }
+
+
+def _kruskal_bound(k_ranks: list[int]) -> int:
+    """The right-hand side of inequality (1.2), rounded down."""
+    return (sum(k_ranks) - 2) // 2
+
+
+def _k_rank(factor: Integers, prime: int) -> int:
+    """Of a matrix with no zero column."""
+    return next((k for k in range(len(factor), 1, -1) if has_k_rank(factor, k, prime)), 1)
+
+
+def _describe_flattening(step: FlatteningStep, dims: list[int]) -> Record:
+    rows, columns = on_mode(dims, step.mode, step.p).size(dims)
+    return {
+        "mode": step.mode + 1,
+        "p": step.p,
+        "rows": rows,
+        "columns": columns,
+        "rank": step.rank,
+        "required_rank": step.required_rank,
+        "kernel_dim": step.kernel_dim,
+        "cokernel_dim": step.cokernel_dim,
+        "image_dim": step.image_dim if step.rank == step.required_rank else None,
+    }

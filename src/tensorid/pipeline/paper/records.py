@@ -1,9 +1,19 @@
-"""Rows of numbers and fixed words, to and from CSV."""
+"""What the files of the tables and examples have in common. This loads nothing heavy."""
 
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
+
+Record = dict[str, Any]
+
+FORMAT = 1
+"""Of the evidence, and of examples.json, weakly_defective.json and claims.json."""
+
+SMOOTH_EXAMPLE = "5x5x5-rank-7.yaml"
+SINGULAR_EXAMPLE = "7x7x7-rank-6.yaml"
+"""The names of Examples 5.7 and 4.2 among the files that ship with the workflow."""
 
 
 def to_csv(rows: Iterable[Mapping[str, object]], columns: Sequence[str]) -> str:

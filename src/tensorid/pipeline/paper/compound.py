@@ -1,5 +1,6 @@
-"""The rank of C_k(B) ⊙ C_k(C), the Khatri–Rao product of two compound matrices, for general B and C.
+"""How far the criterion of Domanov and De Lathauwer reaches for three general factors.
 
+It asks for the rank of C_k(B) ⊙ C_k(C), the Khatri–Rao product of two compound matrices.
 Full column rank is an open condition, so one example proves it for general matrices, and the example may be
 symmetric. Let ω have order g, and let the columns come in orbits: step j of an orbit multiplies row i by
 ω^(j·wᵢ), for some weights w. One step along the orbits then permutes the columns of the product (the signs
@@ -9,13 +10,15 @@ c, and one column from each orbit of subsets. That costs g² times less. With g 
 random ones.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
 
 import numpy as np
 
+from tensorid.pipeline.paper.evidence import Ask, Experiment, Sampling, seed_and_prime, whole
+from tensorid.pipeline.paper.records import Record
 from tensorid.proofs.field import linalg
 from tensorid.proofs.field.primes import primes_below, root_of_unity
 from tensorid.proofs.field.random import residues, words
@@ -64,6 +67,72 @@ class Recipe:
     def _label(self, part: str, side: int) -> str:
         fields = (*self.rows, self.order, self.columns, self.orbit_length, self.prime, self.seed, side)
         return " ".join(["compound", part, *map(str, fields)])
+
+
+def highest_rank(passes: Callable[[int], bool]) -> int:
+    """Raise the rank until the test fails. Rank 1 needs no test."""
+    rank = 1
+    while passes(rank + 1):
+        rank += 1
+    return rank
+
+
+class DomanovDeLathauwer:
+    """The generic criterion that the paper's tables cite: Proposition 1.31 in Part II of their work.
+
+    Rank r passes if, for some mode of size n, with k = r − min(n, r) + 2, one example of the other two
+    factors has C_k(B) ⊙ C_k(C) of full column rank. Such an example serves for fewer columns too, so asking
+    about the largest shapes first saves most of the work.
+    """
+
+    def __init__(self, ask: Ask) -> None:
+        self._ask = ask
+        self._proved_columns: dict[tuple[tuple[int, int], int], int] = {}
+
+    def highest_rank(self, m: int, n: int) -> int:
+        """The highest rank that passes in m×n×n."""
+        modes = [(m, (n, n)), (n, (m, n))]
+        return highest_rank(
+            lambda rank: any(self._full(rows, rank - min(size, rank) + 2, rank) for size, rows in modes)
+        )
+
+    def _full(self, rows: tuple[int, int], order: int, columns: int) -> bool:
+        if columns <= self._proved_columns.get((rows, order), 0):
+            return True
+        if not fits(rows, order, columns):
+            return False
+        answer = self._ask(COMPOUND, {"rows": list(rows), "order": order, "columns": columns})
+        if answer["rank"] != comb(answer["columns"], order):
+            return False
+        self._proved_columns[rows, order] = answer["columns"]
+        return True
+
+
+def _run(question: Record, settings: Sampling) -> Record:
+    first, second = question["rows"]
+    return _answer(*search((first, second), question["order"], question["columns"], settings.seed))
+
+
+def _replay(question: Record, stored: Record) -> Record:
+    (first, second), order, asked = question["rows"], question["order"], question["columns"]
+    columns = whole(stored, "columns", asked, asked + SPARE_COLUMNS)
+    length = whole(stored, "orbit_length", 1, columns)
+    seed, prime = seed_and_prime(stored)
+    if columns % length or not fits((first, second), order, columns):
+        raise ValueError(f"{columns} columns in orbits of length {length} cannot have full rank")
+    plan = Recipe((first, second), order, columns, length, prime, seed)
+    rank = product_rank(plan)
+    if rank < plan.full_rank and (columns, length) != (asked, 1):
+        raise ValueError("the rank falls short at special points, which says nothing about general ones")
+    return _answer(plan, rank)
+
+
+def _answer(plan: Recipe, rank: int) -> Record:
+    recipe = {field: getattr(plan, field) for field in ("seed", "prime", "columns", "orbit_length")}
+    return recipe | {"rank": rank}
+
+
+COMPOUND = Experiment("compound", _run, _replay)
 
 
 def fits(rows: tuple[int, int], order: int, columns: int) -> bool:

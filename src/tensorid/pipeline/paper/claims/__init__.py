@@ -1,1 +1,0 @@
-"""The comparison of the results with the printed paper. Nothing here feeds back into a result."""
