@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -10,6 +11,7 @@ from typing import BinaryIO
 from tensorid.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent
+_BLANK = re.compile("[\u00a0\u1680\u2000-\u200a\u200c\u200d\u202f\u205f\u3000]")
 
 
 def workflow_root() -> Path:
@@ -72,5 +74,13 @@ def lock(path: Path, wait: bool, shared: bool = False) -> BinaryIO:
 
 
 def printable(text: str) -> str:
-    """The text on one line, with control characters spelt out."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    """The text on one line, with control characters spelt out. Spaces of any width, and joiners, stay."""
+    return "".join(char if char.isprintable() or _BLANK.match(char) else ascii(char)[1:-1] for char in text)
+
+
+def told_apart(names: Sequence[str], most: int = 40) -> list[str]:
+    """The names, cut in the middle to this length. Any that would then read alike stay whole."""
+    half = (most - 1) // 2
+    cut = {name: name if len(name) <= most else f"{name[:half]}…{name[-half:]}" for name in names}
+    uses = Counter(cut.values())
+    return [cut[name] if uses[cut[name]] == 1 else name for name in names]

@@ -59,7 +59,12 @@ def loadings_view(found: Findings, result: CheckRecord | None = None) -> Loading
         drawn,
         names_of(found).terms(left_out) if left_out else None,
         has_bands=any(curve.band is not None for curve in curves),
-        has_unknown=not all(curve.known.all() for curve in curves),
+        has_unknown=not all(
+            curve.known(panel.axis).all()
+            for section in drawn
+            for panel in section.panels
+            for curve in panel.curves
+        ),
         is_complex=found.model.is_complex,
     )
 

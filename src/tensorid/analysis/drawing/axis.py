@@ -24,9 +24,11 @@ _SMOOTH = 0.5  # The correlation of neighbouring loadings, above which they form
 _INDIVIDUALS = re.compile(
     r"sample|subject|patient|participant|donor|person|individual|\bids?\b|\bgenes?\b", re.I
 )
+# A number, and perhaps a unit such as nm, % or cm⁻¹.
 _NUMBER = re.compile(
-    r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*([^\W\d_]{1,8}|%|°C?|cm-1)?\s*"
+    r"\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(\s*(?:[^\W\d_]|[%°])\S{0,7})?\s*"
 )
+_EXACT_DIGITS = 15  # A double holds so many. A label with more was printed by a program, not typed.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,14 @@ class Axis:
     """Whether the positions are the labels' own values. Otherwise they count from 1."""
     links: np.ndarray
     """For each entry but the last, whether a line may join it to the next."""
+    observed: np.ndarray
+    """For each entry, whether there are data at it. No curve is drawn at the others."""
+    unit: str = ""
+    """What follows each number of a scale, as the labels have it."""
 
     @property
     def joined(self) -> bool:
+        """Whether any line is drawn."""
         return bool(self.links.any())
 
     @property
@@ -51,22 +58,28 @@ class Axis:
         return not self.scale and not self.joined and len(self.positions) <= MOST_NAMED
 
     def name(self, place: int) -> str:
+        """The label of an entry, or its number."""
         return self.labels[place] if self.labels else str(place + 1)
 
 
 def read_axis(
-    labels: Sequence[str] | None, profiles: np.ndarray, name: str | None = None, samples: bool = False
+    labels: Sequence[str] | None,
+    profiles: np.ndarray,
+    name: str | None = None,
+    samples: bool = False,
+    observed: np.ndarray | None = None,
 ) -> Axis:
     """The axis of a mode, from its labels, its name, and its loadings, one row for each position.
 
-    `samples` says that the mode's slices are taken to be independent.
+    `samples` says that the mode's slices are taken to be independent. By default every position is observed.
     """
     count = len(profiles)
     counted, apart = np.arange(1.0, count + 1), np.zeros(count - 1, bool)
-    values = _values(labels) if labels else counted
+    observed = np.ones(count, bool) if observed is None else observed
+    values, unit = _values(labels) if labels else (counted, "")
     shown = _tidied([printable(label) for label in labels]) if labels else None
     if values is None or count < 3 or _INDIVIDUALS.search(name or "") or (links := _links(values)) is None:
-        return Axis(counted, shown, False, apart)
+        return Axis(counted, shown, False, apart, observed)
     steps = abs(np.diff(values))[links]
     steps = steps[steps > 0]
     whole = (values == values.round()).all()
@@ -81,20 +94,22 @@ def read_axis(
         crowded = count <= MOST_NAMED and np.median(steps) < steps.mean() / 3  # as a series of dilutions is
         continuous = not crowded and _smoothness(profiles, links) > _SMOOTH
     if continuous:
-        return Axis(values, shown, bool(labels), links)
+        return Axis(values, shown, bool(labels), links, observed, unit)
     # Peaks at measured positions keep their scale.
     scale = not whole and count > MOST_NAMED
-    return Axis(values if scale else counted, shown, scale, apart)
+    return Axis(values if scale else counted, shown, scale, apart, observed, unit)
 
 
-def _values(labels: Sequence[str]) -> np.ndarray | None:
-    """The labels as numbers, if all of them are, with one unit or none."""
-    matches = [_NUMBER.fullmatch(label) for label in labels]
-    if not all(matches) or len({match[2] for match in matches if match}) > 1:
-        return None
-    values = np.array([float(match[1]) for match in matches if match])
+def _values(labels: Sequence[str]) -> tuple[np.ndarray | None, str]:
+    """The labels as numbers and their unit, if all of them are numbers, with one unit or none."""
+    matches = [match for label in labels if (match := _NUMBER.fullmatch(label))]
+    if len(matches) < len(labels) or len({(match[2] or "").strip() for match in matches}) > 1:
+        return None, ""
+    values = np.array([float(match[1]) for match in matches])
     largest = abs(values).max()
-    return values if largest < 1e100 and np.ptp(values) > 1e-9 * largest + 1e-100 else None
+    if largest >= 1e100 or np.ptp(values) <= 1e-9 * largest + 1e-100:
+        return None, ""
+    return values, printable(matches[0][2] or "")
 
 
 def _links(values: np.ndarray) -> np.ndarray | None:
@@ -126,8 +141,12 @@ def _smoothness(profiles: np.ndarray, links: np.ndarray) -> float:
 
 
 def _tidied(labels: list[str]) -> list[str]:
-    """Long decimals, like 9.333333333333334, lose the digits that are not needed to tell them apart."""
-    long = [len(label) > 12 and bool(re.fullmatch(r"-?[0-9]+\.[0-9]{8,}", label)) for label in labels]
+    """A computed label, like 9.333333333333334, loses the digits that are not needed to tell it apart."""
+    long = [
+        bool(re.fullmatch(r"-?[0-9]+\.[0-9]+", label))
+        and len(label.lstrip("-0.").replace(".", "")) > _EXACT_DIGITS
+        for label in labels
+    ]
     for digits in range(7, 17) if any(long) else ():
         short = [f"{float(text):.{digits}g}" if cut else text for text, cut in zip(labels, long, strict=True)]
         if len(set(short)) == len(set(labels)):

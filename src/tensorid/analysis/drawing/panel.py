@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -18,8 +18,11 @@ from tensorid.support import printable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#1c1e21")
-"""Okabe and Ito's, which stay apart under the common kinds of colour blindness."""
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#808080")
+"""Five of Okabe and Ito's, which stay apart under the common kinds of colour blindness, and a grey.
+
+Each shows on white and on black: many dots are drawn as an image, which a dark screen cannot recolour.
+"""
 INK, GREY = "#33373d", "#8a9099"
 
 _BINS = 600  # A longer curve is drawn by its extremes within each of this many bins.
@@ -37,16 +40,24 @@ class Curve:
     colour: int = 0
     dashed: bool = False
 
-    @property
-    def known(self) -> np.ndarray:
+    def known(self, axis: Axis) -> np.ndarray:
         """Where the data support a value. A curve that has no finite band at all is drawn without one."""
-        bounded = np.ones(len(self.values), bool) if self.band is None else np.isfinite(self.band)
-        return np.isfinite(self.values) & (bounded | ~bounded.any())
+        known = np.isfinite(self.values) & axis.observed
+        if self.band is not None and (bounded := np.isfinite(self.band)).any():
+            known &= bounded
+        return known
 
-    def reading(self, place: int) -> str:
-        """An entry and its band, in words."""
-        band = "" if self.band is None or not np.isfinite(self.band[place]) else f" ± {self.band[place]:.2g}"
-        return f"{self.values[place]:.3g}{band}" if self.known[place] else "too few data"
+    def readings(self, axis: Axis) -> list[str]:
+        """Each entry and its band, in words."""
+        words = []
+        for place, known in enumerate(self.known(axis)):
+            band = (
+                f" ± {self.band[place]:.2g}"
+                if self.band is not None and np.isfinite(self.band[place])
+                else ""
+            )
+            words.append(f"{self.values[place]:.3g}{band}" if known else "too few data")
+        return words
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +73,7 @@ class Panel:
         """The entries that stand out, if they are dots and too many for the axis to name them all."""
         if self.axis.joined or self.axis.named or not self.curves:
             return []
-        sizes = np.array([np.where(curve.known, abs(curve.values), 0) for curve in self.curves])
+        sizes = np.array([np.where(curve.known(self.axis), abs(curve.values), 0) for curve in self.curves])
         places = np.argsort(-sizes.max(axis=0), kind="stable")[:_LARGEST].tolist()
         return [
             (place, self.curves[int(sizes[:, place].argmax())]) for place in places if sizes[:, place].any()
@@ -74,12 +85,15 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], sideways: bool = F
 
     `sideways` lists the categories downward. `font` holds further properties of the text.
     """
-    axis, (low, high) = panel.axis, _extent(panel)
-    along, across = (axes.yaxis, axes.xaxis) if sideways else (axes.xaxis, axes.yaxis)
+    axis, limits = panel.axis, _extent(panel)
     first, last = axis.positions.min(), axis.positions.max()
     margin = 0.6 if axis.named else 0.02 * (last - first)
     span = first - margin, last + margin
-    axes.set(xlim=(low, high), ylim=span[::-1]) if sideways else axes.set(xlim=span, ylim=(low, high))
+    if sideways:
+        axes.set(xlim=limits, ylim=span[::-1])
+    else:
+        axes.set(xlim=span, ylim=limits)
+    length = size[1] if sideways else size[0]
 
     def plot(xs: Any, ys: Any, **style: Any) -> None:
         axes.plot(*((ys, xs) if sideways else (xs, ys)), scalex=False, scaley=False, **style)
@@ -87,51 +101,47 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], sideways: bool = F
     plot(span, [0, 0], color=GREY, linewidth=0.5)
     if panel.limit is not None:
         plot(span, [panel.limit] * 2, color=INK, linewidth=0.7, linestyle=":", gid="limit")
-    spacing = size[sideways] / (span[1] - span[0])
+    # At a named category the dots of several curves stand side by side, at most 4 points apart.
+    apart = min(4 * (span[1] - span[0]) / length, 0.7 / max(1, len(panel.curves))) if axis.named else 0
     for number, curve in enumerate(panel.curves):
-        colour, known = COLOURS[curve.colour % len(COLOURS)], curve.known
-        shift = (number - (len(panel.curves) - 1) / 2) * min(4 / spacing, 0.7 / len(panel.curves))
-        xs, alone = axis.positions + shift * axis.named, known.copy()
+        xs = axis.positions + (number - (len(panel.curves) - 1) / 2) * apart
+        known = curve.known(axis)
+        alone = known.copy()
         for run in _runs(axis.links & known[1:] & known[:-1]):
             alone[run] = False
-            _draw_run(axes, xs[run], curve, run, colour)
-        style = {"linestyle": "none", "rasterized": alone.sum() > _MOST_VECTOR_DOTS}
-        if curve.band is not None and (barred := np.flatnonzero(alone & np.isfinite(curve.band))).size:
-            # Among so many dots, the bars of the smaller ones would be hidden.
-            barred = barred[np.argsort(-abs(curve.values[barred]), kind="stable")[:_MOST_BARS]]
-            at, middle, half = (
-                xs[barred],
-                curve.values[barred],
-                np.minimum(curve.band[barred], 10 * (high - low)),
-            )
-            ends = np.column_stack([middle - half, middle + half, np.full(len(at), np.nan)]).ravel()
-            thickness = float(np.clip(0.6 * size[sideways] / len(xs), 0.6, 3))
-            bar = {"linewidth": thickness, "alpha": 0.35, "solid_capstyle": "butt", "gid": "band"}
-            plot(np.repeat(at, 3), ends, color=colour, rasterized=style["rasterized"], **bar)
-        if (dotted := known if len(xs) <= MOST_NAMED else alone).any():
-            face, diameter = (
-                "none" if curve.dashed else colour,
-                3 if len(xs) <= MOST_NAMED else 2 if len(xs) <= 100 else 1.4,
-            )
-            dot = {"marker": "o", "markersize": diameter, "markerfacecolor": face, "markeredgewidth": 0.6}
-            plot(xs[dotted], curve.values[dotted], color=colour, gid="dots", **dot, **style)
-        if (unknown := ~known & np.isfinite(curve.values)).any():
-            floor = np.full(unknown.sum(), low + 0.025 * (high - low))
-            cross = {"marker": "x", "markersize": 2.5, "markeredgewidth": 0.5}
-            plot(xs[unknown], floor, color=GREY, gid="unknown", **cross, **style)
+            _draw_run(axes, xs[run], curve, run)
+        _draw_bars(plot, xs, curve, alone, length, limits)
+        _draw_dots(plot, xs, curve, known if len(xs) <= MOST_NAMED else alone)
+        if (unknown := ~known & (np.isfinite(curve.values) | ~axis.observed)).any():
+            floor = np.full(unknown.sum(), limits[0] + 0.025 * (limits[1] - limits[0]))
+            cross = {"marker": "x", "markersize": 2.5, "markeredgewidth": 0.5, "linestyle": "none"}
+            plot(xs[unknown], floor, color=GREY, gid="unknown", **cross)
 
+    along, across = (axes.yaxis, axes.xaxis) if sideways else (axes.xaxis, axes.yaxis)
     across.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    across.set_major_formatter(_Numbers())
     if axis.scale or not axis.labels:
         digits = len(f"{last:.0f}") + max(0, 2 - int(np.floor(np.log10(span[1] - span[0]))))
-        count = int(np.clip(size[0] / (5.2 * digits + 14), 2, 5))
-        count = len(axis.positions) + 1 if axis.named and fit_in_a_row(axis, size[0]) else count
+        count = int(np.clip(size[0] / (5.2 * digits + text.width(axis.unit) + 14), 2, 5))
+        if axis.named and fit_in_a_row(axis, size[0]):
+            count = len(axis.positions) + 1
         along.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10], integer=not axis.scale))
+        along.set_major_formatter(_Numbers(axis.unit))
     elif not axis.named:
         _name_some(axes, axis, size[0], font)
-    for side in (across, along) if axis.scale or not axis.labels else (across,):
-        side.set_major_formatter(formatter := ScalarFormatter(useOffset=False, useMathText=False))
-        formatter.set_powerlimits((-7, 10))
     _name_largest(axes, panel, size, font)
+
+
+class _Numbers(ScalarFormatter):
+    """Numbers written out, each with its unit."""
+
+    def __init__(self, unit: str = "") -> None:
+        super().__init__(useOffset=False, useMathText=False)
+        self.set_powerlimits((-7, 10))
+        self._unit = unit.replace("$", r"\$")
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) + self._unit
 
 
 def style(axes: Axes) -> None:
@@ -157,8 +167,52 @@ def _runs(links: np.ndarray) -> Iterator[slice]:
     return (slice(start, end + 1) for start, end in edges.reshape(-1, 2))
 
 
-def _draw_run(axes: Axes, xs: np.ndarray, curve: Curve, run: slice, colour: str) -> None:
-    values = curve.values[run]
+def _draw_bars(
+    plot: Callable[..., None],
+    xs: np.ndarray,
+    curve: Curve,
+    where: np.ndarray,
+    length: float,
+    limits: tuple[float, float],
+) -> None:
+    """The band of entries that stand alone, along an axis of this length in points."""
+    if curve.band is None or not (barred := np.flatnonzero(where & np.isfinite(curve.band))).size:
+        return
+    # Among so many dots, the bars of the smaller ones would be hidden.
+    barred = barred[np.argsort(-abs(curve.values[barred]), kind="stable")[:_MOST_BARS]]
+    middle, half = curve.values[barred], np.minimum(curve.band[barred], 10 * (limits[1] - limits[0]))
+    plot(
+        np.repeat(xs[barred], 3),
+        np.column_stack([middle - half, middle + half, np.full(len(barred), np.nan)]).ravel(),
+        color=COLOURS[curve.colour],
+        linewidth=float(np.clip(0.6 * length / len(xs), 0.6, 3)),
+        alpha=0.35,
+        solid_capstyle="butt",
+        gid="band",
+        rasterized=len(barred) > _MOST_VECTOR_DOTS,
+    )
+
+
+def _draw_dots(plot: Callable[..., None], xs: np.ndarray, curve: Curve, where: np.ndarray) -> None:
+    """The more positions there are, the smaller the dots. Those of a dashed curve are hollow."""
+    if where.any():
+        plot(
+            xs[where],
+            curve.values[where],
+            color=COLOURS[curve.colour],
+            linestyle="none",
+            marker="o",
+            markersize=3 if len(xs) <= MOST_NAMED else 2 if len(xs) <= 100 else 1.4,
+            markerfacecolor="none" if curve.dashed else COLOURS[curve.colour],
+            markeredgewidth=0.6,
+            gid="dots",
+            rasterized=where.sum() > _MOST_VECTOR_DOTS,
+        )
+
+
+def _draw_run(axes: Axes, xs: np.ndarray, curve: Curve, run: slice) -> None:
+    """A stretch of a line, with its band."""
+    values, colour = curve.values[run], COLOURS[curve.colour]
     if curve.band is not None and np.isfinite(curve.band[run]).all():
         at, lower, upper = _envelope(xs, values, curve.band[run], axes.get_ylim())
         outline = np.concatenate([at, at[::-1]]), np.concatenate([lower, upper[::-1]])
@@ -188,11 +242,12 @@ def _envelope(
 
 def _extent(panel: Panel) -> tuple[float, float]:
     """Zero and every value, with as much of the bands as leaves the values legible."""
-    values = np.concatenate([[0, panel.limit or 0], *(curve.values[curve.known] for curve in panel.curves)])
+    drawn = (curve.values[curve.known(panel.axis)] for curve in panel.curves)
+    values = np.concatenate([[0, panel.limit or 0], *drawn])
     low, high = values.min(), values.max()
     span = (high - low) or 1
     for curve in panel.curves:
-        if curve.band is not None and (banded := curve.known & np.isfinite(curve.band)).any():
+        if curve.band is not None and (banded := curve.known(panel.axis) & np.isfinite(curve.band)).any():
             low = max(min(low, (curve.values - curve.band)[banded].min()), values.min() - span / 2)
             high = min(max(high, (curve.values + curve.band)[banded].max()), values.max() + span / 2)
     return low - 0.07 * span, high + 0.07 * span

@@ -37,7 +37,8 @@ def fitted(names: Sequence[str], room: float, lines: int = 1) -> list[str]:
     # What all names share tells none of them apart, so that goes first.
     for context in (8, 3, 0):
         first, last = max(start - context, 0), max(end - context, 0)
-        cores = ["…" * bool(first) + name[first : len(name) - last] + "…" * bool(last) for name in names]
+        before, after = "…" if first else "", "…" if last else ""
+        cores = [before + name[first : len(name) - last] + after for name in names]
         texts = [_cut(core, room, lines) for core in cores]
         if len(set(texts)) == len(set(names)):
             break
@@ -72,7 +73,7 @@ def _shared(names: Sequence[str]) -> int:
     """How many characters all names begin with. Names that are all the same count as sharing none."""
     first, last = min(names), max(names)
     differing = (place for place, char in enumerate(first) if char != last[place])
-    return next(differing, len(first) * (first != last))
+    return next(differing, 0 if first == last else len(first))
 
 
 def _preference(path: str) -> tuple[bool, bool, str]:
