@@ -16,7 +16,6 @@ from statistics import mean, variance
 
 from baseline import use_fastest_blas
 
-from tensorid.pipeline.sweep.ranks import needs_twins
 from tensorid.proofs.general.literature import known_exception
 from tensorid.proofs.general.search import load_kernels, prove, prove_twins
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
@@ -54,7 +53,7 @@ def part(first: int, last: int, count: int) -> tuple[Sample, Sample]:
     for start in range(first, last + 1, SIZES_AT_ONCE):
         for shape in enumerate_shapes(min(start + SIZES_AT_ONCE - 1, last), start, balanced_only=True):
             balanced.add(shape)
-            if needs_twins(shape):
+            if shape.perfect and shape.slices < shape.boundary:
                 perfect.add(shape)
     return balanced, perfect
 

@@ -18,7 +18,7 @@ from baseline import dense_floor, measure, use_fastest_blas
 
 from tensorid.proofs.general.families import family_of
 from tensorid.proofs.general.search import load_kernels
-from tensorid.proofs.general.survey import survey
+from tensorid.proofs.general.survey import Finder, survey
 from tensorid.proofs.varieties.enumeration import enumerate_symmetric_shapes
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -48,7 +48,7 @@ def estimate(shapes: list[Shape], count: int) -> float:
 
 def seconds(shape: Shape) -> float:
     start = time.process_time()
-    survey(shape)
+    survey(shape, Finder())
     return time.process_time() - start
 
 

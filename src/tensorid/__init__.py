@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from tensorid.analysis.api.read import Model, read
     from tensorid.analysis.api.result import CheckResult
     from tensorid.proofs.certificates import Certificate
-    from tensorid.proofs.general.generic_rank import GenericRankResult, generic_rank
-    from tensorid.proofs.general.verdict import GenericResult, generic
+    from tensorid.proofs.general.verdict import GenericRankResult, GenericResult, generic, generic_rank
     from tensorid.support import workflow_root
 
 __all__ = [
@@ -42,8 +41,8 @@ _HOMES = {
     "Certificate": "tensorid.proofs.certificates",
     "GenericResult": "tensorid.proofs.general.verdict",
     "generic": "tensorid.proofs.general.verdict",
-    "GenericRankResult": "tensorid.proofs.general.generic_rank",
-    "generic_rank": "tensorid.proofs.general.generic_rank",
+    "GenericRankResult": "tensorid.proofs.general.verdict",
+    "generic_rank": "tensorid.proofs.general.verdict",
     "CheckResult": "tensorid.analysis.api.result",
     "fit": "tensorid.analysis.api.fit",
     "FitResult": "tensorid.analysis.api.fit_result",

@@ -4,11 +4,11 @@ from math import comb
 
 import pytest
 
-from tensorid.proofs.general import bounds, search, subshapes
+from tensorid.proofs.general import bounds, families, search
 from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.reasons import settle
 from tensorid.proofs.general.secants import least_generic_rank, secant_upper_bound
-from tensorid.proofs.general.theory import settle
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.shapes import Shape
@@ -38,7 +38,7 @@ def test_no_bound_contradicts_a_count_or_a_known_exception():
 def test_certificates_prove_all_that_the_theorems_claim():
     cubes_and_binary = [Shape(dims) for n in range(9, 14) for dims in [(n, n, n), (2,) * n]]
     for shape in enumerate_shapes(600, balanced_only=True) + cubes_and_binary:
-        cited, rank = Knowledge.cited(shape), subshapes.testable_rank(shape)
+        cited, rank = Knowledge.cited(shape), families.testable_rank(shape)
         certificate = search.prove(shape, rank)
         dimensions = [r * (shape.dimension + 1) for r in range(rank + 1)]
         dimensions += [shape.size - kernel_dim for kernel_dim in certificate.further_kernel_dims]

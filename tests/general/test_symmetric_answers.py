@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,10 +10,11 @@ from oracle import flint_matrix
 
 import tensorid
 from tensorid.cli import main
+from tensorid.pipeline.sweep.sweeps import SYMMETRIC
 from tensorid.proofs import algorithm
-from tensorid.proofs.general import bounds, search, survey, theory
+from tensorid.proofs.general import bounds, reasons, search
 from tensorid.proofs.general.knowledge import Knowledge
-from tensorid.proofs.general.summary import summarise
+from tensorid.proofs.general.survey import Finder, survey
 from tensorid.proofs.varieties.enumeration import enumerate_symmetric_shapes
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.products import tangent_matrix
@@ -43,6 +45,16 @@ WITH_SIZE_TWO = [
         "S2(5)",
     ]
 ]
+
+
+def surveyed(shape):
+    return [each for each in survey(shape, Finder()) if each.passed]
+
+
+def summarise(shape, certificates):
+    """The shape's row of symmetric.csv."""
+    (row,) = SYMMETRIC.tabulate([shape], certificates).rows["symmetric.csv"]
+    return SimpleNamespace(**dict(zip(SYMMETRIC.tables[0].columns, row.split(","), strict=True)))
 
 
 def dense_dimensions(shape, ranks):
@@ -106,18 +118,18 @@ def test_every_rank_of_every_small_shape_agrees_with_dense_ranks():
 def test_single_groups_fail_just_where_the_literature_says():
     defects, low_hessians = {}, {}
     for shape in (shape for shape in enumerate_symmetric_shapes(300) if len(shape.dims) == 1):
-        row = summarise(shape, survey.survey(shape))
+        row = summarise(shape, surveyed(shape))
         defects |= dict.fromkeys([str(shape)] if row.defective_ranks else [], row.defective_ranks)
         low_hessians |= dict.fromkeys([str(shape)] if row.low_hessian_ranks else [], row.low_hessian_ranks)
-    assert defects == {"S4(3)": (5,), "S4(4)": (9,), "S4(5)": (14,), "S3(5)": (7,)}
-    assert low_hessians == {"S3(6)": (9,), "S4(4)": (8,), "S6(3)": (9,)}
+    assert defects == {"S4(3)": "5", "S4(4)": "9", "S4(5)": "14", "S3(5)": "7"}
+    assert low_hessians == {"S3(6)": "9", "S4(4)": "8", "S6(3)": "9"}
 
 
 def test_no_theorem_claims_more_than_the_survey_finds():
     for shape in enumerate_symmetric_shapes(130, balanced_only=True) + WITH_SIZE_TWO[:-1]:
         if shape.unbalanced:
             continue
-        cited, found = Knowledge.cited(shape), [each for each in survey.survey(shape) if each.passed]
+        cited, found = Knowledge.cited(shape), surveyed(shape)
         (test,) = (each for each in found if each.kind == "hessian")
         spans = [rank * shape.parameters for rank in range(test.rank + 1)]
         spans += [shape.size - kernel_dim for kernel_dim in test.further_kernel_dims]
@@ -131,21 +143,21 @@ def test_the_varieties_of_minimal_degree_are_those_whose_degree_is_least():
     for numbers in np.ndindex(5, 5, 3, 4, 3, 2):
         shape = Shape.of(*np.reshape(numbers, (2, 3)) + 1)
         if shape.order >= 2:
-            least = theory.variety_degree(shape) == shape.size - shape.dimension
+            least = reasons.variety_degree(shape) == shape.size - shape.dimension
             assert bounds.has_minimal_degree(shape) == least, shape
 
 
 def test_a_row_is_unexplained_without_each_of_its_certificates_or_outside_its_family(monkeypatch):
     shape = parse_shape("S2(4)xS2(3)")
-    found = [each for each in survey.survey(shape) if each.passed]
+    found = surveyed(shape)
     row = summarise(shape, found)
     assert (row.status, row.highest_identifiable_rank, row.next_rank, row.generic_rank) == (
         "exception",
-        8,
+        "8",
         "open",
-        12,
+        "12",
     )
-    assert (row.defective_ranks, row.low_hessian_ranks, len(found)) == ((10, 11), (9,), 3)
+    assert (row.defective_ranks, row.low_hessian_ranks, len(found)) == ("10 11", "9", 3)
     for place, each in enumerate(found):
         others = found[:place] + found[place + 1 :]
         assert summarise(shape, others).status == "unexplained"
@@ -153,7 +165,7 @@ def test_a_row_is_unexplained_without_each_of_its_certificates_or_outside_its_fa
             for change in (-1, 1):
                 wrong = replace(each, conormal_dim=each.conormal_dim + change)
                 assert summarise(shape, [*others, wrong]).status == "unexplained"
-    monkeypatch.setattr("tensorid.proofs.general.summary.family_of", lambda shape: None)
+    monkeypatch.setattr("tensorid.pipeline.sweep.tables.family_of", lambda shape: None)
     assert summarise(shape, found).status == "unexplained"
 
 
@@ -169,11 +181,11 @@ def test_a_row_is_unexplained_without_each_of_its_certificates_or_outside_its_fa
     ],
 )
 def test_a_row_says_why_the_next_rank_is_not_identifiable(name, highest, next_rank):
-    row = summarise(parse_shape(name), survey.survey(parse_shape(name)))
+    row = summarise(parse_shape(name), surveyed(parse_shape(name)))
     assert (row.highest_identifiable_rank, row.next_rank, row.complete) == (
-        highest,
+        str(highest),
         next_rank,
-        next_rank != "open",
+        "false" if next_rank == "open" else "true",
     )
 
 

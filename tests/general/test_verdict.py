@@ -6,7 +6,7 @@ import pytest
 from oracle import flint_matrix
 
 import tensorid
-from tensorid.proofs.general import effort, search, subshapes
+from tensorid.proofs.general import effort, families, search
 from tensorid.proofs.general.literature import kruskal_reach
 from tensorid.proofs.general.planner import plans
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
@@ -170,9 +170,9 @@ def test_the_largest_balanced_shapes_of_the_sweep_count_as_quick():
 
 def test_every_sub_shape_fits_and_reaches_its_rank():
     for shape in enumerate_shapes(700):
-        for rank in range(1, subshapes.testable_rank(shape) + 1, 3):
-            small = subshapes.smallest_for_rank(shape, rank)
-            assert subshapes.testable_rank(small) >= rank
+        for rank in range(1, families.testable_rank(shape) + 1, 3):
+            small = effort.smallest_for_rank(shape, rank)
+            assert families.testable_rank(small) >= rank
             assert all(part <= shape.dims[mode] for mode, part in enumerate(small.dims))
 
 

@@ -4,8 +4,7 @@ import csv
 import json
 
 from tensorid.pipeline.sweep.collect import collect
-from tensorid.pipeline.sweep.evidence import Evidence
-from tensorid.pipeline.sweep.part import write_part
+from tensorid.pipeline.sweep.part import Part, write_part
 from tensorid.pipeline.sweep.prove import prove_shard
 from tensorid.pipeline.sweep.shards import shards
 from tensorid.proofs.general import search
@@ -16,9 +15,9 @@ def swept(sweep, results, max_size, build_on=None):
     jobs = shards("auto", 0, max_size)
     paths = [results / f"{shard.name}.part" for shard in jobs]
     for shard, path in zip(jobs, paths, strict=True):
-        write_part(path, prove_shard(sweep, shard, Evidence(shard, results, build_on)))
+        write_part(path, Part(sweep.name, shard.name, prove_shard(sweep, shard, results, build_on)))
     collect(paths, results)
-    with (results / sweep.table).open(newline="") as lines:
+    with (results / sweep.tables[0].name).open(newline="") as lines:
         rows = {row["shape"]: row for row in csv.DictReader(lines)}
     return rows, json.loads((results / sweep.summary).read_text())
 

@@ -13,7 +13,6 @@ from tensorid.errors import InputError
 from tensorid.pipeline.certificates import replay
 from tensorid.pipeline.certificates.format import NewerFormat
 from tensorid.pipeline.sweep.collect import collect
-from tensorid.pipeline.sweep.evidence import Evidence
 from tensorid.pipeline.sweep.part import write_part
 from tensorid.pipeline.sweep.prove import prove_shard
 from tensorid.pipeline.sweep.shards import shards
@@ -44,7 +43,7 @@ class Sweep:
     def __call__(self, **change):
         self.computed.clear()
         (shard,) = shards(**SETTINGS | change)
-        return prove_shard(THEOREM, shard, Evidence(shard, self.directory / "results"))
+        return prove_shard(THEOREM, shard, self.directory / "results")
 
 
 @pytest.fixture
@@ -72,10 +71,10 @@ def test_a_second_job_computes_and_replays_nothing(sweep, monkeypatch):
 def test_searching_together_changes_no_row_and_no_line(tmp_path, monkeypatch):
     def run(directory):
         (shard,) = shards(**SETTINGS)
-        return prove_shard(THEOREM, shard, Evidence(shard, directory / "results")), caches(directory)
+        return prove_shard(THEOREM, shard, directory / "results"), caches(directory)
 
     together = run(tmp_path / "together")
-    monkeypatch.setattr(Evidence, "search_ahead", lambda *_: None)
+    monkeypatch.setattr("tensorid.proofs.general.survey.Finder.test_together", lambda *_: None)
     assert run(tmp_path / "apart") == together
 
 

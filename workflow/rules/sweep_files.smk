@@ -31,7 +31,7 @@ def shard_of(wildcards):
 
 
 def tables_of(sweep):
-    names = [sweep.table, *(["exceptions.csv"] if sweep is THEOREM else []), sweep.summary]
+    names = [*(table.name for table in sweep.tables), sweep.summary]
     return [f"results/{name}" for name in names]
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 
 from tensorid.pipeline.runtime.allocator import keep_freed_memory
 from tensorid.pipeline.runtime.guard import run_script
-from tensorid.pipeline.sweep.evidence import Evidence
-from tensorid.pipeline.sweep.part import write_part
+from tensorid.pipeline.sweep.part import Part, write_part
 from tensorid.pipeline.sweep.prove import prove_shard
 from tensorid.pipeline.sweep.shards import shard_named
 from tensorid.pipeline.sweep.stores import folder_for
@@ -20,8 +19,8 @@ def main() -> None:
     name, shard_name, output, *store = sys.argv[1:]
     keep_freed_memory()
     sweep, shard = SWEEPS[name], shard_named(shard_name)
-    evidence = Evidence(shard, Path("results"), folder_for(sweep, Path(*store)) if store else None)
-    write_part(Path(output), prove_shard(sweep, shard, evidence))
+    tally = prove_shard(sweep, shard, Path("results"), folder_for(sweep, Path(*store)) if store else None)
+    write_part(Path(output), Part(name, shard.name, tally))
 
 
 if __name__ == "__main__":

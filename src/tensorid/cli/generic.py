@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tensorid.cli import generic_text, shape_arguments
+from tensorid.cli.outputs import output_file
 from tensorid.errors import InputError
-from tensorid.proofs.general import attempts, effort
+from tensorid.proofs.general import effort
 from tensorid.proofs.general.verdict import answer
 from tensorid.proofs.varieties.parsing import parse_groups
 from tensorid.proofs.varieties.shapes import Shape
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--points",
-        type=Path,
+        type=output_file(".npz"),
         metavar="FILE.npz",
         help="compute the shape as given, and save the points or twins",
     )
@@ -55,14 +56,19 @@ def run(args: argparse.Namespace) -> int:
     modes = parse_groups(" ".join(args.shape), symmetric)
     core = None if args.multilinear_rank is None else parse_groups(args.multilinear_rank, symmetric)
     name = str if args.json else partial(generic_text.spell_inside, core or modes)
-    result, known = answer(
-        Shape.of_groups(modes),
-        args.rank,
-        args.method,
-        Shape.of_groups(core) if core else None,
-        cut=not args.points,
-        name=name,
-    )
+    asked = args.rank is not None
+    twin_seconds = effort.QUICK_SECONDS if asked else _SECONDS_FOR_EVERY_RANK
+    with generic_text.Progress(core or modes) as progress:
+        result, known = answer(
+            Shape.of_groups(modes),
+            args.rank,
+            args.method,
+            Shape.of_groups(core) if core else None,
+            as_given=bool(args.points),
+            twin_seconds=0 if args.json else twin_seconds,  # The JSON is about one rank.
+            name=name,
+            watch=progress,
+        )
     if args.points and result.certificate:
         _save_points(args.points, result.certificate)
     elif args.points:
@@ -71,11 +77,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(result.to_dict()))
     else:
-        asked = args.rank is not None
-        if result.verdict != "inconclusive":
-            known = attempts.with_twins(known, effort.QUICK_SECONDS if asked else _SECONDS_FOR_EVERY_RANK)
-        lines = generic_text.generic_lines(modes, core, result, known, asked=asked)
-        sys.stdout.write("\n".join(lines) + "\n")
+        print(*generic_text.generic_lines(modes, core, result, known, asked=asked), sep="\n")
     return _STATUS[result.verdict]
 
 

@@ -4,9 +4,10 @@ import argparse
 import json
 
 from tensorid.cli import shape_arguments
-from tensorid.cli.generic_text import generic_rank_lines
-from tensorid.proofs.general.generic_rank import generic_rank
+from tensorid.cli.generic_text import Progress, generic_rank_lines
+from tensorid.proofs.general.verdict import answer_rank
 from tensorid.proofs.varieties.parsing import parse_groups
+from tensorid.proofs.varieties.shapes import Shape
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    text, symmetric = " ".join(args.shape), shape_arguments.symmetry(args)
-    modes, result = parse_groups(text, symmetric), generic_rank(text, symmetric=symmetric)
+    modes = parse_groups(" ".join(args.shape), shape_arguments.symmetry(args))
+    with Progress(modes) as progress:
+        result = answer_rank(Shape.of_groups(modes), progress)
     print(json.dumps(result.to_dict()) if args.json else "\n".join(generic_rank_lines(modes, result)))
     return 3 if result.generic_rank is None else 0

@@ -1,17 +1,27 @@
 """What `generic` and `generic-rank` print for people: the answer first, in the user's order of modes."""
 
+import sys
+import threading
+import time
 from collections.abc import Sequence
 from itertools import groupby
 
-from tensorid.proofs.general.generic_rank import GenericRankResult
+from tensorid.proofs.general import effort
 from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.secants import expected_dimension
-from tensorid.proofs.general.verdict import GenericResult
+from tensorid.proofs.general.verdict import GenericRankResult, GenericResult
 from tensorid.proofs.varieties.parsing import MAX_DIGITS
 from tensorid.proofs.varieties.shapes import Group, Shape
 
 _LONGEST_RUN = 5
 _SYMMETRIC = "Only terms with the symmetry of the shape count here."
+_SILENT_SECONDS, _SECONDS_BETWEEN_REPORTS = 2.0, 10.0
+_SEARCHES = {
+    "hessian": "Algorithm 3.1",
+    "twins": "Looking for twins",
+    "defect": "Looking for a defect",
+    "confinement": "Looking for confinement",
+}
 
 
 def spell(modes: Sequence[Group]) -> str:
@@ -69,7 +79,51 @@ def generic_rank_lines(modes: Sequence[Group], result: GenericRankResult) -> lis
     lines = [f"{spell(modes)}: a general complex tensor has {answer}"]
     if result.at_least != result.expected:
         lines.append(f"Counting parameters would give {result.expected}.")
-    return [*lines, result.reason, *[_SYMMETRIC] * bool(result.degrees)]
+    lines.append(result.reason)
+    if result.degrees:
+        lines.append(_SYMMETRIC)
+    return lines
+
+
+class Progress:
+    """A context in which a computation that lasts says what theorems give, and then how far it has come.
+
+    It writes to standard error. A search cannot tell how much of it is left, so a thread reports the time.
+    """
+
+    def __init__(self, modes: Sequence[Group]) -> None:
+        self._modes, self._step, self._is_announced = modes, "", False
+        self._start, self._finished = time.monotonic(), threading.Event()
+        self._thread = threading.Thread(target=self._keep_reporting, daemon=True)
+
+    def __enter__(self) -> "Progress":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._finished.set()
+        self._thread.join()
+
+    def __call__(self, shape: Shape, rank: int, kind: str) -> None:
+        """A search is about to start."""
+        self._step = f"{_SEARCHES[kind]} at rank {rank} of {spell_inside(self._modes, shape)}"
+        if kind in ("hessian", "twins") and (seconds := effort.seconds(shape, rank)) > _SILENT_SECONDS / 2:
+            self._step += f", estimated at {seconds:,.0f} s on one core"
+            self._report()
+
+    def _keep_reporting(self) -> None:
+        pause = _SILENT_SECONDS
+        while not self._finished.wait(pause):
+            if self._step:
+                self._report()
+                pause = _SECONDS_BETWEEN_REPORTS
+
+    def _report(self) -> None:
+        if not self._is_announced:
+            self._is_announced = True
+            known = Knowledge.cited(Shape.of_groups(self._modes))
+            print(f"By theorems, {spell(self._modes)}: {_every_rank(known)}.", file=sys.stderr, flush=True)
+        print(f"[{time.monotonic() - self._start:.0f} s] {self._step}", file=sys.stderr, flush=True)
 
 
 def _every_rank(known: Knowledge) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from tensorid.pipeline.audit.theorem import Counts, Found, Layout, Row, Stated, Theorem, cells
-from tensorid.pipeline.sweep.columns import EXCEPTION_COLUMNS
+from tensorid.pipeline.sweep.tables import EXCEPTIONS
 from tensorid.proofs.general.literature import known_exception
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -78,7 +78,7 @@ IDENTIFIABILITY = Theorem(
     "claim.json",
     {
         "cases.csv": Layout(_CASE_COLUMNS, _case_rows, added=1),
-        "exceptions.csv": Layout(EXCEPTION_COLUMNS, _exception_rows, lists=known_exception),
+        "exceptions.csv": Layout(EXCEPTIONS.columns, _exception_rows, lists=known_exception),
     },
     _gaps,
     _counts,

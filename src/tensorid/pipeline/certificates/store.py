@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tensorid.errors import InputError
-from tensorid.pipeline.sweep.tally import add_counts
+from tensorid.pipeline.sweep.tables import add_counts
 from tensorid.support import write_atomically, writing_atomically
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ from tensorid.pipeline.paper.evidence import (
 from tensorid.pipeline.paper.records import FORMAT, Record, to_csv
 from tensorid.proofs.algorithm import random_points
 from tensorid.proofs.general.literature import known_exception, kruskal_reach
-from tensorid.proofs.general.theory import settle
+from tensorid.proofs.general.reasons import settle
 from tensorid.proofs.specific.criteria.hessian import paper_test
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 from tensorid.proofs.varieties.shapes import Shape

@@ -21,10 +21,10 @@ def complaint(sweep: Sweep, results: Path) -> str | None:
     """The shapes that are unexplained, in a sentence, or None if there are none."""
     if not _summary(sweep, results)["unexplained"]:
         return None
-    with (results / sweep.table).open(encoding="ascii", newline="") as lines:
+    with (results / sweep.tables[0].name).open(encoding="ascii", newline="") as lines:
         names = ", ".join(row["shape"] for row in csv.DictReader(lines) if row["status"] == "unexplained")
     what = "ranks" if sweep is RANKS else "failures"
-    return f"unexplained {what} in {names}; see {'the report' if sweep is THEOREM else sweep.table}"
+    return f"unexplained {what} in {names}; see {'the report' if sweep is THEOREM else sweep.tables[0].name}"
 
 
 def _summary(sweep: Sweep, results: Path) -> dict[str, int]:

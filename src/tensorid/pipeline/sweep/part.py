@@ -5,36 +5,32 @@ then the digest of all that.
 """
 
 import json
-from collections import Counter
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
 from tensorid.errors import InputError
-from tensorid.pipeline.sweep.tally import Tally
+from tensorid.pipeline.sweep.tables import Tally
 from tensorid.support import write_atomically
 
 
 class Part(NamedTuple):
     sweep: str
     shard: str
-    lines: list[str]
     tally: Tally
 
 
 def write_part(path: Path, part: Part) -> None:
-    rest = {"sweep": part.sweep, "shard": part.shard, **vars(part.tally)}
-    body = "\n".join([*part.lines, json.dumps(rest)]).encode()
+    rest = {"sweep": part.sweep, "shard": part.shard, **part.tally.as_json()}
+    body = json.dumps(rest).encode()
     write_atomically(path, b"%b\n%b\n" % (body, _digest(body)))
 
 
 def read_part(path: Path) -> Part:
     if (body := sealed_body(path)) is None:
         raise InputError(f"{path} has changed since it was written: repeat the command")
-    *lines, last = body.decode().split("\n")
-    fields = json.loads(last)
-    fields["counts"] = Counter(fields["counts"])
-    return Part(fields.pop("sweep"), fields.pop("shard"), lines, Tally(**fields))
+    fields = json.loads(body)
+    return Part(fields.pop("sweep"), fields.pop("shard"), Tally.of_json(fields))
 
 
 def sealed_body(path: Path) -> bytes | None:

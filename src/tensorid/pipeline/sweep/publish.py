@@ -13,14 +13,14 @@ from tensorid.pipeline.certificates.format import parse
 from tensorid.pipeline.certificates.store import File, Range
 from tensorid.pipeline.runtime.digests import file_digest
 from tensorid.pipeline.sweep import stores
-from tensorid.pipeline.sweep.collect import Collector
-from tensorid.pipeline.sweep.evidence import Evidence, certify
 from tensorid.pipeline.sweep.prove import prove_shard
-from tensorid.pipeline.sweep.ranks import certifies, needs_flattenings
 from tensorid.pipeline.sweep.shards import Shard, shards
 from tensorid.pipeline.sweep.stores import Shelf
-from tensorid.pipeline.sweep.sweeps import RANKS, THEOREM
-from tensorid.proofs.certificates import Certificate
+from tensorid.pipeline.sweep.sweeps import RANKS, THEOREM, add_counts
+from tensorid.proofs.certificates import Certificate, Kind
+from tensorid.proofs.general.bounds import perfect_and_identifiable
+from tensorid.proofs.general.families import expected_defects
+from tensorid.proofs.general.survey import Finder
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 from tensorid.support import writing_atomically
 
@@ -41,10 +41,9 @@ def publish(
     part = results / ".status" / "publishing" / shelf.name
     shutil.rmtree(part, ignore_errors=True)
     if jobs:
-        collectors = [Collector(sweep, jobs[0].first) for sweep in shelf.sweeps]
-        found = (each for shard in jobs for each in _certificates(shelf, shard, results, collectors))
+        counts: dict[str, dict[str, int]] = {sweep.claim: {} for sweep in shelf.sweeps}
+        found = (each for shard in jobs for each in _certificates(shelf, shard, results, counts))
         files = _pack(found, part / shelf.folder, shelf.prefix, jobs[0].first, max_size)
-        counts = {sweep.claim: each.counts for sweep, each in zip(shelf.sweeps, collectors, strict=True)}
         step = Range(jobs[0].first, max_size, seed, method, counts, files)
         store.write_manifest(part / shelf.folder, store.Manifest(shelf.name, [step], []))
     added = stores.merge(shelf, [part], top, may_begin_late=True)
@@ -53,17 +52,15 @@ def publish(
 
 
 def _certificates(
-    shelf: Shelf, shard: Shard, results: Path, collectors: list[Collector]
+    shelf: Shelf, shard: Shard, results: Path, counts: dict[str, dict[str, int]]
 ) -> list[Certificate]:
     """What the rows of the shard rest on, by size. The rows are counted, and must all be explained."""
-    evidence = Evidence(shard, results)
-    for sweep, collector in zip(shelf.sweeps, collectors, strict=True):
-        rows = collector.add(prove_shard(sweep, shard, evidence))
-        if collector.counts["unexplained"]:
-            names = [row.partition(",")[0] for row in rows if "unexplained" in row]
-            raise InputError(f"nothing is published, because of unexplained results in {', '.join(names)}")
-    passed = [found for found in evidence.used.values() if found.passed]
-    return sorted(passed, key=lambda found: (found.full_shape.size, found.degrees, found.shape, found.rank))
+    for sweep in shelf.sweeps:
+        tally = prove_shard(sweep, shard, results)
+        add_counts(counts[sweep.claim], tally.counts)
+        if names := ", ".join(tally.unexplained + tally.contradictions):
+            raise InputError(f"nothing is published, because of unexplained results in {names}")
+    return tally.certificates
 
 
 def _pack(found: Iterable[Certificate], folder: Path, prefix: str, first: int, last: int) -> tuple[File, ...]:
@@ -130,10 +127,10 @@ def _add_manifest(shelf: Shelf, folder: Path) -> None:
 def _flattenings(max_size: int, seed: int) -> Iterator[Certificate]:
     for first in range(1, max_size + 1, _SIZES_IN_A_FILE):
         for shape in enumerate_shapes(min(max_size, first + _SIZES_IN_A_FILE - 1), first, balanced_only=True):
-            if needed := needs_flattenings(shape):
-                found = certify(shape, *needed, seed)
-                if not (found and certifies(found)):
-                    raise InputError(
-                        f"nothing is published, because {shape} has no certificate of {needed[0]}"
-                    )
+            needed: list[tuple[int, Kind]] = [(rank, "defect") for rank in expected_defects(shape)]
+            if perfect_and_identifiable(shape):
+                needed.append((shape.subgeneric_rank + 1, "confinement"))
+            for rank, kind in needed:
+                if not (found := Finder(seed=seed).find(shape, rank, kind)):
+                    raise InputError(f"nothing is published, because {shape} has no certificate of {kind}")
                 yield found

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from tensorid.errors import InputError
 from tensorid.pipeline.certificates import store
 from tensorid.pipeline.certificates.store import Range
-from tensorid.pipeline.sweep.collect import write_summary
 from tensorid.pipeline.sweep.sweeps import RANKS, SYMMETRIC, THEOREM, Sweep
-from tensorid.pipeline.sweep.tally import add_counts
-from tensorid.support import writing_atomically
+from tensorid.pipeline.sweep.tables import add_counts
+from tensorid.support import write_atomically, writing_atomically
 
 
 class Shelf(NamedTuple):
@@ -106,7 +105,7 @@ def merge(shelf: Shelf, parts: Sequence[Path], top: Path, may_begin_late: bool =
         counts: dict[str, int] = {}
         for each in ranges:
             add_counts(counts, each.counts[sweep.claim])
-        write_summary(folder / sweep.claim, ranges[-1].last, counts)
+        write_atomically(folder / sweep.claim, store.claim_text(ranges[-1].last, counts))
     return sorted((each for each, _ in new), key=lambda each: each.first)
 
 

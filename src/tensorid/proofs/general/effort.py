@@ -1,43 +1,43 @@
-"""Roughly what a test costs, by formulas that need no compiled code. They decide only whether to try.
+"""Roughly what a test costs, and the smaller shapes in which it costs less. This decides only what to try.
 
-The planner's models are closer, but they need a plan, and overflow on the shapes that matter here. A rank
-above r̲ stands for twins.
+The planner's models are closer, but they need a plan and compiled code, and overflow on the shapes that
+matter here. A rank above r̲ stands for twins.
 """
 
+from bisect import bisect_left
+
 from tensorid.errors import InputError
+from tensorid.proofs.general.families import testable_rank
 from tensorid.proofs.varieties.parsing import MAX_DIGITS
-from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.shapes import Group, Shape
 
 QUICK_SECONDS = 0.25
-"""What may be spent on ranks that were not asked about."""
+"""What may be spent on ranks that were not asked about, and on a rank that a theorem settles."""
+DEFAULT_SECONDS = 60.0
+"""What may be spent on the default rank."""
+ASKED_SECONDS = 300.0
+"""What may be spent on a rank that the user has named, and on the generic rank."""
 
 _QUICK_BYTES = 5 * 10**8
 _LIMIT_BYTES = 3500 * 2**20
-_ROUTINE_ENTRIES = 3500 * 2**17
 _LONGEST_ORBIT = 2**16
 _TWIN_TERMS = 5
+_QUICK_DIMENSION = 1500
+"""No shape with a larger Σ is quick."""
 
 
-def routine(shape: Shape, rank: int) -> bool:
-    """Whether a test is small enough to run unless the user insists: a few minutes at the most.
+def within(shape: Shape, rank: int, budget: float) -> bool:
+    """Whether a test is expected to take at most so many seconds, and may fit in memory.
 
-    It counts entries: of some slices, of the tangent vectors of m + 1 points against P − r forms, and of the
-    Hessians. Lowering the bound would take certificates from questions that have had them.
+    The estimate of the memory is rough, so the planner has the last word on it.
     """
-    slices = shape.slice_size * (20 + shape.order // 2)
-    tangents = (_base_points(rank) + 1) * (shape.slice_dimension + 8) * (shape.slice_size - rank)
-    return slices + tangents + 5 * (shape.dimension + 8) ** 2 <= _ROUTINE_ENTRIES
-
-
-def hopeless(shape: Shape, rank: int) -> bool:
-    """Whether it is so far past the limit on memory that the planner need not be asked."""
-    return memory(shape, rank) > 100 * _LIMIT_BYTES
+    limit = _QUICK_BYTES if budget <= QUICK_SECONDS else 2 * _LIMIT_BYTES
+    return memory(shape, rank) <= limit and seconds(shape, rank) <= budget
 
 
 def quick(shape: Shape) -> bool:
     """Whether the test at the top rank is cheap enough to run without being asked for."""
-    rank = min(shape.subgeneric_rank, shape.boundary)
-    return memory(shape, rank) <= _QUICK_BYTES and seconds(shape, rank) <= QUICK_SECONDS
+    return within(shape, min(shape.subgeneric_rank, shape.boundary), QUICK_SECONDS)
 
 
 def memory(shape: Shape, rank: int) -> int:
@@ -57,15 +57,16 @@ def seconds(shape: Shape, rank: int) -> float:
 
 
 def estimate(shape: Shape, rank: int) -> str:
-    """A sentence on a test that was not run."""
+    """A sentence on a test that was not run, and on how to ask for it."""
     time, space, duration = seconds(shape, rank), memory(shape, rank), "a minute"
     for unit, length in (("minutes", 60), ("hours", 3600), ("days", 86_400), ("years", 31_557_600)):
         if time >= 2 * length:
             duration = f"{_roughly(time / length)} {unit}"
     cost = f"Computing it would take roughly {duration} on one core, and"
-    if space <= _LIMIT_BYTES and not routine(shape, rank):
-        return f"{cost} {_roughly(space / 1e9)} GB of memory. `tensorid generic --points FILE` attempts that."
-    return f"{cost} {_roughly(max(space / 1e9, 5))} GB of memory, where the limit is 4 GB."
+    if space > _LIMIT_BYTES or time <= DEFAULT_SECONDS:
+        return f"{cost} {_roughly(max(space / 1e9, 5))} GB of memory, where the limit is 4 GB."
+    flags = f"--rank {rank}" if time <= ASKED_SECONDS else f"--rank {rank} --points FILE.npz"
+    return f"{cost} {_roughly(space / 1e9)} GB of memory. `tensorid generic` attempts that with `{flags}`."
 
 
 def refuse_absurd(rank: int) -> None:
@@ -75,6 +76,42 @@ def refuse_absurd(rank: int) -> None:
             f"the shape is too large: its highest rank has more than {MAX_DIGITS} digits, and no memory "
             "could hold the computation"
         )
+
+
+def smallest_for_rank(shape: Shape, rank: int) -> Shape:
+    """A sub-shape with few dimensions to spare at this rank, which the shape itself must be able to reach.
+
+    Identifiability at a rank passes to every shape that is at least as large.
+    """
+    # Bisection ends at a sub-shape that reaches the rank, even where growth lowers the testable rank.
+    dimension = bisect_left(
+        range(min(shape.dimension, 2**62)), rank, key=lambda size: testable_rank(_evenly_cut(shape, size))
+    )
+    return _evenly_cut(shape, dimension)
+
+
+def largest_quick(shape: Shape) -> Shape:
+    """A large sub-shape, perhaps the whole, whose testable rank is proved in a fraction of a second."""
+    if not quick(shape):
+        dimensions = range(min(3, shape.dimension), min(shape.dimension, _QUICK_DIMENSION) + 1)
+        first_slow = bisect_left(dimensions, True, key=lambda size: not quick(_evenly_cut(shape, size)))
+        shape = _evenly_cut(shape, dimensions[max(0, first_slow - 1)])
+    return shape.boundary_shape if shape.unbalanced else shape
+
+
+def _evenly_cut(shape: Shape, dimension: int) -> Shape:
+    """The sub-shape with Σ = dimension whose groups are as equal in size as they can be.
+
+    No symmetric group is cut to size 2, where the test often fails. So Σ may be a little larger.
+    """
+    groups = []
+    for remaining, (size, degree) in zip(range(len(shape.dims), 0, -1), sorted(shape.groups), strict=True):
+        share = min(size - 1, max(dimension, 0) // remaining)
+        if share == 1 and degree > 1 and size > 2:
+            share = 2
+        groups.append(Group(share + 1, degree))
+        dimension -= share
+    return Shape.of_groups(groups)
 
 
 def _base_points(rank: int) -> int:

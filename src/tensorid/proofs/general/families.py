@@ -1,10 +1,12 @@
-"""The symmetric shapes at which the test is known to fail. No proof uses this table.
+"""The shapes at which the test is known to fail. No proof uses this table.
 
 It lets the sweep tell a known exception from a new one, and lets a search give up sooner.
 """
 
 from typing import NamedTuple
 
+from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.secants import known_defect
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -41,13 +43,15 @@ def family_of(shape: Shape) -> Family | None:
     >>> family_of(parse_shape("S2(5)x2x2"))
     Family(name='S2(n)x2x2', defective=(9,), low_hessian=(8,))
     """
-    match shape.groups if shape.degrees else ():
+    if not shape.degrees:
+        return None
+    match shape.groups:
         case (3, 1), (n, 2) if n >= 4 and n % 2 == 0:
             return Family("S2(n)x3", (3 * n // 2 - 1,))
         case (3, 1), (n, 2) if n >= 7:
             return Family("S2(n)x3", (), (3 * (n - 1) // 2,))
         case (2, 1), (2, 1), (n, 2) if n >= 3:
-            return Family("S2(n)x2x2", (2 * n - 1,), (2 * n - 2,) * (n >= 4))
+            return Family("S2(n)x2x2", (2 * n - 1,), (2 * n - 2,) if n >= 4 else ())
         case (n, 2), (3, 2):
             return Family("S2(n)xS2(3)", (3 * n - 2, 3 * n - 1), (3 * n - 3,))
         case (n, 1), (m, 1), (3, 2) if n == m:
@@ -55,7 +59,27 @@ def family_of(shape: Shape) -> Family | None:
     return _SPORADIC.get(shape)
 
 
+def expected_defects(shape: Shape) -> tuple[int, ...]:
+    """The ranks of a balanced shape that this table or the literature lists as defective."""
+    if family := family_of(shape):
+        return family.defective
+    return (defect.rank,) if (defect := known_defect(shape)) else ()
+
+
 def expected_to_fail(shape: Shape, rank: int) -> bool:
-    """Whether the table lists this rank, or a lower one."""
-    family = family_of(shape)
-    return family is not None and rank >= min(family.defective + family.low_hessian)
+    """Whether this table or Theorem 1.1 lists this rank, or a lower one."""
+    if family := family_of(shape):
+        return rank >= min(family.defective + family.low_hessian)
+    return known_exception(shape) is not None and rank >= shape.subgeneric_rank
+
+
+def testable_rank(shape: Shape) -> int:
+    """The highest rank at which Algorithm 3.1 can be expected to pass."""
+    if shape.order < 3:
+        return 0
+    if shape.unbalanced:
+        return shape.boundary - 1
+    rank = shape.subgeneric_rank
+    while expected_to_fail(shape, rank):
+        rank -= 1
+    return rank

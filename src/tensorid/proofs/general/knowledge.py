@@ -1,20 +1,29 @@
-"""What is proved about every rank of one shape: by theorems first, and then by certificates."""
+"""The way from theorems and certificates to what is known about every rank of one shape."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import reduce
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from tensorid.proofs.general import bounds
-from tensorid.proofs.general.secants import least_generic_rank, secant_upper_bound
+from tensorid.proofs.general.literature import kruskal_reach
+from tensorid.proofs.general.secants import expected_dimension, least_generic_rank, secant_upper_bound
 from tensorid.proofs.varieties.shapes import Shape
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate, Kind
 
 
-@dataclass(frozen=True)
-class Knowledge:
+class Spans(NamedTuple):
+    """What the further points of the highest test show about the ranks above it."""
+
+    generic_rank: int | None
+    """Given only if they meet the upper bound at every rank, until they span everything."""
+    defects: dict[int, int]
+    """The ranks at which they meet a bound below the expected dimension, and that dimension."""
+    low_hessian: tuple[int, ...]
+    """The ranks up to r̲ at which they are independent, so that only the Hessian can have failed."""
+
+
+class Knowledge(NamedTuple):
     """Ranks up to `identifiable_to` are identifiable, and those from `not_identifiable_from` on are not."""
 
     shape: Shape
@@ -27,47 +36,80 @@ class Knowledge:
     """Those of this very shape that were added, and have passed."""
 
     @classmethod
-    def cited(cls, shape: Shape) -> "Knowledge":
-        """What counts and theorems give."""
+    def without_bounds(cls, shape: Shape) -> "Knowledge":
+        """What counts give, and the theorems that settle a rank which the test cannot.
+
+        The sweeps start from this, so that all else in their tables rests on certificates.
+        """
         if shape.order < 3:
             return cls(shape, 1, 2, least_generic_rank(shape), least_generic_rank(shape))
-        identifiable, filling = bounds.identifiable_reach(shape).rank, bounds.generic_rank_at_most(shape).rank
-        reached = filling if bounds.all_dimensions_cited(shape) else bounds.nondefective_reach(shape).rank
-        if shape.kernel_dim(identifiable) == 0:
-            filling = identifiable
-        return cls(
-            shape, identifiable, bounds.first_rank_ruled_out(shape), filling, max(reached, identifiable)
-        )
+        ruled_out = bounds.first_rank_ruled_out(shape)
+        if shape.slices >= shape.boundary:
+            generic_rank = least_generic_rank(shape)
+            return cls(shape, ruled_out - 1, ruled_out, generic_rank, generic_rank)
+        if shape.perfect:
+            top = shape.subgeneric_rank + 1
+            if kruskal_reach(shape) >= top or bounds.perfect_and_identifiable(shape):
+                return cls(shape, top, ruled_out, top, top)
+        return cls(shape, 1, ruled_out, shape.size, 1)
 
-    def with_certificate(self, certificate: "Certificate | None") -> "Knowledge":
-        """Add what a certificate proves. It is of this shape, or proves a smaller one identifiable."""
-        if certificate is None or not certificate.passed:
-            return self
-        rank, kind, own = certificate.rank, certificate.kind, certificate.full_shape == self.shape
-        identifiable, ruled_out = self.identifiable_to, self.not_identifiable_from
-        filling, reached = self.generic_rank_at_most, self.bound_reached_to
-        if kind in ("hessian", "confinement"):
-            identifiable, reached = max(identifiable, rank), max(reached, rank)
-        elif own:
-            ruled_out = min(ruled_out, rank)
-        if own and kind != "defect":
-            kernel_dims = dict(
-                enumerate((self.shape.kernel_dim(rank), *certificate.further_kernel_dims), rank)
-            )
-            filling = min([filling, *(each for each, dim in kernel_dims.items() if dim == 0)])
-            # Where the tangent spaces are independent, Massarenti and Mella's theorem gives the rank below.
-            independent = max(each for each, dim in kernel_dims.items() if dim == self.shape.kernel_dim(each))
-            identifiable, reached = max(identifiable, independent - 1), max(reached, independent)
-        certificates = self.certificates + (certificate,) * own
-        return Knowledge(self.shape, identifiable, ruled_out, filling, reached, certificates)
+    @classmethod
+    def cited(cls, shape: Shape) -> "Knowledge":
+        """All that counts and theorems give, tensorid's own among them."""
+        known = cls.without_bounds(shape)
+        if shape.order < 3:
+            return known
+        identifiable = max(known.identifiable_to, bounds.identifiable_reach(shape).rank)
+        filling = min(known.generic_rank_at_most, bounds.generic_rank_at_most(shape).rank)
+        reached = filling if bounds.all_dimensions_cited(shape) else bounds.nondefective_reach(shape).rank
+        return cls(shape, identifiable, known.not_identifiable_from, filling, max(reached, identifiable))
 
     def with_certificates(self, certificates: Iterable["Certificate"]) -> "Knowledge":
-        """Add them all. Their order makes no difference."""
-        return reduce(Knowledge.with_certificate, certificates, self)
+        """Add what these certificates of this very shape prove. Their order makes no difference."""
+        shape, identifiable, ruled_out, filling, reached, added = self
+        for each in certificates:
+            if not each.passed:
+                continue
+            rank, kind, added = each.rank, each.kind, (*added, each)
+            if kind in ("hessian", "confinement"):
+                identifiable = max(identifiable, rank)
+            else:
+                ruled_out = min(ruled_out, rank)
+            if kind == "defect":
+                continue
+            for at, kernel_dim in enumerate((shape.kernel_dim(rank), *each.further_kernel_dims), rank):
+                if kernel_dim == 0:
+                    filling = min(filling, at)
+                if kernel_dim == shape.kernel_dim(at):
+                    # The tangent spaces are independent, so Massarenti and Mella give the rank below.
+                    identifiable, reached = max(identifiable, at - 1), max(reached, at)
+        return Knowledge(shape, identifiable, ruled_out, filling, reached, added)
+
+    def with_certificate(self, certificate: "Certificate | None") -> "Knowledge":
+        """Add a certificate of this shape, or of a smaller one, from which only identifiability passes."""
+        if certificate is None:
+            return self
+        if certificate.full_shape == self.shape:
+            return self.with_certificates([certificate])
+        if not certificate.passed or certificate.kind not in ("hessian", "confinement"):
+            return self
+        return self._replace(
+            identifiable_to=max(self.identifiable_to, certificate.rank),
+            bound_reached_to=max(self.bound_reached_to, certificate.rank),
+        )
 
     def of_kind(self, *kinds: "Kind") -> dict[int, "Certificate"]:
         """This shape's certificates of these kinds, by rank."""
         return {each.rank: each for each in self.certificates if each.kind in kinds}
+
+    def at(self, rank: int) -> "Certificate | None":
+        """A certificate of this shape that decides this rank."""
+        return next((each for each in self.certificates if each.rank == rank), None)
+
+    @property
+    def tested_rank(self) -> int:
+        """The highest rank at which Algorithm 3.1 has passed in this shape, or 0."""
+        return max(self.of_kind("hessian"), default=0)
 
     @property
     def generic_rank_at_least(self) -> int:
@@ -81,18 +123,62 @@ class Knowledge:
     def all_dimensions_known(self) -> bool:
         return all(map(self.secant_dimension, range(self.bound_reached_to + 1, self.generic_rank_at_most)))
 
+    @property
+    def next_rank(self) -> str:
+        """Why the rank above the highest identifiable one is not identifiable, or "open"."""
+        shape, rank = self.shape, self.identifiable_to + 1
+        if rank < self.not_identifiable_from:
+            return "open"
+        if shape.kernel_dim(rank) < 0:
+            return "counted"
+        if found := self.at(rank):
+            return "twins" if found.kind == "twins" else "defective"
+        return "boundary" if shape.slices >= shape.boundary else "exception"
+
     def dimension_at_most(self, rank: int) -> int:
         """The least upper bound on the secant dimension: counted, cited, or certified by flattenings."""
-        bound, defect = secant_upper_bound(self.shape, rank), self.of_kind("defect").get(rank)
-        return min(bound, self.shape.size - (defect.conormal_dim or 0)) if defect else bound
+        bound = secant_upper_bound(self.shape, rank)
+        for each in self.certificates:
+            if each.rank == rank and each.kind == "defect":
+                bound = min(bound, self.shape.size - (each.conormal_dim or 0))
+        return bound
 
     def secant_dimension(self, rank: int) -> int | None:
         """The affine dimension of the tensors of rank at most `rank`, or None if it is not proved."""
         bound = self.dimension_at_most(rank)
-        spanned = (
-            self.shape.size - each.further_kernel_dims[rank - each.rank - 1]
-            for each in self.certificates
-            if 0 < rank - each.rank <= len(each.further_kernel_dims)
-        )
-        known = rank <= self.bound_reached_to or rank >= self.generic_rank_at_most or bound in spanned
-        return bound if known else None
+        if rank <= self.bound_reached_to or rank >= self.generic_rank_at_most:
+            return bound
+        return bound if self._spanned().get(rank) == bound else None
+
+    def spans(self) -> Spans:
+        shape, defects, low_hessian = self.shape, {}, []
+        spanned, rank = self._spanned(), self.tested_rank + 1
+        while (dimension := spanned.get(rank)) != shape.size:
+            if dimension is None or dimension != self.dimension_at_most(rank):
+                return Spans(None, defects, tuple(low_hessian))
+            if dimension < expected_dimension(shape, rank):
+                defects[rank] = dimension
+            else:
+                low_hessian.append(rank)
+            rank += 1
+        return Spans(rank, defects, tuple(low_hessian))
+
+    def contradictions(self) -> Iterator[str]:
+        """Where the certificates disagree with each other or with a theorem. True ones never do."""
+        shape, ruled_out = self.shape, self.not_identifiable_from
+        if self.identifiable_to >= ruled_out:
+            yield f"{shape} at rank {ruled_out} is shown to be identifiable, and also not to be"
+        for rank, dimension in self._spanned().items():
+            if dimension > (bound := self.dimension_at_most(rank)):
+                yield f"{shape} at rank {rank} spans {dimension} dimensions, past the known bound of {bound}"
+        for each in self.certificates:
+            if each.rank >= self.generic_rank_at_most and each.kind == "defect":
+                yield f"{shape} at rank {each.rank} is shown to be defective, and also to span everything"
+
+    def _spanned(self) -> dict[int, int]:
+        """For each rank that further points reach, the most that their tangent spaces span."""
+        spanned: dict[int, int] = {}
+        for each in self.certificates:
+            for rank, kernel_dim in enumerate(each.further_kernel_dims, each.rank + 1):
+                spanned[rank] = max(spanned.get(rank, 0), self.shape.size - kernel_dim)
+        return spanned

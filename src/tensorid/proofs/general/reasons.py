@@ -1,83 +1,200 @@
-"""The answer that a certificate gives, in words."""
+"""The verdict at one rank, and the argument for it in words: by a count, a theorem or a certificate."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from math import comb, factorial, prod
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from tensorid.proofs.general import bounds
 from tensorid.proofs.general.knowledge import Knowledge
-from tensorid.proofs.general.literature import CITATIONS
-from tensorid.proofs.general.theory import Answer
+from tensorid.proofs.general.literature import CITATIONS, known_exception
+from tensorid.proofs.general.secants import expected_generic_rank, known_defect
 from tensorid.proofs.varieties.shapes import Shape
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate
 
+Verdict = Literal["identifiable", "not_identifiable", "inconclusive"]
+Basis = Literal["computed", "counted", "cited", "derived"]
+"""A published theorem is `cited`, and one of tensorid's own is `derived`."""
+
 Naming = Callable[[Shape], str]
 """How to spell a smaller shape, so that its modes can stand in the user's order."""
+
+
+class Answer(NamedTuple):
+    verdict: Verdict
+    basis: Basis | None
+    reason: str
+    certificate: "Certificate | None" = None
+
+
+def settle(shape: Shape, rank: int) -> Answer | None:
+    """The answer at a rank that a count or a theorem settles, and the test cannot. Else None."""
+    if shape.order < 3:
+        if rank == 1:
+            return Answer("identifiable", "counted", "A tensor of rank one is its own only decomposition.")
+        reason = "With fewer than three modes above size 1 this is a matrix, identifiable only at rank 1."
+        return Answer("not_identifiable", "counted", reason)
+    if shape.kernel_dim(rank) < 0:
+        entries = "entries" if shape.order == len(shape.dims) else "distinct entries"
+        reason = (
+            f"{rank} terms have {rank * shape.parameters} free parameters, more than the {shape.size} "
+            f"{entries}, so there are infinitely many decompositions."
+        )
+        return Answer("not_identifiable", "counted", reason)
+    if min(shape.slices, rank) >= shape.boundary:
+        return _at_the_boundary(shape, rank)
+    if rank > shape.subgeneric_rank and (citation := bounds.perfect_and_identifiable(shape)):
+        reason = f"This perfect shape is identifiable at rank {rank} ({CITATIONS[citation]})."
+        return Answer("identifiable", "cited", reason)
+    if rank < bounds.first_rank_ruled_out(shape):
+        return None
+    if exception := known_exception(shape):
+        number = "infinitely many" if exception.label == "defective" else "finitely many, but more than one"
+        reason = (
+            f"This is a {exception.label} exception of Theorem 1.1: the complex decompositions are {number} "
+            f"({CITATIONS[exception.citation]})."
+        )
+    elif rank > shape.subgeneric_rank:
+        reason = f"A general form of this degree has more than one decomposition ({CITATIONS['GM2019']})."
+    else:
+        reason = f"A general form of this rank has exactly two decompositions ({CITATIONS['COV2017']})."
+    return Answer("not_identifiable", "cited", reason)
+
+
+def _at_the_boundary(shape: Shape, rank: int) -> Answer:
+    """n₁ ≥ b and r ≥ b. At r = b, any b of the D points in the span of the slices give a decomposition."""
+    boundary, basis = shape.boundary, "cited"
+    setting = f"The longest plain mode has at least b = {boundary} entries"
+    source = f"({bounds.long_mode_source(shape, 'BCO2014')})"
+    if rank > boundary:
+        reason = f"{setting}, and at ranks above b there are infinitely many decompositions {source}."
+        return Answer("not_identifiable", basis, reason)
+    if bounds.has_minimal_degree(shape.slice_shape):
+        reason = f"{setting}, and at rank b there is C(b, b) = 1 decomposition {source}."
+        return Answer("identifiable", basis, reason)
+    number = "C(D, b) > 1"
+    if boundary <= 20:
+        degree = variety_degree(shape.slice_shape)
+        number = f"C({degree}, {boundary}) = {comb(degree, boundary)}"
+    reason = f"{setting}, and at rank b there are {number} decompositions {source}."
+    return Answer("not_identifiable", basis, reason)
+
+
+def variety_degree(shape: Shape) -> int:
+    """D, the degree of the variety of rank-one tensors: Σ! · ∏ dₖ^(nₖ−1) / (nₖ−1)!."""
+    powers = prod(degree ** (size - 1) for size, degree in shape.groups)
+    return factorial(shape.dimension) * powers // prod(factorial(size - 1) for size in shape.dims)
 
 
 def by_certificate(found: "Certificate", shape: Shape, name: Naming) -> Answer:
     """What a certificate that has passed proves about its own rank. It may be of a smaller shape."""
     if found.kind == "twins":
+        if found.flattenings:
+            first = "independent tangent spaces, and flattenings show that it is not a special tensor"
+        else:
+            first = "a nonsingular tangent matrix"
         reason = (
-            f"Modulo {found.prime}, one tensor has two different decompositions with {found.rank} terms, and "
-            "the tangent matrix of the first is nonsingular. So the complex decompositions are finitely "
-            "many, but more than one."
+            f"Modulo {found.prime}, one tensor has two different decompositions with {found.rank} terms. The "
+            f"first has {first}. So the complex decompositions are finitely many, but more than one."
         )
-        return Answer("not_identifiable", "computed", reason)
+        return Answer("not_identifiable", "computed", reason, found)
     if found.kind == "defect":
         reason = (
-            f"{defect_in_words(found)} That is less than the {found.rank * shape.parameters} parameters of "
+            f"{_defect_in_words(found)} That is less than the {found.rank * shape.parameters} parameters of "
             "the terms, so there are infinitely many decompositions."
         )
-        return Answer("not_identifiable", "computed", reason)
+        return Answer("not_identifiable", "computed", reason, found)
     if found.kind == "confinement":
         reason = (
             f"Modulo {found.prime}, flattenings confine the terms of every decomposition of one tensor to "
             f"the span of its own {found.rank} terms, which holds no others. General tensors are like it."
         )
-        return Answer("identifiable", "computed", reason)
+        return Answer("identifiable", "computed", reason, found)
     reason = (
         f"Algorithm 3.1 passes step {found.step} modulo {found.prime}: the kernel has dimension "
         f"{found.kernel_dim} and the Hessian has rank {found.hessian_rank}"
     )
     if found.full_shape != shape:
         reason += f", in the smaller shape {name(found.product_shape)}, which implies this one"
-    return Answer("identifiable", "computed", reason + ".")
+    return Answer("identifiable", "computed", reason + ".", found)
 
 
-def defect_in_words(found: "Certificate") -> str:
-    """One sentence on a certificate of a defect."""
-    dimension = found.full_shape.size - (found.conormal_dim or 0)
-    return (
-        f"Flattenings modulo {found.prime} show that the tensors of rank {found.rank} fill at most "
-        f"{dimension} dimensions."
-    )
-
-
-def by_other_ranks(known: Knowledge, rank: int, name: Naming) -> "tuple[Answer, Certificate | None] | None":
+def by_other_ranks(known: Knowledge, rank: int, name: Naming) -> Answer | None:
     """Identifiability passes down to lower ranks, and its failure passes up."""
     above = [each for other, each in known.of_kind("hessian", "confinement").items() if other > rank]
-    below = [each for other, each in known.of_kind("defect").items() if other < rank]
+    below = [each for other, each in known.of_kind("defect", "twins").items() if other < rank]
     for found in above + below:
-        verdict, basis, reason = by_certificate(found, known.shape, name)
-        return Answer(verdict, basis, f"This follows from rank {found.rank}. {reason}"), found
+        answer = by_certificate(found, known.shape, name)
+        return answer._replace(reason=f"This follows from rank {found.rank}. {answer.reason}")
     if rank > known.identifiable_to:
         return None
     reach = bounds.identifiable_reach(known.shape)
-    computed = (
+    if rank <= reach.rank:
+        return Answer("identifiable", "cited", reach.reason)
+    reason = (
         f"The next rank is not defective (computed), so this one is identifiable ({CITATIONS['MM2022']})."
     )
-    return Answer("identifiable", "cited", reach.reason if rank <= reach.rank else computed), None
+    return Answer("identifiable", "cited", reason)
 
 
-def left_open(known: Knowledge, rank: int) -> Answer:
-    """For a rank of a symmetric shape that the survey has tried, and that nothing settles."""
+def left_open(known: Knowledge, rank: int, obstacle: str | None) -> Answer:
+    """For a rank that nothing settles. `obstacle` says why its computation was not run, if it was not."""
     shape = known.shape
-    if known.secant_dimension(rank) != rank * shape.parameters:
+    if obstacle is not None:
+        state = obstacle
+    elif known.secant_dimension(rank) != rank * shape.parameters:
         state = "No points tried had independent tangent spaces, but no flattening tried proves a defect."
     elif shape.kernel_dim(rank):
         state = "The decompositions are finitely many, but Algorithm 3.1 passed at no points tried."
     else:
         state = "The decompositions are finitely many, and no construction tried gave a tensor with two."
-    return Answer("inconclusive", None, f"This rank is open. {state}")
+    reason = (
+        f"Identifiability is proved up to rank {known.identifiable_to}, and ruled out from rank "
+        f"{known.not_identifiable_from}. This rank lies between. {state}"
+    )
+    return Answer("inconclusive", None, reason)
+
+
+def for_generic_rank(known: Knowledge) -> tuple[Basis | None, str]:
+    """Why so many terms suffice, and why fewer do not. The basis is None if those two numbers differ."""
+    shape = known.shape
+    if shape.order < 3:
+        return "counted", "With fewer than three modes above size 1 this is a matrix, of full rank."
+    if shape.unbalanced:
+        return "cited", (
+            f"A mode has more than b = {shape.boundary} entries, so the rank is that of the {shape.slices} "
+            f"by {shape.slice_size} unfolding along it ({bounds.long_mode_source(shape, 'AOP2009')})."
+        )
+    most, theorem = known.generic_rank_at_most, bounds.generic_rank_at_most(shape)
+    no_fewer, is_cited = _why_no_fewer(known)
+    basis: Basis
+    if spanning := [each for each in known.certificates if 0 in each.further_kernel_dims]:
+        basis = "cited" if is_cited else "computed"
+        prime = spanning[0].prime
+        enough = f"The tangent spaces at {most} points span all {shape.size} dimensions modulo {prime}."
+    elif theorem.rank == most:
+        basis, enough = "cited", f"{most} terms suffice ({theorem.source})."
+    else:
+        basis, enough = "cited", f"{most} terms suffice, as that rank is identifiable."
+    return basis if known.generic_rank else None, f"{enough} {no_fewer}"
+
+
+def _why_no_fewer(known: Knowledge) -> tuple[str, bool]:
+    """A sentence on the lower bound, and whether it rests on a citation."""
+    least, defect = known.generic_rank_at_least, known_defect(known.shape)
+    if least == expected_generic_rank(known.shape):
+        return f"Fewer than {least} terms have fewer free parameters than the tensor has entries.", False
+    if certified := known.of_kind("defect").get(least - 1):
+        return _defect_in_words(certified), False
+    assert defect
+    source = CITATIONS[defect.citation]
+    return f"The tensors of rank {defect.rank} fill at most {defect.dimension} dimensions ({source}).", True
+
+
+def _defect_in_words(found: "Certificate") -> str:
+    dimension = found.full_shape.size - (found.conormal_dim or 0)
+    return (
+        f"Flattenings modulo {found.prime} show that the tensors of rank {found.rank} fill at most "
+        f"{dimension} dimensions."
+    )

@@ -1,64 +1,184 @@
-"""Every rank of a balanced symmetric shape: down from the top until the test passes, then all above."""
+"""The way from a shape to its certificates. `generic`, `generic_rank` and the sweeps all take it.
 
-from collections.abc import Callable
-from functools import cache, partial
+It only decides what to look for. What the certificates prove is decided in `knowledge.py`. The searches are
+imported when they are first needed, since their kernels are slow to load.
+"""
 
-from tensorid.proofs.certificates import Certificate, Kind
-from tensorid.proofs.general import search
-from tensorid.proofs.general.by_flattenings import certify_confinement, certify_defect
-from tensorid.proofs.general.families import expected_to_fail
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tensorid.proofs.general import bounds
+from tensorid.proofs.general.families import expected_defects, expected_to_fail
 from tensorid.proofs.general.knowledge import Knowledge
-from tensorid.proofs.general.secants import expected_dimension, secant_upper_bound
+from tensorid.proofs.general.secants import secant_upper_bound
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.variety import Variety
+
+if TYPE_CHECKING:
+    from tensorid.proofs.certificates import Certificate, Kind
 
 _PATIENCE = 2
-
-Obtain = Callable[[Kind, int, Callable[[], Certificate | None]], Certificate | None]
-"""From a kind, a rank and a search to the certificate. It lets a cache stand in for the search."""
+"""After so many failed tests the steps down grow, so that a shape which resists is soon given up."""
 
 
-def survey(
-    shape: Shape,
-    method: str = "auto",
-    seed: int = 0,
-    threads: int = 1,
-    obtain: Obtain = lambda kind, rank, find: find(),
-) -> list[Certificate]:
-    """The certificates that were found, and the tests that failed on the way down."""
-    found: list[Certificate] = []
+class Finder:
+    """Hands out certificates: a stored one if there is one, and else the result of a search.
 
-    def get(kind: Kind, rank: int, find: Callable[[], Certificate | None]) -> Certificate | None:
-        certificate = obtain(kind, rank, find)
-        found.extend([certificate] if certificate else [])
-        return certificate if certificate and certificate.passed else None
+    A search that fails still gives its best attempt, and that is kept too. `keep` is told each new one.
+    """
 
-    @cache
-    def dimension_at_most(rank: int) -> int:
-        defect = get("defect", rank, partial(certify_defect, shape, rank, seed))
-        return shape.size - (defect.conormal_dim or 0) if defect else secant_upper_bound(shape, rank)
+    def __init__(
+        self,
+        method: str = "auto",
+        seed: int = 0,
+        stored: Iterable["Certificate"] = (),
+        keep: Callable[["Certificate"], object] = lambda certificate: None,
+    ) -> None:
+        self.method, self.seed, self.threads = method, seed, 1
+        self.found = by_shape(stored)
+        self._keep = keep
+        self._searched: set[tuple[Shape, int, Kind]] = set()
 
-    rank, failures = shape.subgeneric_rank + 1, 0
-    # After a few failures the steps grow, so that a shape which the search cannot handle is soon given up.
-    while (rank := rank - 2 ** max(0, failures - _PATIENCE)) > 0:
-        listed = expected_to_fail(shape, rank)
-        # A defect is far cheaper to certify than a test is to give up, but most shapes pass at once.
-        if (listed or found) and dimension_at_most(rank) < expected_dimension(shape, rank):
-            continue
-        test = partial(search.prove, shape, rank, method, seed, threads, further=True, brief=listed)
-        if passed := get("hessian", rank, partial(test, bound=dimension_at_most)):
-            for higher, kernel_dim in enumerate(passed.further_kernel_dims, rank + 1):
-                if shape.size - kernel_dim < expected_dimension(shape, higher):
-                    dimension_at_most(higher)
-            break
-        failures += 1
+    def find(self, shape: Shape, rank: int, kind: "Kind") -> "Certificate | None":
+        """A certificate of this kind that has passed, or None."""
+        held = self._held(shape, rank, kind)
+        if not held and (shape, rank, kind) not in self._searched:
+            self._searched.add((shape, rank, kind))
+            held = self._add(shape, self.search(shape, rank, kind))
+        return next((each for each in held if each.passed), None)
 
-    top = shape.subgeneric_rank + 1
-    if shape.perfect and _is_open(Knowledge.cited(shape).with_certificates(found), top):
-        confined = get("confinement", top, partial(certify_confinement, shape, top, seed))
-        if not confined and search.has_twin_constructions(shape):
-            get("twins", top, partial(search.prove_twins, shape, method, seed, threads))
+    def test(self, shape: Shape, rank: int, *, dimensions: bool) -> "Certificate | None":
+        """Algorithm 3.1 with further points: an attempt that passed, or the best, or None if none was made.
+
+        With `dimensions` the further points are needed, and flattenings say how much they have to span.
+        """
+        held = self._held(shape, rank, "hessian")
+        for each in held:
+            if each.passed and (each.further_kernel_dims or not dimensions):
+                return each
+        if held and not any(each.passed for each in held):
+            return held[0]
+        bound = partial(self.dimension_at_most if dimensions else secant_upper_bound, shape)
+        return next(iter(self._add(shape, self.search(shape, rank, "hessian", bound))), None)
+
+    def test_together(self, shapes: Iterable[Shape]) -> None:
+        """Run now the first test of each of these balanced shapes. Searches are quicker together."""
+        cases = [
+            (shape, shape.subgeneric_rank)
+            for shape in shapes
+            if shape not in self.found and not expected_to_fail(shape, shape.size)
+        ]
+        if cases and self.method == "auto":
+            from tensorid.proofs.general import search
+
+            for (shape, _), each in zip(cases, search.prove_each(cases, self.method, self.seed), strict=True):
+                self._add(shape, each)
+
+    def dimension_at_most(self, shape: Shape, rank: int) -> int:
+        """An upper bound on the secant dimension, from flattenings if they show a defect."""
+        bound, defect = secant_upper_bound(shape, rank), self.find(shape, rank, "defect")
+        return min(bound, shape.size - (defect.conormal_dim or 0)) if defect else bound
+
+    def search(
+        self, shape: Shape, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
+    ) -> "Certificate | None":
+        """Search afresh. With a `bound` on the secant dimensions, a test adds further points to reach it."""
+        from tensorid.proofs.general import search
+
+        if kind == "hessian":
+            further, brief = bound is not None, expected_to_fail(shape, rank)
+            return search.prove(
+                shape, rank, self.method, self.seed, self.threads, further=further, brief=brief, bound=bound
+            )
+        if kind == "twins" and shape.kernel_dim(rank) == 0:
+            if not search.has_twin_constructions(shape):
+                return None
+            return search.prove_twins(shape, self.method, self.seed, self.threads)
+
+        from tensorid.proofs.general import by_flattenings
+
+        if kind == "twins":
+            return None
+        if kind == "defect":
+            return by_flattenings.certify_defect(shape, rank, self.seed)
+        return by_flattenings.certify_confinement(shape, rank, self.seed)
+
+    def _held(self, shape: Shape, rank: int, kind: "Kind") -> list["Certificate"]:
+        return [each for each in self.found.get(shape, ()) if each.rank == rank and each.kind == kind]
+
+    def _add(self, shape: Shape, certificate: "Certificate | None") -> list["Certificate"]:
+        if certificate is None:
+            return []
+        self._keep(certificate)
+        self.found[shape].append(certificate)
+        return [certificate]
+
+
+def by_shape(certificates: Iterable["Certificate"]) -> defaultdict[Variety, list["Certificate"]]:
+    """The certificates of each shape, in the order in which they came."""
+    found = defaultdict(list)
+    for certificate in certificates:
+        found[certificate.full_shape].append(certificate)
     return found
 
 
-def _is_open(known: Knowledge, rank: int) -> bool:
-    return known.identifiable_to < rank < known.not_identifiable_from
+def survey(shape: Shape, finder: Finder, *, top: int | None = None) -> list["Certificate"]:
+    """Look for all that settles every rank of a balanced shape. Gives its certificates, failures included.
+
+    That is the highest test that passes, a defect wherever its further points fall short, and whatever
+    decides the rank above it. The tests begin at `top`, by default r̲.
+    """
+    if passed := descend(shape, finder, top=top, dimensions=True):
+        for rank, kernel_dim in enumerate(passed.further_kernel_dims, passed.rank + 1):
+            if kernel_dim > max(0, shape.kernel_dim(rank)):
+                finder.find(shape, rank, "defect")
+    if not passed or shape.kernel_dim(passed.rank + 1) >= 0:  # Otherwise a count decides the next rank.
+        known = Knowledge.without_bounds(shape).with_certificates(finder.found.get(shape, ()))
+        explain(known, min(known.identifiable_to, shape.subgeneric_rank) + 1, finder)
+    return finder.found.get(shape, [])
+
+
+def descend(
+    shape: Shape, finder: Finder, *, top: int | None = None, dimensions: bool
+) -> "Certificate | None":
+    """Test a balanced shape from r̲, or from `top`, downwards. Gives the first test that passes.
+
+    With `dimensions`, a rank at which flattenings show a defect is not tested.
+    """
+    rank, failures = shape.subgeneric_rank if top is None else top, 0
+    while rank > 0:
+        # A defect is far cheaper to certify than a test is to give up, but most shapes pass at once.
+        doubtful = dimensions and (failures or expected_to_fail(shape, rank))
+        if not (doubtful and finder.find(shape, rank, "defect")):
+            attempt = finder.test(shape, rank, dimensions=dimensions)
+            if attempt is None or attempt.passed:
+                return attempt
+            failures += 1
+        rank -= 2 ** max(0, failures - _PATIENCE)
+    return None
+
+
+def explain(known: Knowledge, rank: int, finder: Finder) -> Knowledge:
+    """Add what can decide a rank at which the test does not pass: a defect, confinement or twins.
+
+    They are also looked for where they can take the place of a citation.
+    """
+    shape = known.shape
+    if shape.order < 3 or shape.slices >= shape.boundary or known.at(rank):
+        return known
+    if rank in expected_defects(shape):
+        return known.with_certificate(finder.find(shape, rank, "defect"))
+    kernel_dim = shape.kernel_dim(rank)
+    is_open = known.identifiable_to < rank < known.not_identifiable_from
+    if kernel_dim == 0:
+        found = None
+        if is_open or bounds.perfect_and_identifiable(shape):
+            found = finder.find(shape, rank, "confinement")
+        if is_open and not found:
+            found = finder.find(shape, rank, "twins")
+        return known.with_certificate(found)
+    if kernel_dim > 0 and expected_to_fail(shape, rank):
+        return known.with_certificate(finder.find(shape, rank, "twins"))
+    return known

@@ -1,30 +1,38 @@
-"""Is a general tensor of this shape and rank identifiable?"""
+"""Is a general tensor of this shape and rank identifiable? And what is the rank of a general tensor?
 
-from collections.abc import Iterable
+Both questions take the way of the sweeps, through `survey.py` and `knowledge.py`, but within a budget.
+"""
+
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from tensorid.errors import InputError
-from tensorid.proofs.general import attempts, bounds, effort, reasons, subshapes
+from tensorid.proofs.general import effort, reasons
+from tensorid.proofs.general.families import expected_defects, testable_rank
 from tensorid.proofs.general.knowledge import Knowledge
-from tensorid.proofs.general.literature import CITATIONS, kruskal_reach
-from tensorid.proofs.general.reasons import Naming
-from tensorid.proofs.general.theory import Answer, Basis, Verdict, settle
+from tensorid.proofs.general.reasons import Answer, Basis, Naming, Verdict
+from tensorid.proofs.general.secants import expected_generic_rank, known_defect
+from tensorid.proofs.general.survey import Finder, explain, survey
 from tensorid.proofs.varieties.parsing import MAX_DIGITS, Symmetry, parse_shape, whole_number
 from tensorid.proofs.varieties.shapes import Shape
 
 if TYPE_CHECKING:
-    from tensorid.proofs.certificates import Certificate
+    from tensorid.proofs.certificates import Certificate, Kind
 
-_CITE_KRUSKAL_ABOVE = 400
-"""Where Kruskal's bound applies, it replaces a computation whose Σ would exceed this."""
+Watch = Callable[[Shape, int, "Kind"], None]
+"""Is told of each search before it starts."""
+
+_LARGEST_FOR_FLATTENINGS = 4 * 10**6
+"""Past this many entries no flattening is tried, and so no array library is loaded for one."""
 
 
 @dataclass(frozen=True)
 class GenericResult:
     """The answer of `generic`.
 
-    `basis` says whether it was computed, counted or cited, and is None if it is inconclusive. The
+    `basis` says whether it was computed, counted, cited or derived, and is None if it is inconclusive. The
     certificate may be for a smaller shape, which implies the answer. `secant_dimension` is the affine
     dimension of the set of tensors of that rank or less, and None if it is not known. `defect` is the
     certificate that bounds it from above, if there is one. For a symmetric shape, `degrees` says how many
@@ -52,6 +60,28 @@ class GenericResult:
         }
 
 
+@dataclass(frozen=True)
+class GenericRankResult:
+    """The answer of `generic_rank`.
+
+    `expected` is ⌈Π/(Σ+1)⌉, and `at_least` and `at_most` are proved. Where they differ, `generic_rank` and
+    `basis` are None. For a symmetric shape, `degrees` says how many modes each size in `shape` stands for.
+    """
+
+    shape: tuple[int, ...]
+    generic_rank: int | None
+    expected: int
+    at_least: int
+    at_most: int
+    basis: Basis | None
+    reason: str
+    degrees: tuple[int, ...] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as JSON values."""
+        return vars(self) | {"shape": list(self.shape), "degrees": self.degrees and list(self.degrees)}
+
+
 def generic(
     shape: str | Iterable[int],
     rank: int | None = None,
@@ -74,54 +104,72 @@ def generic(
     return answer(parse_shape(shape, symmetric), rank, method, core)[0]
 
 
+def generic_rank(shape: str | Iterable[int], *, symmetric: Symmetry = None) -> GenericRankResult:
+    """The least number of rank-one terms that sum to a general complex tensor of this shape.
+
+    The shape may be symmetric, as for `generic`; the terms then have that symmetry too. Bad input raises
+    InputError.
+
+    >>> generic_rank("3x3x3").generic_rank, generic_rank((1000, 1000, 1000)).generic_rank
+    (5, 333556)
+    """
+    return answer_rank(parse_shape(shape, symmetric))
+
+
 def answer(
     outer: Shape,
     rank: int | None,
-    method: str,
-    core: Shape | None,
+    method: str = "auto",
+    core: Shape | None = None,
     *,
-    cut: bool = True,
+    as_given: bool = False,
+    twin_seconds: float = 0,
     name: Naming = str,
+    watch: Watch | None = None,
 ) -> tuple[GenericResult, Knowledge]:
     """`generic`, and what it learnt of the other ranks.
 
-    Without `cut` the shape is computed as given. `name` spells a smaller shape in the reason.
+    With `as_given` the shape is not cut down, and is computed however long that takes. `twin_seconds` may be
+    spent on twins at a rank that was not asked about. `name` spells a smaller shape in the reason.
     """
     if method not in ("auto", "dense"):
         raise InputError(f"the method must be auto or dense, not {method!r:.40}")
     shape = outer if core is None else core
+    seconds = effort.DEFAULT_SECONDS if rank is None else effort.ASKED_SECONDS
     rank = max(1, shape.subgeneric_rank) if rank is None else whole_number(rank, "the rank")
     preface = "" if core is None else _compress(outer, core, rank, name)
-    finding, known = settle(shape, rank), Knowledge.cited(shape)
-    if finding is None:
+    known, theorem = Knowledge.cited(shape), reasons.settle(shape, rank)
+    insists = theorem is None and (as_given or method == "dense")
+    if theorem is None:
         effort.refuse_absurd(rank)
+    if insists:
+        seconds = inf
+    elif theorem or rank <= known.identifiable_to:
+        seconds = effort.QUICK_SECONDS
+    finder = _Budgeted(method, [rank], seconds, twin_seconds, watch)
 
-    near_the_top = finding is None and rank >= subshapes.testable_rank(shape)
-    surveyed = attempts.can_survey(shape, insist=not cut) and (near_the_top or effort.quick(shape))
-    known = attempts.with_flattenings(attempts.with_survey(known, method) if surveyed else known, rank)
-    certificate = known.of_kind("hessian", "twins", "defect", "confinement").get(rank)
-    if finding and (finding.basis == "counted" or not certificate):
-        certificate = None
-    elif certificate:
-        finding = reasons.by_certificate(certificate, shape, name)
-    elif surveyed and rank > max(known.of_kind("hessian"), default=rank):
-        finding = None  # The survey has tried this rank already.
-    else:
-        finding, certificate = _compute(shape, rank, method, cut, name)
-    known = known.with_certificate(certificate)
-    known = known if surveyed else attempts.with_quick_test(known)
-    if shape.degrees and (finding is None or finding.verdict == "inconclusive"):
-        finding, certificate = reasons.by_other_ranks(known, rank, name) or (finding, None)
-    finding = finding or reasons.left_open(known, rank)
+    known = explain(_surveyed(known, finder), rank, finder)
+    certificate = known.at(rank)
+    if not (theorem or certificate) and rank <= testable_rank(shape):
+        small = shape if as_given else effort.smallest_for_rank(shape, rank)
+        certificate = finder.find(small, rank, "hessian")
+        known = known.with_certificate(certificate)
+        if insists and small in finder.declined:
+            raise InputError(f"{shape!s:.80} at rank {rank} needs more than the limit of 4 GB of memory")
 
+    found: Answer | None = theorem
+    if certificate and not (theorem and theorem.basis == "counted"):
+        found = reasons.by_certificate(certificate, shape, name)
+    found = found or reasons.by_other_ranks(known, rank, name)
+    found = found or reasons.left_open(known, rank, finder.obstacle(rank))
     result = GenericResult(
         outer.dims or (1,),
         rank,
-        finding.verdict,
-        finding.basis,
-        preface + finding.reason,
+        found.verdict,
+        found.basis,
+        preface + found.reason,
         min(known.identifiable_to, 10**MAX_DIGITS - 1),
-        certificate,
+        found.certificate,
         known.secant_dimension(rank) if shape == outer else None,
         known.of_kind("defect").get(rank) if shape == outer else None,
         outer.degrees or None,
@@ -129,47 +177,97 @@ def answer(
     return result, known
 
 
+def answer_rank(shape: Shape, watch: Watch | None = None) -> GenericRankResult:
+    """`generic_rank`, for a shape that is parsed already."""
+    known = Knowledge.cited(shape)
+    effort.refuse_absurd(known.generic_rank_at_least - 1)
+    top, defects = testable_rank(shape), expected_defects(shape)
+    seconds = effort.QUICK_SECONDS if known.generic_rank else effort.ASKED_SECONDS
+    finder = _Budgeted("auto", [top, *defects], seconds, 0, watch)
+    if shape.order >= 3 and not shape.unbalanced:
+        known = known.with_certificates(survey(shape, finder, top=top))
+        for rank in defects:
+            known = explain(known, rank, finder)
+    basis, reason = reasons.for_generic_rank(known)
+    if basis is None:
+        reason += " " + (finder.obstacle(top) or "The points tried prove no more.")
+    return GenericRankResult(
+        shape.dims or (1,),
+        known.generic_rank,
+        expected_generic_rank(shape),
+        known.generic_rank_at_least,
+        known.generic_rank_at_most,
+        basis,
+        reason,
+        shape.degrees or None,
+    )
+
+
+class _Budgeted(Finder):
+    """A finder that declines what would take too long. Only the `asked` ranks may take `seconds`."""
+
+    def __init__(
+        self, method: str, asked: Collection[int], seconds: float, twin_seconds: float, watch: Watch | None
+    ) -> None:
+        super().__init__()
+        self.asked, self._asked_method = asked, method
+        self._seconds, self._twin_seconds, self._watch = seconds, twin_seconds, watch
+        self.declined: list[Shape] = []
+        """The shapes in which a rank that was asked about was too much."""
+
+    def search(
+        self, shape: Shape, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
+    ) -> "Certificate | None":
+        is_asked, by_orbits = rank in self.asked, kind in ("hessian", "twins")
+        if self._is_affordable(shape, rank, kind):
+            from tensorid.proofs.general import search
+
+            if self._watch:
+                self._watch(shape, rank, kind)
+            self.method = self._asked_method if is_asked else "auto"
+            try:
+                with search.without_compiling(shape, rank, self.method if by_orbits else "dense") as threads:
+                    self.threads = threads
+                    return super().search(shape, rank, kind, bound)
+            except InputError:  # No plan fits in memory.
+                pass
+        if is_asked and by_orbits:
+            self.declined.append(shape)
+        return None
+
+    def obstacle(self, rank: int) -> str | None:
+        """What the computation at this rank would have cost, if it was declined."""
+        return effort.estimate(self.declined[-1], rank) if self.declined else None
+
+    def _is_affordable(self, shape: Shape, rank: int, kind: "Kind") -> bool:
+        is_asked = rank in self.asked
+        if kind == "hessian":
+            return effort.within(shape, rank, self._seconds if is_asked else effort.QUICK_SECONDS)
+        if kind == "twins":
+            return effort.within(shape, rank, self._seconds if is_asked else self._twin_seconds)
+        # A defect that the literature gives is certified only on request.
+        return shape.size <= _LARGEST_FOR_FLATTENINGS and (is_asked or not known_defect(shape))
+
+
+def _surveyed(known: Knowledge, finder: _Budgeted) -> Knowledge:
+    """Add what the budget allows about the highest ranks: in the shape itself, or else in a smaller one."""
+    shape, top = known.shape, testable_rank(known.shape)
+    if shape.order < 3 or shape.unbalanced:
+        return known
+    if top in finder.asked or known.identifiable_to < top or not known.all_dimensions_known:
+        known = known.with_certificates(survey(shape, finder, top=top))
+    if known.identifiable_to < top and not known.of_kind("hessian"):
+        small = effort.largest_quick(shape)
+        if small != shape and (rank := testable_rank(small)) > known.identifiable_to:
+            known = known.with_certificate(finder.find(small, rank, "hessian"))
+    return explain(known, known.identifiable_to + 1, finder)
+
+
 def _compress(outer: Shape, core: Shape, rank: int, name: Naming) -> str:
     """Check that tensors of this multilinear rank exist, and say why the core's shape decides."""
     if not outer.contains(core):
-        alike = ", with the same symmetric groups" * bool(outer.degrees or core.degrees)
+        alike = ", with the same symmetric groups" if outer.degrees or core.degrees else ""
         raise InputError(f"the multilinear rank {core!s:.60} does not fit in the shape {outer!s:.60}{alike}")
     if max(core.dims, default=0) > rank or (core.dims and core.slices > core.slice_size):
         raise InputError(f"no tensor of rank {rank} has the multilinear rank {core!s:.60}")
     return f"By Theorem 4.1 the answer is that of the shape {name(core)}. "
-
-
-def _compute(
-    shape: Shape, rank: int, method: str, cut: bool, name: Naming
-) -> "tuple[Answer, Certificate | None]":
-    """A certificate if one is within reach. Theorems stand in for it, unless the caller asked for points."""
-    perfect = rank > shape.subgeneric_rank
-    whole = perfect or not cut or (rank == shape.subgeneric_rank and not shape.unbalanced)
-    small = shape if whole else subshapes.smallest_for_rank(shape, rank)
-    may_cite = perfect or (cut and method == "auto")
-    if may_cite and small.dimension > _CITE_KRUSKAL_ABOVE and rank <= kruskal_reach(shape):
-        reason = f"Kruskal's condition holds for general factors ({CITATIONS['SB2000']})."
-        return Answer("identifiable", "cited", reason), None
-
-    found = attempts.attempt(small, rank, method, insist=not cut)
-    if found and found.passed:
-        return reasons.by_certificate(found, shape, name), found
-    if not found and not may_cite:
-        raise InputError(f"{shape!s:.80} at rank {rank} needs more than the limit of 4 GB of memory")
-    reach = bounds.identifiable_reach(shape)
-    if may_cite and rank <= reach.rank:
-        return Answer("identifiable", "cited", reach.reason), None
-
-    if not found:
-        reason = (
-            f"Theorems prove identifiability up to rank {reach.rank}, and rule it out from rank "
-            f"{bounds.first_rank_ruled_out(shape)}. This rank lies between. {effort.estimate(small, rank)}"
-        )
-    elif perfect:
-        reason = "The shape is perfect, but no construction tried gave a tensor with two decompositions."
-    else:
-        reason = (
-            f"Algorithm 3.1 got no further than step {found.step} in the shape {name(small)}, at any points "
-            "tried."
-        )
-    return Answer("inconclusive", None, reason), None
