@@ -15,7 +15,7 @@ from scipy.optimize import nnls
 from tensorid.proofs.certificates import examine
 from tensorid.proofs.general.orbit.geometry import groups_of, measures
 from tensorid.proofs.general.planner import costs, plans
-from tensorid.proofs.general.planner.constructions import constructions
+from tensorid.proofs.general.planner.constructions import twin_attempts
 from tensorid.proofs.general.search import has_twin_constructions, load_kernels
 from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
 from tensorid.proofs.varieties.shapes import Shape
@@ -36,7 +36,10 @@ def main() -> None:
     model, work, times = (*sys.argv[1:], "large")[0], [], []
     for shape in sample(model, random.Random(0)):
         perfect = has_twin_constructions(shape) and shape.slices < shape.boundary
-        for twins in [None, *(constructions(shape, every=False)[:1] if perfect else [])]:
+        for twins in [
+            None,
+            *([next(twin_attempts(shape, shape.subgeneric_rank + 1, "auto", 0))[1].twins] if perfect else []),
+        ]:
             rank, further = shape.subgeneric_rank + bool(twins), int(not twins)
             for plan in islice(plans.plans(shape, rank, twins), 0, 4, 2):
                 points = plan.points(shape, rank, 0, 0, further, twins)

@@ -96,26 +96,6 @@ def test_runs_need_points_on_the_curve():
             )
 
 
-def test_twins_are_two_decompositions_of_one_symmetric_tensor():
-    perfect = [
-        shape for shape in SMALL if shape.slices < shape.boundary and search.has_twin_constructions(shape)
-    ]
-    found = [twins for twins in map(search.prove_twins, perfect) if twins.passed]
-    assert len(found) > 20
-    for twins in found:
-        shape, prime, sums = twins.full_shape, twins.prime, []
-        for factors in decompositions(twins):
-            matrix = tangents(factors, prime, shape)
-            assert flint_rank(matrix, prime) == shape.size
-            # The first n₁ columns of a term are e ⊗ w.
-            slices = matrix.reshape(shape.size, -1, shape.parameters)[:, :, : shape.slices]
-            terms = (slices * factors[0].T).sum(axis=2) % prime
-            sums.append((terms.sum(axis=1) % prime).tolist())
-            sums.append(sorted(terms.T.tolist()))
-        assert sums[0] == sums[2]
-        assert sums[1] != sums[3]
-
-
 @pytest.mark.parametrize("shape", ["S2(6)x2", "S2(3)x4"])
 def test_identifiable_shapes_have_no_twins(shape):
     shape = parse_shape(shape)
@@ -131,9 +111,9 @@ def test_a_sign_in_a_group_of_even_degree_gives_the_same_term(monkeypatch):
 
     def negated(*arguments):
         first = sides(*arguments)[0]
-        second = first.copy()
+        second = first.vectors.copy()
         second[:, -7:] = -second[:, -7:] % found.prime
-        return [first, second]
+        return [first, first._replace(vectors=second)]
 
     monkeypatch.setattr(Construction, "sides", negated)
     assert proof.flaw(points_of(found), "orbit") == "the two decompositions are the same"

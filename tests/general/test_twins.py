@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -5,19 +7,20 @@ from hypothesis import strategies as st
 from oracle import flint_rank
 
 from tensorid.pipeline.certificates import replay
-from tensorid.proofs.certificates import decompositions, points_of
+from tensorid.proofs.certificates import Certificate, decompositions
 from tensorid.proofs.field.primes import primes_below
 from tensorid.proofs.general import search
 from tensorid.proofs.general.orbit.points import Points
-from tensorid.proofs.general.planner.constructions import constructions, planted_constructions
+from tensorid.proofs.general.planner.constructions import listed_constructions, planted_constructions
 from tensorid.proofs.general.twins import proof
-from tensorid.proofs.general.twins.construction import Construction
+from tensorid.proofs.general.twins.construction import Construction, Side
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.products import tangent_matrix
 from tensorid.proofs.varieties.shapes import Shape
 
 PERFECT = [shape for shape in enumerate_shapes(600) if shape.perfect and shape.dims[0] < shape.boundary]
+ADDED = Certificate((12, 5, 5), 15, "orbit", 0, 0, 1048571, 2, 5, 0, None, "strides 1", (), "exchange 0 3 3")
 
 
 def tensor(factors, prime):
@@ -65,7 +68,7 @@ def test_no_construction_has_twins_in_an_identifiable_shape(shape):
 @settings(max_examples=150)
 @given(st.sampled_from(PERFECT[2:60]), st.data())
 def test_orbits_and_the_literal_matrices_agree_even_when_they_fail(shape, data):
-    rank, twins = shape.subgeneric_rank + 1, data.draw(st.sampled_from(constructions(shape, every=True)))
+    rank, twins = shape.subgeneric_rank + 1, data.draw(st.sampled_from(listed_constructions(shape)))
     bases = data.draw(st.integers(0, min(5, rank - twins.terms)))
     length = (rank - twins.terms) // bases if bases else 1
     prime = next(primes_below(data.draw(st.sampled_from([3000, 2**23])), length))
@@ -123,6 +126,13 @@ def one_entry_changed(first, second, prime):
     return [first, second]
 
 
+def one_term_split(first, second, prime):
+    """The first side again, with its last term t as 2t − t."""
+    second = np.vstack([first, first[-1]])
+    second[-2:, :12] = second[-2:, :12] * [[2], [-1]] % prime
+    return [first, second]
+
+
 def with_proportional_terms(first, second, prime):
     """Equal sums and different terms, but three terms of each side are proportional."""
     first[2], first[1] = first[0], first[0]
@@ -137,19 +147,27 @@ def with_proportional_terms(first, second, prime):
     [
         (rescaled_and_reordered, "are the same"),
         (one_entry_changed, "sums differ"),
+        (one_term_split, "does not have 5 terms"),
         (with_proportional_terms, "is singular"),
     ],
 )
 def test_a_construction_is_not_believed(monkeypatch, forge, flaw, method):
-    found, sides = search.prove_twins(Shape((12, 5, 5))), Construction.sides
+    found, sides = ADDED, Construction.sides
     assert replay.mismatch(found, method) is None
-    monkeypatch.setattr(Construction, "sides", lambda *args: forge(*sides(*args), found.prime))
+
+    def forged(*arguments):
+        vectors = forge(*(side.vectors for side in sides(*arguments)), found.prime)
+        return [Side(side, np.ones(len(side), dtype=int)) for side in vectors]
+
+    monkeypatch.setattr(Construction, "sides", forged)
     assert flaw in replay.mismatch(found, method)
 
 
-def test_twins_below_the_top_rank_prove_nothing():
-    points = points_of(search.prove_twins(Shape((12, 5, 5))))
-    assert "not square" in proof.flaw(points._replace(shape=Shape((13, 5, 5))), "orbit")
+def test_twins_below_the_top_rank_prove_nothing_without_flattenings():
+    """13×5×5 is identifiable at rank 15, though special tensors of it have twins."""
+    special = replace(ADDED, shape=(13, 5, 5), kernel_dim=10, base_points=10, orbit_length=1)
+    assert replay.mismatch(special) is None
+    assert not special.passed
 
 
 @pytest.mark.parametrize(

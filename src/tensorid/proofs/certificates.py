@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal
 
+import numpy as np
+
 from tensorid.proofs import algorithm
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.general.orbit.points import Points
@@ -48,7 +50,10 @@ class Certificate:
     """For a symmetric or skew shape, the number of modes that each of its sizes stands for."""
     flattenings: tuple[str, ...] = ()
     conormal_dim: int | None = None
-    """How many conormal directions the flattenings give. The secant dimension is at most Π less that."""
+    """How many conormal directions the flattenings give. The secant dimension is at most Π less that.
+
+    Twins below the perfect rank need all ℓ of them.
+    """
     confined_dim: int | None = None
     """The dimension of the space to which the flattenings confine the terms of every decomposition."""
     variety: Literal["skew"] | None = None
@@ -69,16 +74,20 @@ class Certificate:
     @property
     def kind(self) -> Kind:
         """What it sets out to prove."""
+        if self.twins:
+            return "twins"
         if self.flattenings:
             return "confinement" if self.conormal_dim is None else "defect"
-        return "twins" if self.twins else "hessian"
+        return "hessian"
 
     @property
     def passed(self) -> bool:
         """Whether the recorded ranks are the ones that the shape requires."""
         kernel_dim, hessian_rank = _required(tuple(self.shape), tuple(self.degrees), self.variety, self.rank)
+        if self.twins:
+            return self.hessian_rank is None and self.kernel_dim == (self.conormal_dim or 0) == kernel_dim
         if not self.flattenings:
-            return (self.kernel_dim, self.hessian_rank) == (kernel_dim, None if self.twins else hessian_rank)
+            return (self.kernel_dim, self.hessian_rank) == (kernel_dim, hessian_rank)
         if self.conormal_dim is None:
             return self.confined_dim == self.rank
         return self.conormal_dim > max(kernel_dim, 0)
@@ -148,12 +157,19 @@ def decompositions(certificate: Certificate) -> list[list[Integers]]:
     return proof.twin_decompositions(points) if points.twins else [points.expand()]
 
 
+def term_weights(certificate: Certificate) -> list[Integers]:
+    """For each of the `decompositions`, the r residues by which its terms are multiplied."""
+    if certificate.twins:
+        return proof.twin_weights(points_of(certificate))
+    return [np.ones(certificate.rank, dtype=np.int64)]
+
+
 def examine(points: Points, method: str, threads: int = 1) -> Certificate:
     """Compute the ranks at the points, by the "orbit" method or by the literal, "dense" algorithm."""
     shape, rank, prime, base_points, orbit_length, seed, attempt, grading, _, twins = points
     found: tuple[int | None, int | None, tuple[int, ...]]
     if twins:
-        found = None if proof.flaw(points, method, threads) else 0, None, ()
+        found = None if proof.flaw(points, method, threads) else shape.kernel_dim(rank), None, ()
     elif method == "dense":
         found = algorithm.run_with_further(shape, points.expand(), rank, prime)
     else:

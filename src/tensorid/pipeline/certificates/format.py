@@ -71,15 +71,16 @@ def parse(line: bytes) -> Certificate:
 
 def replay_memory(certificate: Certificate, method: str) -> int:
     """The bytes that a replay by this method needs. Raises Oversized if that is past the limit."""
-    if certificate.flattenings:
-        return _flattenings_cost(certificate).memory
+    for_flattenings = _flattenings_cost(certificate).memory if certificate.flattenings else 0
+    if certificate.flattenings and not certificate.twins:
+        return for_flattenings
     points = points_of(certificate)
     shape, needed = points.shape, memory_of(points, method)
     if needed > MEMORY_LIMIT:
         raise Oversized(
             f"replaying {shape} by the {method} method needs more than the limit of 4 GB of memory"
         )
-    return needed
+    return max(needed, for_flattenings)
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -149,8 +150,12 @@ def _check_flattenings(fields: dict[str, Any], shape: Shape) -> None:
         raise Malformed("flattenings need one of conormal_dim and confined_dim, and those need flattenings")
     if not all(dim is None or (type(dim) is int and 0 <= dim <= shape.size) for dim in found):
         raise Malformed(f"conormal_dim and confined_dim must be null, or from 0 to {shape.size}")
+    if fields["twins"] is not None:
+        if fields["confined_dim"] is not None:
+            raise Malformed("twins have no confined_dim")
+        return
     plain = {"method": "dense", "base_points": fields["rank"], "orbit_length": 1, "further_kernel_dims": ()}
-    for name, value in (plain | dict.fromkeys((*_FOUND, "grading", "twins"))).items() if names else ():
+    for name, value in (plain | dict.fromkeys((*_FOUND, "grading"))).items() if names else ():
         if fields[name] != value:
             raise Malformed(f"with flattenings, {name} must be {json.dumps(value)}")
 
@@ -180,6 +185,8 @@ def _check_additions(fields: dict[str, Any], version: int) -> None:
         raise Malformed("twins need a name, and have no Hessian and no further points")
     if version < 3 and str(twins).startswith("planted"):
         raise Malformed("planted twins need format 3")
+    if version < 4 and str(twins).startswith("weighted"):
+        raise Malformed("weighted twins need format 4")
 
 
 def _room_for_orbits(certificate: Certificate, shape: Shape, name: str) -> int:
@@ -191,8 +198,12 @@ def _room_for_orbits(certificate: Certificate, shape: Shape, name: str) -> int:
         raise Malformed(f"the twins {name!r:.40} have more degrees than the shape has modes")
     if not twins.fits(shape):
         raise Malformed(f"the twins {name!r:.40} do not fit the degrees of {shape}")
-    if shape.kernel_dim(certificate.rank) != 0:
-        raise Malformed(f"twins need r(Σ+1) = Π, which fails at rank {certificate.rank}")
+    kernel_dim = shape.kernel_dim(certificate.rank)
+    if kernel_dim < 0 or (kernel_dim > 0 and not twins.weighted):
+        relation = "≤" if twins.weighted else "="
+        raise Malformed(f"these twins need r(Σ+1) {relation} Π, which fails at rank {certificate.rank}")
+    if kernel_dim == 0 and certificate.flattenings:
+        raise Malformed("twins at the perfect rank have no flattenings")
     drawn = certificate.rank - certificate.base_points * (certificate.orbit_length - 1)
     if twins.planted and drawn < twins.terms:
         raise Malformed(f"the twins {name!r:.40} need {twins.terms} base and free points to be planted in")

@@ -10,9 +10,12 @@ def overclaim(certificate: Certificate) -> str | None:
     """Why the recorded ranks would prove nothing even if they were right, or None."""
     if certificate.passed:
         return None
-    if certificate.twins:
-        return f"it records kernel dimension {certificate.kernel_dim}, but twins need 0"
     shape, rank = certificate.full_shape, certificate.rank
+    if certificate.twins:
+        needed = shape.kernel_dim(rank)
+        if certificate.kernel_dim != needed:
+            return f"it records kernel dimension {certificate.kernel_dim}, but twins need {needed}"
+        return f"it records conormal dimension {certificate.conormal_dim or 0}, but twins need {needed}"
     if certificate.kind == "defect":
         expected = max(0, shape.kernel_dim(rank))
         return f"it records {_by_flattenings(certificate)}, but a defect needs more than {expected}"
@@ -26,19 +29,12 @@ def overclaim(certificate: Certificate) -> str | None:
 
 def mismatch(certificate: Certificate, method: str | None = None, threads: int = 1) -> str | None:
     """How the facts at the certificate's points differ from the recorded ones, or None if they agree."""
-    if certificate.flattenings:
+    if certificate.flattenings and not certificate.twins:
         return _flattenings_mismatch(certificate)
     points, method = points_of(certificate), method or certificate.method
     threads = useful_threads(points, threads) if points.base_points else 1
     if certificate.twins:
-        found_flaw = flaw(points, method, threads)
-        if certificate.kernel_dim == (None if found_flaw else 0):
-            return None
-        return (
-            f"it records twins, but {found_flaw}"
-            if found_flaw
-            else "it records a failure, but the twins hold"
-        )
+        return _twins_mismatch(certificate, flaw(points, method, threads))
     found = examine(points, method, threads)
     recorded, actual = (
         (each.kernel_dim, each.hessian_rank, each.further_kernel_dims) for each in (certificate, found)
@@ -48,6 +44,14 @@ def mismatch(certificate: Certificate, method: str | None = None, threads: int =
         if recorded == actual
         else f"it records {_ranks(*recorded)}, but its points give {_ranks(*actual)}"
     )
+
+
+def _twins_mismatch(certificate: Certificate, found_flaw: str | None) -> str | None:
+    if found_flaw:
+        return None if certificate.kernel_dim is None else f"it records twins, but {found_flaw}"
+    if certificate.kernel_dim != certificate.full_shape.kernel_dim(certificate.rank):
+        return "it records a failure, but the twins hold"
+    return _flattenings_mismatch(certificate) if certificate.flattenings else None
 
 
 def _flattenings_mismatch(certificate: Certificate) -> str | None:

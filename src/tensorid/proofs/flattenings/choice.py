@@ -102,11 +102,15 @@ _SMALL_WORK = 2 * 10**8
 
 def for_defect(shape: Shape, rank: int) -> list[Flattening]:
     """Flattenings that may show the secant variety to be smaller than expected, cheapest first."""
+    return for_conormal(shape, rank, max(0, shape.kernel_dim(rank)) + 1)
+
+
+def for_conormal(shape: Shape, rank: int, needed: int) -> list[Flattening]:
+    """Flattenings that may give so many conormal directions together, cheapest first."""
     dims, degree = shape.dims, degree_of(shape.dims, shape.degrees)
-    expected = max(0, shape.size - rank * (shape.dimension + 1))
     useful = [f for f in candidates(dims, degree, rank) if f.pairs(dims, rank)]
     chosen = _within_limits(useful, lambda some: conormal_cost(shape, rank, some), shape, rank)
-    return chosen if sum(flattening.pairs(dims, rank) for flattening in chosen) > expected else []
+    return chosen if sum(flattening.pairs(dims, rank) for flattening in chosen) >= needed else []
 
 
 def for_confinement(shape: Shape, rank: int) -> list[Flattening]:

@@ -10,14 +10,15 @@ from typing import cast
 from tensorid.errors import InputError
 from tensorid.proofs.certificates import Certificate, examine
 from tensorid.proofs.field.compiled import interpreting
+from tensorid.proofs.general.by_flattenings import for_twins, with_flattenings
 from tensorid.proofs.general.families import expected_to_fail
 from tensorid.proofs.general.literature import known_exception
 from tensorid.proofs.general.orbit.points import Points
 from tensorid.proofs.general.orbit.ranks import Ranks, kernels_ready, orbit_ranks_of_each
 from tensorid.proofs.general.planner import plans
-from tensorid.proofs.general.planner.constructions import constructions
+from tensorid.proofs.general.planner.constructions import has_constructions, twin_attempts
 from tensorid.proofs.general.planner.memory import MEMORY_LIMIT, memory_of
-from tensorid.proofs.general.planner.sequence import attempts, twin_attempts
+from tensorid.proofs.general.planner.sequence import attempts
 from tensorid.proofs.general.secants import secant_upper_bound
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -120,22 +121,30 @@ def _search(
     yield best
 
 
-def has_twin_constructions(shape: Shape) -> bool:
+def has_twin_constructions(shape: Shape, rank: int | None = None) -> bool:
     """Whether `prove_twins` has anything to try."""
-    return shape.order >= 3 and shape.perfect and bool(constructions(shape, every=not shape.degrees))
+    rank = rank or shape.subgeneric_rank + 1
+    if shape.order < 3 or shape.kernel_dim(rank) < 0:
+        return False
+    return (shape.kernel_dim(rank) == 0 or bool(for_twins(shape, rank))) and has_constructions(shape, rank)
 
 
-def prove_twins(shape: Shape, method: str = "auto", seed: int = 0, threads: int = 1) -> Certificate:
-    """The first twins that pass at rank Π/(Σ+1) of a perfect shape, or else the last that were tried."""
-    if not has_twin_constructions(shape):
-        raise ValueError(f"there is no construction of twins for the shape {shape}")
+def prove_twins(
+    shape: Shape, method: str = "auto", seed: int = 0, threads: int = 1, rank: int | None = None
+) -> Certificate:
+    """The first twins that pass, or else the last that were tried. By default the rank is Π/(Σ+1)."""
+    rank = rank or shape.subgeneric_rank + 1
+    if not has_twin_constructions(shape, rank):
+        raise ValueError(f"there is no construction of twins for the shape {shape} at rank {rank}")
     found = None
-    for how, points in twin_attempts(shape, method, seed):
+    for how, points in twin_attempts(shape, rank, method, seed):
         found = examine(points, how, useful_threads(points, threads))
+        if found.kernel_dim:
+            found = with_flattenings(found)
         if found.passed:
             break
     if found is None:
-        raise too_large(shape, shape.subgeneric_rank + 1)
+        raise too_large(shape, rank)
     return found
 
 

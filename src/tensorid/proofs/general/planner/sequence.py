@@ -6,21 +6,14 @@ from itertools import count, islice
 from tensorid.proofs import algorithm
 from tensorid.proofs.field.primes import primes_below
 from tensorid.proofs.general.orbit.points import Points
-from tensorid.proofs.general.planner import costs, plans
-from tensorid.proofs.general.planner.constructions import constructions, planted_constructions
+from tensorid.proofs.general.planner import plans
 from tensorid.proofs.general.planner.memory import MEMORY_LIMIT, memory_of
-from tensorid.proofs.general.twins.construction import Construction
 from tensorid.proofs.varieties.shapes import Shape
 
 _PLANS = 40
 _PLANS_FOR_EXCEPTION = 6
-_FIRST_PLANS_FOR_TWINS = 6
-_PLANS_FOR_TWINS = 24
-_PLANTED_CONSTRUCTIONS = 3
-_PLANS_FOR_PLANTING = 12
 _DENSE_SIZE_FOR_EXCEPTION = 1000
 _DENSE_SIZE_FOR_SYMMETRIC = 3000
-_DENSE_SIZE_FOR_TWINS = 300
 _ROOM_FOR_FURTHER = 200000
 
 
@@ -51,40 +44,3 @@ def attempts(
     if algorithm.memory(shape, rank) <= MEMORY_LIMIT:
         for prime in primes:
             yield "dense", Points(shape, rank, prime, rank, 1, seed, next(numbers), None, further)
-
-
-def twin_attempts(shape: Shape, method: str, seed: int) -> Iterator[tuple[str, Points]]:
-    """A few plans for each construction that suits, then more, then the other constructions.
-
-    Planted twins are the quickest, and come first in the ordinary shapes that need not keep their plans. The
-    literal algorithm comes last, unless it is cheap or was asked for.
-    """
-    rank, numbers, large = shape.subgeneric_rank + 1, count(), plans.choose_prime(1)
-    suited = constructions(shape, every=False)
-    fits = algorithm.memory(shape, rank) <= MEMORY_LIMIT
-    if shape.degrees and method == "auto":
-        fits = shape.size <= _DENSE_SIZE_FOR_TWINS
-
-    def orbits(twins: Construction, first: int, last: int) -> Iterator[tuple[str, Points]]:
-        for plan in islice(plans.plans(shape, rank, twins=twins), first, last) if method == "auto" else ():
-            yield "orbit", plan.points(shape, rank, seed, next(numbers), twins=twins)
-
-    def literal(twins: Construction) -> tuple[str, Points]:
-        return "dense", Points(shape, rank, large, rank - twins.terms, 1, seed, next(numbers), twins=twins)
-
-    if costs.model_of(shape) == costs.LARGE:
-        for twins in planted_constructions(shape)[:_PLANTED_CONSTRUCTIONS]:
-            yield from orbits(twins, 0, _PLANS_FOR_PLANTING)
-    for twins in suited:
-        yield from orbits(twins, 0, _FIRST_PLANS_FOR_TWINS)
-        if fits and (method == "dense" or shape.size <= _DENSE_SIZE_FOR_TWINS):
-            yield literal(twins)
-    most = _FIRST_PLANS_FOR_TWINS if shape.degrees else _PLANS_FOR_TWINS
-    for twins in suited if most > _FIRST_PLANS_FOR_TWINS else ():
-        yield from orbits(twins, _FIRST_PLANS_FOR_TWINS, most)
-    every = constructions(shape, every=True)
-    for twins in every:
-        if twins not in suited:
-            yield from orbits(twins, 0, most)
-    if fits:
-        yield from map(literal, every)

@@ -1,5 +1,5 @@
-"""Two decompositions of one tensor, which show that a perfect shape is not identifiable at rank Π/(Σ+1).
+"""Two decompositions of one tensor, which show that a rank is not identifiable.
 
-docs/proofs/method.md has the argument. `construction` proposes the terms in which they differ, and nothing
-rests on it: `proof` checks all that the argument needs.
+docs/proofs/twins.md has the argument. `construction` proposes the terms in which they differ, and nothing
+rests on it: `proof` checks all that the argument needs. `families` is the theorem for three families.
 """

@@ -11,8 +11,11 @@ h(t)/(t·∏(t − tⱼ)) at 0 and ∞ cancel, and those at the tᵢ add up to z
 a_D = 0, and uses Σ aᵢ ⊗ cᵢpᵢ = Σ (aᵢ − a₁) ⊗ cᵢpᵢ. "planted" is an exchange whose first side takes the place
 of points that were drawn anyway, and keeps their vectors in mode 1. So its terms can begin orbits.
 
+Those three multiply the cᵢ into mode 1, which must be plain. "weighted" is "halves" with the cᵢ kept apart,
+as the terms' weights, and so it suits every shape.
+
 A symmetric group of dₖ modes is dₖ modes with the same eₖ, μₖ and matrix. Its number in a construction's
-name is dₖ·eₖ. The cᵢ go into mode 1, so that must be a plain mode.
+name is dₖ·eₖ.
 """
 
 import re
@@ -24,8 +27,17 @@ import numpy as np
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.varieties.shapes import Shape
 
-MAX_DEGREE = 64
-"""The largest D."""
+MAX_DEGREE = {"exchange": 64, "planted": 64, "halves": 64, "weighted": 1000}
+"""The largest D of each kind."""
+
+
+class Side(NamedTuple):
+    """The t terms that one twin has, and the other lacks."""
+
+    vectors: Integers
+    """(t, n₁ + … + n_d), one term a row."""
+    weights: Integers
+    """The number by which each term is multiplied."""
 
 
 class Construction(NamedTuple):
@@ -40,23 +52,23 @@ class Construction(NamedTuple):
         >>> Construction.parse("exchange 0 3 3").terms
         5
         """
-        if not re.fullmatch("(exchange 0|planted 0|halves)( (0|[2-9]|[1-9][0-9]))+", name):
+        if not re.fullmatch("(exchange 0|planted 0|halves|weighted)( (0|[2-9]|[1-9][0-9]{1,3}))+", name):
             raise ValueError(f"{name!r:.40} names no construction of twins")
         kind, *numbers = name.split()
-        degrees = tuple(map(int, numbers))
-        if not 2 <= sum(degrees) <= MAX_DEGREE or (kind == "halves" and sum(degrees) % 2):
-            raise ValueError(
-                f"the degrees of {name!r:.40} must add up to 2 to {MAX_DEGREE}, evenly for halves"
-            )
-        return cls(kind, degrees)
+        found = cls(kind, tuple(map(int, numbers)))
+        if not 2 <= sum(found.degrees) <= MAX_DEGREE[kind]:
+            raise ValueError(f"the degrees of {name!r:.40} must add up to 2 to {MAX_DEGREE[kind]}")
+        if not found.exchanges and sum(found.degrees) % 2:
+            raise ValueError(f"the degrees of {name!r:.40} must add up to an even number")
+        return found
 
     def __str__(self) -> str:
         return " ".join([self.kind, *map(str, self.degrees)])
 
     @property
-    def terms(self) -> int:
-        """t, the number of terms on each side."""
-        return sum(self.degrees) // 2 if self.kind == "halves" else sum(self.degrees) - 1
+    def exchanges(self) -> bool:
+        """Whether it is an exchange, planted or not. Otherwise each side has half of the curve's points."""
+        return self.kind in ("exchange", "planted")
 
     @property
     def planted(self) -> bool:
@@ -64,15 +76,31 @@ class Construction(NamedTuple):
         return self.kind == "planted"
 
     @property
+    def weighted(self) -> bool:
+        return self.kind == "weighted"
+
+    @property
+    def terms(self) -> int:
+        """t, the number of terms on each side."""
+        return sum(self.degrees) - 1 if self.exchanges else sum(self.degrees) // 2
+
+    @property
     def added_terms(self) -> int:
         """How many terms of a twin lie outside the orbits and the free points."""
         return 0 if self.planted else self.terms
 
     def fits(self, shape: Shape) -> bool:
-        """Whether it is defined here: mode 1 is plain, and each group has a whole eₖ other than 1."""
+        """Whether it is defined here: each group has a whole eₖ other than 1, and the cᵢ have a place."""
         pairs = zip(self.degrees, shape.groups, strict=False)
         whole = all(total % group.degree == 0 and total != group.degree for total, group in pairs)
-        return whole and len(self.degrees) <= len(shape.dims) and shape.slices > 1
+        return whole and len(self.degrees) <= len(shape.dims) and (self.weighted or shape.slices > 1)
+
+    def curves(self, shape: Shape) -> list[int]:
+        """eₖ for every group."""
+        totals = [*self.degrees, *[0] * (len(shape.dims) - len(self.degrees))]
+        if not shape.degrees:
+            return totals
+        return [total // degree for total, degree in zip(totals, shape.degrees, strict=True)]
 
     def residues_needed(self, shape: Shape) -> int:
         vectors = sum(size * width for size, width in zip(shape.dims, self._widths(shape), strict=True))
@@ -80,35 +108,29 @@ class Construction(NamedTuple):
 
     def sides(
         self, shape: Shape, residues: Integers, prime: int, hosts: Integers | None = None
-    ) -> list[Integers] | None:
-        """Two arrays (t, n₁ + … + n_d), one term a row, or None if the tᵢ are not distinct.
+    ) -> list[Side] | None:
+        """The two sides, or None if the tᵢ are not distinct.
 
         `hosts` are the t vectors that the first side of an exchange is to have in mode 1.
         """
-        dims, total, degrees = shape.dims, sum(self.degrees), self._curves(shape)
-        nodes, shifts = residues[:total].tolist(), residues[total : total + len(dims)].tolist()
-        *earlier, last = (mode for mode, degree in enumerate(degrees) if degree)
-        if shape.degrees:  # The last μₖ would need a root, so the last tᵢ gives way instead.
-            product = prod(pow(shifts[mode], shape.degrees[mode], prime) for mode in (*earlier, last))
-            nodes[-1] = -product * pow(prod(-t for t in nodes[:-1]), -1, prime) % prime
-        else:
-            shifts[last] = (
-                prod(-t for t in nodes) * pow(prod(shifts[mode] for mode in earlier), -1, prime) % prime
-            )
-        if len(set(nodes)) < total:
+        total, terms, curves = sum(self.degrees), self.terms, self.curves(shape)
+        nodes, shifts = self._nodes_and_shifts(shape, residues, prime)
+        inverses = _reciprocal_coefficients(nodes, prime)
+        if not inverses.all():
             return None
-        inverses = np.array([[t * prod(t - u for u in nodes if u != t) % prime] for t in nodes])
-        weights = np.array([[pow(inverse, -1, prime)] for (inverse,) in inverses.tolist()])
+        coefficients = np.array([pow(inverse, -1, prime) for inverse in inverses.tolist()])
 
-        powers = np.array([[t**e % prime for e in range(max(degrees) + 1)] for t in nodes])
+        powers = np.ones((total, max(curves) + 1), dtype=np.int64)
+        for exponent in range(max(curves)):
+            powers[:, exponent + 1] = powers[:, exponent] * nodes % prime
         vectors: list[Integers] = []
-        start = total + len(dims)
-        for size, width, degree, shift in zip(dims, self._widths(shape), degrees, shifts, strict=True):
+        start = total + len(curves)
+        for size, width, degree, shift in zip(shape.dims, self._widths(shape), curves, shifts, strict=True):
             matrix = residues[start : start + size * width].reshape(width, size)
             start += size * width
-            if self.kind != "halves" and not vectors:
+            if self.exchanges and not vectors:
                 if hosts is not None:
-                    matrix = hosts * inverses[:-1] % prime
+                    matrix = hosts * inverses[:-1, None] % prime
                 vectors.append(np.vstack([matrix, np.zeros((1, size), dtype=np.int64)]))
             elif degree:
                 curve = np.column_stack([(powers[:, degree] + shift) % prime, powers[:, 1:degree]])
@@ -116,23 +138,38 @@ class Construction(NamedTuple):
             else:
                 vectors.append(matrix.repeat(total, axis=0))
 
-        def side(first_mode: Integers, chosen: slice) -> Integers:
-            return np.hstack([first_mode * weights % prime, *vectors[1:]])[chosen]
+        def side(first_mode: Integers, weights: Integers, chosen: slice) -> Side:
+            if not self.weighted:
+                first_mode, weights = first_mode * weights[:, None] % prime, np.ones_like(weights)
+            return Side(np.hstack([first_mode, *vectors[1:]])[chosen], weights[chosen] % prime)
 
-        if self.kind != "halves":
-            return [side(vectors[0], slice(None, -1)), side(vectors[0] - vectors[0][0], slice(1, None))]
-        return [side(vectors[0], slice(None, self.terms)), side(-vectors[0], slice(self.terms, None))]
+        first = side(vectors[0], coefficients, slice(None, terms))
+        if self.exchanges:
+            return [first, side(vectors[0] - vectors[0][0], coefficients, slice(1, None))]
+        return [first, side(vectors[0], -coefficients, slice(terms, None))]
 
-    def _curves(self, shape: Shape) -> list[int]:
-        """eₖ for every group."""
-        totals = [*self.degrees, *[0] * (len(shape.dims) - len(self.degrees))]
-        return (
-            [total // degree for total, degree in zip(totals, shape.degrees, strict=True)]
-            if shape.degrees
-            else totals
-        )
+    def _nodes_and_shifts(self, shape: Shape, residues: Integers, prime: int) -> tuple[Integers, list[int]]:
+        """The tᵢ and the μₖ: the first residues, with one of them changed so that the two products agree."""
+        total = sum(self.degrees)
+        nodes, shifts = residues[:total].tolist(), residues[total : total + len(shape.dims)].tolist()
+        *earlier, last = (group for group, degree in enumerate(self.degrees) if degree)
+        if shape.degrees:  # The last μₖ would need a root, so the last tᵢ gives way instead.
+            product = prod(pow(shifts[group], shape.degrees[group], prime) for group in (*earlier, last))
+            nodes[-1] = -product * pow(prod(-t for t in nodes[:-1]), -1, prime) % prime
+        else:
+            others = prod(shifts[mode] for mode in earlier)
+            shifts[last] = prod(-t for t in nodes) * pow(others, -1, prime) % prime
+        return np.array(nodes), shifts
 
     def _widths(self, shape: Shape) -> list[int]:
         """The number of random vectors in each group."""
-        widths = [max(1, degree) for degree in self._curves(shape)]
-        return widths if self.kind == "halves" else [self.terms, *widths[1:]]
+        widths = [max(1, degree) for degree in self.curves(shape)]
+        return [self.terms, *widths[1:]] if self.exchanges else widths
+
+
+def _reciprocal_coefficients(nodes: Integers, prime: int) -> Integers:
+    """1/cᵢ = tᵢ·∏(tᵢ − tⱼ), which is 0 where a node is repeated."""
+    products = np.ones_like(nodes)
+    for factors in nodes - nodes[:, None] + np.diag(nodes):
+        products = products * factors % prime
+    return products

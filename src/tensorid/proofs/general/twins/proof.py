@@ -1,4 +1,7 @@
-"""What twins must satisfy: equal sums, different terms, and a nonsingular tangent matrix."""
+"""What twins must satisfy: r terms each, equal sums, different terms, and independent tangent spaces.
+
+At the perfect rank that is all. Below it they also need flattenings, which `by_flattenings` checks.
+"""
 
 from itertools import accumulate
 from math import prod
@@ -9,7 +12,7 @@ from tensorid.proofs.field import linalg
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.general.orbit.points import Points
 from tensorid.proofs.general.orbit.ranks import nonsingular_with
-from tensorid.proofs.general.twins.construction import Construction
+from tensorid.proofs.general.twins.construction import Construction, Side
 from tensorid.proofs.varieties.products import monomials, tangent_matrix
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -17,23 +20,25 @@ _ENTRIES_AT_ONCE = 1 << 22
 
 
 def flaw(points: Points, method: str, threads: int = 1) -> str | None:
-    """Why the twins at these points prove nothing, or None if they hold.
+    """Why these points give no twins with independent tangent spaces, or None if they do.
 
-    The proof needs only the first tangent matrix. The format asks for both, unless the twins are planted.
+    The proof needs only the first tangent matrix. For "exchange" and "halves" the format asks for both.
     """
-    shape, prime, planted = points.shape, points.prime, _construction(points).planted
-    if shape.kernel_dim(points.rank) != 0:
-        return "the tangent matrices are not square"
+    shape, prime, twins = points.shape, points.prime, _construction(points)
     drawn, sides = _draw(points)
-    if not sides or not all(side.all() for side in sides):
+    if not sides or not all(side.vectors.all() and side.weights.all() for side in sides):
         return "the construction degenerates"
+    if any(len(side.vectors) != twins.terms or len(side.weights) != twins.terms for side in sides):
+        return f"a side does not have {twins.terms} terms"
+    ranked = 1 if twins.planted or twins.weighted else 2
     if method == "orbit" and points.base_points:
-        nonsingular = nonsingular_with(points, drawn, [] if planted else sides, threads)
+        added = [] if twins.planted else [side.vectors for side in sides[:ranked]]
+        independent = nonsingular_with(points, drawn, added, threads)
     else:
-        twins = twin_decompositions(points)[: 1 if planted else 2]
-        matrices = (tangent_matrix(factors, prime, np.int32, shape.degrees) for factors in twins)
-        nonsingular = all(linalg.rank(matrix, prime) == shape.size for matrix in matrices)
-    if not nonsingular:
+        decompositions = twin_decompositions(points)[:ranked]
+        matrices = (tangent_matrix(factors, prime, np.int32, shape.degrees) for factors in decompositions)
+        independent = all(linalg.rank(matrix, prime) == points.rank * shape.parameters for matrix in matrices)
+    if not independent:
         return "a tangent matrix is singular"
     if _normal_forms(sides[0], shape, prime) == _normal_forms(sides[1], shape, prime):
         return "the two decompositions are the same"
@@ -49,9 +54,15 @@ def twin_decompositions(points: Points) -> list[list[Integers]]:
         hosts = [*range(0, orbits, points.orbit_length), *range(orbits, points.rank)][-twins.terms :]
         shared = [np.delete(factor, hosts, axis=1) for factor in shared]
     return [
-        [np.hstack(pair) for pair in zip(shared, _by_mode(side, points.shape.dims), strict=True)]
+        [np.hstack(pair) for pair in zip(shared, _by_group(side.vectors, points.shape), strict=True)]
         for side in sides
     ]
+
+
+def twin_weights(points: Points) -> list[Integers]:
+    """The r numbers by which the terms of each decomposition are multiplied. All are 1, unless "weighted"."""
+    shared = np.ones(points.rank - _construction(points).terms, dtype=np.int64)
+    return [np.concatenate([shared, side.weights]) for side in _draw(points)[1]]
 
 
 def _construction(points: Points) -> Construction:
@@ -60,7 +71,7 @@ def _construction(points: Points) -> Construction:
     return points.twins
 
 
-def _draw(points: Points) -> tuple[tuple[Integers, Integers], list[Integers]]:
+def _draw(points: Points) -> tuple[tuple[Integers, Integers], list[Side]]:
     """What `points.draw` gives, with planted terms in place; and the two sides, unless they degenerate."""
     shape, twins, drawn = points.shape, _construction(points), points.draw()
     hosts, slices = drawn[0][-twins.terms :], shape.slices
@@ -70,22 +81,23 @@ def _draw(points: Points) -> tuple[tuple[Integers, Integers], list[Integers]]:
     sides = twins.sides(shape, residues, points.prime, hosts[:, :slices] if twins.planted else None)
     if sides and twins.planted:
         # Mode 1 stays as it was drawn, whatever the construction gave, as runs of blocks rely on it.
-        hosts[:, slices:] = sides[0][:, slices:]
-        return drawn, [hosts, sides[1]]
+        hosts[:, slices:] = sides[0].vectors[:, slices:]
+        return drawn, [Side(hosts, np.ones(len(hosts), dtype=np.int64)), sides[1]]
     return drawn, sides or []
 
 
-def _by_mode(side: Integers, dims: tuple[int, ...]) -> list[Integers]:
-    return [side.T[end - size : end] for size, end in zip(dims, accumulate(dims), strict=True)]
+def _by_group(vectors: Integers, shape: Shape) -> list[Integers]:
+    return [vectors.T[end - size : end] for size, end in zip(shape.dims, accumulate(shape.dims), strict=True)]
 
 
-def _equal_sums(sides: list[Integers], shape: Shape, prime: int) -> bool:
+def _equal_sums(sides: list[Side], shape: Shape, prime: int) -> bool:
     """Whether the difference is zero in each of its Π entries, found as a product of two tall matrices."""
+    first, second = sides
+    factors = _by_group(np.vstack([first.vectors, second.vectors]), shape)
     left, *others = (
-        monomials(vectors, degree, prime)
-        for vectors, (_, degree) in zip(_by_mode(np.vstack(sides), shape.dims), shape.groups, strict=True)
+        monomials(factor, group.degree, prime) for factor, group in zip(factors, shape.groups, strict=True)
     )
-    right = np.array([[1] * len(sides[0]) + [-1] * len(sides[1])])
+    right = np.concatenate([first.weights, -second.weights])[None]
     for factor in others:
         shorter = len(left) < len(right)
         longer = ((left if shorter else right)[:, None] * factor % prime).reshape(-1, left.shape[1])
@@ -95,13 +107,13 @@ def _equal_sums(sides: list[Integers], shape: Shape, prime: int) -> bool:
     return not any(part.any() for part in parts)
 
 
-def _normal_forms(side: Integers, shape: Shape, prime: int) -> list[list[int]]:
+def _normal_forms(side: Side, shape: Shape, prime: int) -> list[list[int]]:
     """The terms in sorted order, each as its first entry and its vectors scaled to begin with 1."""
     dims, degrees = shape.dims, shape.degrees or (1,) * len(shape.dims)
-    leading = side[:, [0, *accumulate(dims[:-1])]].tolist()
+    leading = side.vectors[:, [0, *accumulate(dims[:-1])]].tolist()
     inverses = np.array([[pow(value, -1, prime) for value in term] for term in leading])
-    scaled = (side * inverses.repeat(dims, axis=1) % prime).tolist()
+    scaled = (side.vectors * inverses.repeat(dims, axis=1) % prime).tolist()
     return sorted(
-        [prod(map(pow, term, degrees)) % prime, *vectors]
-        for term, vectors in zip(leading, scaled, strict=True)
+        [weight * prod(map(pow, term, degrees)) % prime, *vectors]
+        for weight, term, vectors in zip(side.weights.tolist(), leading, scaled, strict=True)
     )
