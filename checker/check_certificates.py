@@ -5,6 +5,7 @@ VERIFIED (exit status 0) or NOT VERIFIED (1). A file that cannot be read gives s
 """
 
 import argparse
+import json
 import lzma
 import random
 import re
@@ -16,15 +17,23 @@ from contextlib import closing
 from heapq import heappush, heappushpop
 from math import inf
 from pathlib import Path
+from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))
 
 from manifest import files_in, is_store, read_store
-from specification import MAX_LINE, Rejected, kind, parse, shape_of
-from theorems import MAX_SIZE, Claim, Coverage
+from specification import MAX_LINE, Rejected, kind, parse, require, shape_of, statement
+from theorems import MAX_SIZE, SWEEPS, Claim, Coverage, sweep_of
 from verification import verify
 
 MOST_GAPS_SHOWN = 100
+MAX_ANSWER = 10**5
+
+
+class InputLine(NamedTuple):
+    place: str
+    text: bytes
+    from_answer: bool = False
 
 
 class Inputs:
@@ -32,39 +41,63 @@ class Inputs:
 
     def __init__(self, args: argparse.Namespace) -> None:
         self.files: list[Path] = []
+        self.listed_lines: dict[Path, int] = {}
         self.claims: list[Claim] = []
         self.problems: list[str] = []
         self.first, self.last = (args.first, args.up_to or inf) if args.first else (1, inf)
         for path in map(Path, args.files):
             if is_store(path):
                 self._add_store(path, args.first, args.up_to)
-                if (path / "symmetric").is_dir():
-                    self._add_store(path / "symmetric")
+                for inner in (path / sweep for sweep in SWEEPS[1:]):
+                    if inner.is_dir():
+                        self._add_store(inner)
             else:
                 self.files += filter(self._may_overlap, files_in(path)) if path.is_dir() else [path]
 
     def _add_store(self, directory: Path, start: int | None = None, up_to: int | None = None) -> None:
         """Its claim is cut down to the sizes that are read, unless the sizes to cover are given."""
         store = read_store(directory)
-        first, last = start or max(store.claim.first, self.first), up_to or min(store.claim.last, self.last)
+        first = start or max(store.ranges[0].first, self.first)
+        last = up_to or min(store.ranges[-1].last, self.last)
         opened = [file for file in store.files if file.first <= self.last and self.first <= file.last]
         self.problems += store.problems(opened)
         self.files += [file.path for file in opened if file.path.is_file()]
-        self.claims += [store.claim._replace(first=first, last=last)] if first <= last else []
+        self.listed_lines |= {file.path: file.lines for file in opened}
+        if first <= last:
+            self.claims.append(store.claim(first, last))
 
     def _may_overlap(self, path: Path) -> bool:
         named = re.search(r"([0-9]{6,})-([0-9]{6,})\.jsonl", path.name)
         return not named or (int(named[1]) <= self.last and self.first <= int(named[2]))
 
-    def lines(self) -> Iterator[tuple[str, bytes]]:
-        """Each line with its place. A line that is too long ends its file."""
+    def lines(self) -> Iterator[InputLine]:
+        """Each line of a certificate. A line that is too long ends its file."""
         for file in self.files:
-            opener, name = lzma.open if file.suffix == ".xz" else open, str(file)
+            opener, name, number = lzma.open if file.suffix == ".xz" else open, str(file), 0
+            listed = self.listed_lines.get(file)
+            longest = MAX_ANSWER if listed is None else MAX_LINE
             with opener(sys.stdin.fileno() if name == "-" else file, "rb") as stream:
-                for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE + 1), b""), 1):
-                    yield f"{name}:{number}", line
-                    if len(line) > MAX_LINE:
+                for number, text in enumerate(iter(lambda: stream.readline(longest + 1), b""), 1):  # noqa: B023
+                    line = InputLine(f"{name}:{number}", text)
+                    yield from within_answer(line) if listed is None and b'"verdict"' in text else [line]
+                    if len(text) > longest:
                         break
+            if listed is not None and number != listed:
+                self.problems.append(f"{name}: it has {number} lines, and not the manifest's {listed}")
+
+
+def within_answer(line: InputLine) -> list[InputLine]:
+    """The certificates in a line from `tensorid generic --json`. Any other line stays as it is."""
+    try:
+        answer = json.loads(line.text)
+    except (RecursionError, ValueError):
+        return [line]
+    if type(answer) is not dict or not {"verdict", "certificate"} <= answer.keys():
+        return [line]
+    found = [answer[key] for key in ("certificate", "defect") if answer.get(key)]
+    require(found, f"{line.place}: this answer holds no certificate, so there is nothing to replay")
+    texts = dict.fromkeys(json.dumps(each, separators=(",", ":")).encode() for each in found)
+    return [InputLine(line.place, text, from_answer=True) for text in texts]
 
 
 class Sample:
@@ -73,79 +106,86 @@ class Sample:
     def __init__(self, size: int, seed: int) -> None:
         self.size, self.random, self.heaps = size, random.Random(seed), defaultdict(list)
 
-    def offer(self, kind: str, place: str, line: bytes) -> None:
+    def offer(self, kind: str, line: InputLine) -> None:
         heap = self.heaps[kind]
-        (heappush if len(heap) < self.size else heappushpop)(heap, (self.random.random(), place, line))
+        (heappush if len(heap) < self.size else heappushpop)(heap, (self.random.random(), line))
 
-    def drawn(self) -> list[tuple[str, bytes]]:
+    def drawn(self) -> list[InputLine]:
         firsts = set(map(max, self.heaps.values()))
         ranked = [(each in firsts, *each) for heap in self.heaps.values() for each in heap]
-        return [(place, line) for _, _, place, line in sorted(ranked, reverse=True)[: self.size]]
+        return [line for _, _, line in sorted(ranked, reverse=True)[: self.size]]
 
 
 def described(certificate: dict) -> str:
     """Lines with one description are replayed by the same code."""
-    shape, claim = shape_of(certificate), kind(certificate)
-    symmetric = "symmetric, " * shape.symmetric
-    if certificate["flattenings"]:
-        young = any(":" in name for name in certificate["flattenings"])
-        return f"{symmetric}{claim} by {'Young' if young else 'ordinary'} flattenings"
-    if certificate["twins"]:
-        claim = f"twins by {certificate['twins'].split()[0]}"
+    shape, claim, names = shape_of(certificate), kind(certificate), certificate["flattenings"]
+    words = [] if sweep_of(shape) == "ordinary" else [sweep_of(shape)]
+    flattenings = f"{'Young' if any(':' in name for name in names) else 'ordinary'} flattenings"
+    if claim in ("defect", "confinement"):
+        return ", ".join([*words, f"{claim} by {flattenings}"])
+    if claim == "twins":
+        words.append(f"twins by {certificate['twins'].split()[0]}")
     else:
         step = "S7b" if certificate["hessian_rank"] == shape.parameters - 1 else "S7a"
-        claim = f"step {step} with {len(certificate['further_kernel_dims'])} further"
+        words.append(f"step {step} with {len(certificate['further_kernel_dims'])} further")
+    if names:
+        words.append(flattenings)
     grading = (certificate["grading"] or "unnamed").split()[0]
-    return f"{symmetric}{claim}, {certificate['method']}, {grading} grading"
+    return ", ".join([*words, certificate["method"], f"{grading} grading"])
 
 
 def check(args: argparse.Namespace, coverage: Coverage) -> tuple[bool, str]:
-    inputs, held, bad, read, costliest = Inputs(args), Counter(), 0, Counter(), (-1, "", b"")
-    sample = Sample(args.sample, args.seed) if args.sample else None
-    for problem in inputs.problems:
-        print(problem, flush=True)
+    inputs, held, bad, read, costliest = Inputs(args), Counter(), 0, Counter(), (-1, None)
+    sample, answers = Sample(args.sample, args.seed) if args.sample else None, False
 
-    def judge(place: str, line: bytes, replay: bool) -> dict | None:
+    def judge(line: InputLine, replay: bool) -> dict | None:
         nonlocal bad
         try:
-            certificate = parse(line)
+            certificate = parse(line.text)
             if args.first and not inputs.first <= shape_of(certificate).size <= inputs.last:
                 return None
             if replay:
                 verify(certificate, args.literal)
                 held[described(certificate)] += 1
+                if line.from_answer:
+                    print(f"{line.place}: {statement(certificate)}", flush=True)
             return certificate
         except Rejected as why:
             bad += 1
-            print(f"{place}: {why}", flush=True)
+            print(f"{line.place}: {why}", flush=True)
             return None
 
-    for place, line in inputs.lines():
-        if certificate := judge(place, line, replay=not (sample or args.costliest)):
-            read["symmetric" if certificate["degrees"] else "ordinary"] += 1
+    for line in inputs.lines():
+        answers = answers or line.from_answer
+        if certificate := judge(line, replay=not (sample or args.costliest)):
+            read[sweep_of(shape_of(certificate))] += 1
             if inputs.claims or args.up_to:
                 coverage.add(certificate)
-            if args.costliest and not certificate["flattenings"]:
+            if args.costliest and kind(certificate) in ("hessian", "twins"):
                 work = shape_of(certificate).size ** 3 // certificate["orbit_length"] ** 2
-                costliest = max(costliest, (work, place, line))
+                costliest = max(costliest, (work, line))
             if sample:
-                sample.offer(described(certificate), place, line)
-    chosen = dict(sample.drawn() if sample else [])
-    if costliest[1]:
-        print(f"The costliest is {costliest[1]}: {costliest[2].decode().strip()}", flush=True)
-        chosen[costliest[1]] = costliest[2]
-    for place, line in chosen.items():
-        judge(place, line, replay=True)
+                sample.offer(described(certificate), line)
+    for problem in inputs.problems:
+        print(problem, flush=True)
+    chosen = sample.drawn() if sample else []
+    if line := costliest[1]:
+        print(f"The costliest is {line.place}: {line.text.decode().strip()}", flush=True)
+        chosen = list(dict.fromkeys([*chosen, line]))
+    for line in chosen:
+        judge(line, replay=True)
 
     summary = [f"{held.total()} hold, {bad} do not"]
     if sample or args.costliest:
-        summary += [
-            f"replayed only {len(chosen)} of {read.total()}" + f" (--seed {args.seed})" * bool(sample)
-        ]
+        seed = f" (--seed {args.seed})" if sample else ""
+        summary.append(f"replayed only {len(chosen)} of {read.total()}{seed}")
+    if answers:
+        summary.append("of an answer, only its certificates are checked")
     if inputs.problems:
-        summary += [f"{len(inputs.problems)} of the files differ from the manifest"]
+        summary.append("the files differ from the manifest")
     if args.up_to and not inputs.claims:
-        inputs.claims.append(Claim(set(read) == {"symmetric"}, inputs.first, args.up_to))
+        sweep = next(iter(read)) if len(read) == 1 else "ordinary"
+        inputs.claims.append(Claim(sweep, inputs.first, args.up_to))
     claims = [claim._replace(only_identifiability=args.only_identifiability) for claim in inputs.claims]
     missing = [count_gaps(coverage, claim) for claim in claims]
     summary += [
@@ -179,7 +219,7 @@ def main() -> int:
         "files",
         nargs="*",
         default=["-"],
-        help="a store, .jsonl(.xz) files or directories of them; - is stdin",
+        help="a store, .jsonl(.xz) files, directories of them, or an answer of `generic --json`; - is stdin",
     )
     add("--sample", type=positive, metavar="N", help="read every line, but replay only N")
     add("--seed", type=int, default=random.SystemRandom().randrange(10**9), help="draw the same sample again")

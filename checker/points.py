@@ -8,17 +8,19 @@ from typing import NamedTuple
 
 from flint import fmpz
 from geometry import Shape
-from specification import LABELLED, afford, construction, free_points, planted, require, shape_of
+from specification import LABELLED, afford, construction, free_points, require, shape_of
 
 Point = list[list[int]]
 """One vector for each group."""
+Term = tuple[int, Point]
+"""A coefficient, and the point whose tensor it multiplies."""
 
 
 class Points(NamedTuple):
     """Orbits of length g through the base points, and free points. `others` are added to them later.
 
-    The others are the further points, or the t terms of the first side and then the t of the second. The
-    first side of planted twins is among the base and free points already.
+    The others are the further points, or the points of those `sides` of twins whose tangent spaces count.
+    Planted twins have none, as their first side is among the base and free points already.
     """
 
     shape: Shape
@@ -28,6 +30,11 @@ class Points(NamedTuple):
     base: list[Point]
     free: list[Point]
     others: list[Point]
+    sides: tuple[list[Term], ...] = ()
+
+    def terms(self) -> list[Term]:
+        """The r terms of the line, or those of the first twin. Not for planted twins."""
+        return [(1, point) for point in self.expanded()] + (self.sides[0] if self.sides else [])
 
     def expanded(self) -> list[Point]:
         q, g = self.q, self.g
@@ -55,7 +62,10 @@ def draw(certificate: dict) -> Points:
     shape, numbers = shape_of(certificate), [certificate[name] for name in LABELLED]
     (_, q, m, g, _, _), f = numbers, free_points(certificate)
     label = ":".join(map(str, ["tensorid", 1, shape, *numbers]))
-    words = stream(label, (m + f + 180) * sum(shape.dims))
+    twins = construction(certificate) if certificate["twins"] else None
+    # Twins take at most 2t + d residues, and 2t vectors in any group.
+    later = 3 * twins.t + 1 if twins else len(certificate["further_kernel_dims"])
+    words = stream(label, (m + f + 1 + later) * sum(shape.dims))
     residues = (1 + word % (q - 1) for word in words)
 
     def random_points(count: int) -> list[Point]:
@@ -67,12 +77,17 @@ def draw(certificate: dict) -> Points:
     on_a_curve = g > 1 and shape.degrees[0] == 1 and not (certificate["grading"] or "").startswith("loose")
     for point in base if on_a_curve else []:
         point[0] = [pow(point[0][1], j, q) for j in range(shape.dims[0])]
-    others = sides(certificate, residues, base + free) if certificate["twins"] else further
-    if planted(certificate):
-        t = len(others) // 2
-        drawn = (base + free)[:-t] + others[:t]
-        base, free = drawn[:m], drawn[m:]
-    return Points(shape, q, g, weights(shape, g, certificate["grading"], shifts), base, free, others)
+    points = Points(shape, q, g, weights(shape, g, certificate["grading"], shifts), base, free, further)
+    if not twins:
+        return points
+
+    first, second = sides(certificate, residues, base + free)
+    require(len(first) == len(second) == twins.t, f"a side does not have {twins.t} terms")
+    if twins.word == "planted":
+        drawn = (base + free)[: -twins.t] + [point for _, point in first]
+        return points._replace(base=drawn[:m], free=drawn[m:], sides=(first, second))
+    ranked = first if twins.word == "weighted" else first + second
+    return points._replace(others=[point for _, point in ranked], sides=(first, second))
 
 
 def weights(shape: Shape, g: int, grading: str | None, s: list[list[int]]) -> list[list[int]]:
@@ -117,10 +132,11 @@ def strides(shape: tuple[int, ...], g: int, order: list[int], s: list[list[int]]
     return [result[k] for k in range(len(shape))]
 
 
-def sides(certificate: dict, residues: Iterator[int], drawn: list[Point]) -> list[Point]:
+def sides(certificate: dict, residues: Iterator[int], drawn: list[Point]) -> tuple[list[Term], list[Term]]:
     """The terms in which the twins differ. No proof rests on how they are made."""
     (shape, degrees), q = shape_of(certificate), certificate["prime"]
-    exchange, e, t = construction(certificate)
+    word, e, t = construction(certificate)
+    exchange = word in ("exchange", "planted")
     tau = list(islice(residues, t + 1 if exchange else 2 * t))
     mu = list(islice(residues, len(shape)))
     *earlier, last = (k for k, degree in enumerate(e) if degree)
@@ -140,14 +156,16 @@ def sides(certificate: dict, residues: Iterator[int], drawn: list[Point]) -> lis
     def c(i: int) -> int:
         return pow(tau[i] * prod(tau[i] - x for x in tau if x != tau[i]), -1, q)
 
-    def term(i: int, vector: list[int]) -> Point:
-        factor = c(i)
-        return [[factor * x % q for x in vector], *(p(k, i) for k in range(1, len(shape)))]
+    def term(i: int, sign: int, vector: list[int]) -> Term:
+        coefficient, rest = sign * c(i) % q, [p(k, i) for k in range(1, len(shape))]
+        if word == "weighted":
+            return coefficient, [vector, *rest]
+        return 1, [[coefficient * x % q for x in vector], *rest]
 
     if not exchange:
-        return [term(i, p(0, i) if i < t else [-x for x in p(0, i)]) for i in range(2 * t)]
-    if planted(certificate):
+        return [term(i, 1, p(0, i)) for i in range(t)], [term(i, -1, p(0, i)) for i in range(t, 2 * t)]
+    if word == "planted":
         v[0] = [[x * pow(c(i), -1, q) for x in drawn[i - t][0]] for i in range(t)]
     a = [*v[0], [0] * shape[0]]
-    second = [term(i, [x - y for x, y in zip(a[i], a[0], strict=True)]) for i in range(1, t + 1)]
-    return [term(i, a[i]) for i in range(t)] + second
+    second = [term(i, 1, [x - y for x, y in zip(a[i], a[0], strict=True)]) for i in range(1, t + 1)]
+    return [term(i, 1, a[i]) for i in range(t)], second

@@ -3,6 +3,7 @@
 import json
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 from flint import fmpz
 from geometry import Shape
@@ -21,6 +22,16 @@ KEYS[4] = {*KEYS[3], *ADDED_IN_4}
 
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple)
 _GRADING = [re.compile(f"(?:{names}) ([1-9][0-9]*)") for names in ("strides|steps", "strides|steps|loose")]
+_TWINS = {"exchange": (2, 64), "halves": (2, 64), "planted": (3, 64), "weighted": (4, 1000)}
+"""For each construction, the first format that has it, and its largest D."""
+
+
+class Construction(NamedTuple):
+    """The first word of the twins' name, the degree eₖ of the curve in each group, and t."""
+
+    word: str
+    e: list[int]
+    t: int
 
 
 class Rejected(Exception):
@@ -46,9 +57,17 @@ def shape_of(certificate: dict) -> Shape:
 
 def kind(certificate: dict) -> str:
     """What a line sets out to prove: `hessian`, `twins`, `defect` or `confinement`."""
+    if certificate["twins"] is not None:
+        return "twins"
     if certificate["flattenings"]:
         return "confinement" if certificate["conormal_dim"] is None else "defect"
-    return "hessian" if certificate["twins"] is None else "twins"
+    return "hessian"
+
+
+def statement(certificate: dict) -> str:
+    """What a line proves, if it holds."""
+    verdict = "identifiable" if kind(certificate) in ("hessian", "confinement") else "not identifiable"
+    return f"{shape_of(certificate)} is {verdict} at rank {certificate['rank']}"
 
 
 def parse(line: bytes) -> dict:
@@ -67,24 +86,18 @@ def parse(line: bytes) -> dict:
         named = type(grading) is str and _GRADING[shape.symmetric].fullmatch(grading)
         require(named and int(named[1]) < 2**31 - 1, "an unknown grading")
 
-    if certificate["flattenings"] != []:
-        _check_flattenings(certificate, shape)
-        return certificate
-    require(certificate["conormal_dim"] is certificate["confined_dim"] is None, "it names no flattening")
-    kernel_dim, hessian_rank = recorded = [certificate["kernel_dim"], certificate["hessian_rank"]]
-    if certificate["twins"] is None:
+    names = certificate["flattenings"]
+    require(type(names) is list and all(type(name) is str for name in names), "not a list of flattenings")
+    require(names or certificate["conormal_dim"] is certificate["confined_dim"] is None, "no flattening")
+    if kind(certificate) == "twins":
+        _check_twins(certificate, shape)
+    elif kind(certificate) == "hessian":
         most = 100 if certificate["format"] >= 3 else 4
         require(1 <= m * g <= r and len(further) <= most, "too many or too few points")
+        recorded = [certificate["kernel_dim"], certificate["hessian_rank"]]
         require(whole(recorded) and recorded == required(shape, r), "it records no proof")
     else:
-        require(r * shape.parameters == shape.size, "the rank is not Π/(Σ+1)")
-        require(free_points(certificate) >= 0, "too many shared terms")
-        if planted(certificate):
-            hosts = m + free_points(certificate)
-            require(certificate["format"] >= 3, "planted twins are not in this format")
-            require(hosts >= construction(certificate)[2], "too few points to plant the twins in")
-        no_ranks = whole([kernel_dim]) and (kernel_dim, hessian_rank, further) == (0, None, [])
-        require(no_ranks, "it records no twins")
+        _check_flattenings(certificate, shape)
     return certificate
 
 
@@ -97,27 +110,26 @@ def required(shape: Shape, r: int) -> list[int]:
     return [ell, (ell + 1) * rest if s7a else height - 1]
 
 
-def planted(certificate: dict) -> bool:
-    return str(certificate["twins"]).startswith("planted")
-
-
 def free_points(certificate: dict) -> int:
-    added = 0 if certificate["twins"] is None or planted(certificate) else construction(certificate)[2]
-    return certificate["rank"] - certificate["base_points"] * certificate["orbit_length"] - added
+    shared = certificate["rank"]
+    if kind(certificate) == "twins" and (twins := construction(certificate)).word != "planted":
+        shared -= twins.t
+    return shared - certificate["base_points"] * certificate["orbit_length"]
 
 
-def construction(certificate: dict) -> tuple[bool, list[int], int]:
-    """Whether the twins are an exchange, planted or not; the degree eₖ of the curve in each group; and t."""
+def construction(certificate: dict) -> Construction:
     name, (dims, degrees) = certificate["twins"], shape_of(certificate)
-    known = type(name) is str and re.fullmatch("(exchange|planted|halves)( 0| [1-9][0-9]*)+", name)
+    known = type(name) is str and re.fullmatch(f"({'|'.join(_TWINS)})( 0| [1-9][0-9]*)+", name)
     require(known, "unknown twins")
-    exchange, numbers = not name.startswith("halves"), [int(word) for word in name.split()[1:]]
-    total = sum(numbers)
-    require(len(numbers) <= len(dims) and 2 <= total <= 64, "the degrees are out of range")
+    word, numbers = known[1], [int(number) for number in name.split()[1:]]
+    exchange, total, (since, most) = word in ("exchange", "planted"), sum(numbers), _TWINS[word]
+    require(certificate["format"] >= since, f"{word} twins are not in this format")
+    require(len(numbers) <= len(dims) and 2 <= total <= most, "the degrees are out of range")
     require(numbers[0] == 0 if exchange else total % 2 == 0, "the degrees do not suit the construction")
     e, left = zip(*map(divmod, numbers + [0] * len(dims), degrees), strict=True)
-    require(degrees[0] == 1 and 1 not in e and not any(left), "the degrees do not suit the shape")
-    return exchange, list(e), total - 1 if exchange else total // 2
+    require(1 not in e and not any(left), "the degrees do not suit the shape")
+    require(degrees[0] == 1 or word == "weighted", "only weighted twins suit a shape with no plain mode")
+    return Construction(word, list(e), total - 1 if exchange else total // 2)
 
 
 def _keys(line: bytes) -> dict:
@@ -147,10 +159,27 @@ def _shape(certificate: dict) -> Shape:
     return Shape.of(dims, degrees)
 
 
+def _check_twins(certificate: dict, shape: Shape) -> None:
+    twins, free = construction(certificate), free_points(certificate)
+    ell = shape.size - certificate["rank"] * shape.parameters
+    require(ell == 0 or (ell > 0 and twins.word == "weighted"), "the rank does not suit these twins")
+    require(free >= 0, "too many shared terms")
+    if twins.word == "planted":
+        require(certificate["base_points"] + free >= twins.t, "too few points to plant the twins in")
+    ranks = [
+        certificate[key] for key in ("kernel_dim", "hessian_rank", "further_kernel_dims", "confined_dim")
+    ]
+    require(whole(ranks[:1]) and ranks == [ell, None, [], None], "it records no twins")
+    if ell == 0:
+        require(not certificate["flattenings"], "twins at the perfect rank have no flattenings")
+    else:
+        conormal_dim = certificate["conormal_dim"]
+        require(whole([conormal_dim]) and conormal_dim == ell, f"these twins need conormal dimension {ell}")
+
+
 def _check_flattenings(certificate: dict, shape: Shape) -> None:
     """The names themselves are read when the line is replayed."""
-    names, r = certificate["flattenings"], certificate["rank"]
-    require(type(names) is list and all(type(name) is str for name in names), "not a list of flattenings")
+    r = certificate["rank"]
     plain = {"method": "dense", "base_points": r, "orbit_length": 1, "kernel_dim": None, "hessian_rank": None}
     require(all(certificate[key] == value for key, value in (plain | ADDED_IN_2).items()), "not plain points")
     conormal_dim, confined_dim = certificate["conormal_dim"], certificate["confined_dim"]

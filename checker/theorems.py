@@ -16,6 +16,7 @@ from geometry import Shape, monomial_count
 from specification import kind, shape_of
 
 MAX_SIZE = 10**6
+SWEEPS = ("ordinary", "symmetric")
 PERFECT_AND_IDENTIFIABLE = ("5x4x3", "3x2x2x2")
 _FIRST_FAILURES = {
     **{"4x4x3": 5, "4x4x4": 6, "6x6x3": 8, "2x2x2x2x2": 5},
@@ -23,23 +24,32 @@ _FIRST_FAILURES = {
     **{"S3(3)x2": 5, "S2(4)x5": 6, "S2(4)xS2(4)": 14, "S2(5)xS2(4)": 19},
 }
 _LARGEST_SPORADIC = 150
+_COUNTED = {
+    "ordinary": {"twins": "twins", "defects_certified": "defect", "confined": "confinement"},
+    "symmetric": {"twins": "twins", "defective": "defect"},
+}
+"""For each sweep, the counts that stand for shapes with a certificate, and its kind."""
 
 
 class Claim(NamedTuple):
     """That the balanced shapes of one sweep, from one size to another, have their certificates."""
 
-    symmetric: bool
+    sweep: str
     first: int
     last: int
     only_identifiability: bool = False
     may_cite: bool = True
     """Whether the literature may stand in for a certificate of flattenings, which formats 1 and 2 lack."""
+    counts: tuple[tuple[str, int], ...] = ()
+    """What a store states of these sizes, or of some of them."""
 
     def __str__(self) -> str:
-        claims = "identifiability and generic ranks" if self.symmetric else "all three claims"
+        claims = "all three claims" if self.sweep == "ordinary" else "identifiability and generic ranks"
         what = "identifiability" if self.only_identifiability else claims
+        if self.sweep != "ordinary":
+            what += f" of {self.sweep} shapes"
         sizes = f"up to size {self.last}" if self.first == 1 else f"from size {self.first} to {self.last}"
-        return f"{what}{' of symmetric shapes' * self.symmetric} {sizes}"
+        return f"{what} {sizes}"
 
 
 class Line(NamedTuple):
@@ -51,7 +61,11 @@ class Line(NamedTuple):
     conormal_dim: int | None
 
 
-def balanced_shapes(symmetric: bool, first: int, last: int) -> Iterator[Shape]:
+def sweep_of(shape: Shape) -> str:
+    return "symmetric" if shape.symmetric else "ordinary"
+
+
+def balanced_shapes(sweep: str, first: int, last: int) -> Iterator[Shape]:
     """The shapes of a sweep with n₁ ≤ b, in the order of `_key`. No symmetric group has size 2."""
 
     def in_front(dims: tuple[int, ...], degrees: tuple[int, ...], size: int, degree: int) -> Iterator[Shape]:
@@ -68,7 +82,8 @@ def balanced_shapes(symmetric: bool, first: int, last: int) -> Iterator[Shape]:
             for lower in range(1, degree + 1) if has_room else ():
                 yield from in_front((n, *dims), longer, total, lower)
 
-    for highest in takewhile(lambda d: monomial_count(3, d) <= last, count(2)) if symmetric else [1]:
+    symmetric_degrees = takewhile(lambda degree: monomial_count(3, degree) <= last, count(2))
+    for highest in symmetric_degrees if sweep == "symmetric" else [1]:
         yield from in_front((), (), 1, highest)
 
 
@@ -83,7 +98,7 @@ def tested_rank(shape: Shape) -> int:
         case (3, n), (1, 2) if n % 2 == 0:
             return 3 * n // 2 - 2
         case (2, 2, n), (1, 1, 2):
-            return 2 * n - 2 - (n >= 4)
+            return 2 * n - 3 if n >= 4 else 2 * n - 2
         case (n, 3), (2, 2):
             return 3 * n - 4
     return _FIRST_FAILURES.get(str(shape), top + 1) - 1 if shape.size <= _LARGEST_SPORADIC else top
@@ -148,7 +163,7 @@ class Coverage:
     def __init__(self) -> None:
         self.notes: Counter[str] = Counter()
         self._database = sqlite3.connect("")
-        self._database.execute("CREATE TABLE lines (symmetric, key, line)")
+        self._database.execute("CREATE TABLE lines (sweep, key, line)")
 
     def close(self) -> None:
         self._database.close()
@@ -157,13 +172,14 @@ class Coverage:
         shape = shape_of(certificate)
         if shape.size <= MAX_SIZE:
             line = [kind(certificate), *(certificate[name] for name in Line._fields[1:])]
-            row = shape.symmetric, _key(shape), json.dumps(line)
+            row = sweep_of(shape), _key(shape), json.dumps(line)
             self._database.execute("INSERT INTO lines VALUES (?, ?, ?)", row)
 
     def gaps(self, claim: Claim) -> Iterator[str]:
         """The shapes and the sorted lines come in the same order, so one pass matches them."""
-        query = "SELECT key, line FROM lines WHERE symmetric = ? ORDER BY key"
-        with closing(self._database.execute(query, [claim.symmetric])) as rows:
+        query = "SELECT key, line FROM lines WHERE sweep = ? ORDER BY key"
+        shapes_with = Counter()
+        with closing(self._database.execute(query, [claim.sweep])) as rows:
             groups, key, group = groupby(rows, lambda row: row[0]), b"", iter(())
             for shape in balanced_shapes(*claim[:3]):
                 wanted = _key(shape)
@@ -172,6 +188,11 @@ class Coverage:
                 lines = [Line(*json.loads(line)) for _, line in group] if key == wanted else []
                 for name in missing(shape, lines, claim, self.notes):
                     yield f"{shape} has no certificate of {name}"
+                shapes_with.update({line.kind for line in lines})
+        for name, stated in () if claim.only_identifiability else claim.counts:
+            needed = _COUNTED[claim.sweep].get(name)
+            if needed and shapes_with[needed] < stated:
+                yield f"the store counts {stated} as {name}, but only {shapes_with[needed]} shapes have that"
 
 
 def _key(shape: Shape) -> bytes:

@@ -102,11 +102,13 @@ def confined_dimension(points: Points, names: list[str]) -> int:
 
 
 def _full(points: Points, names: list[str]) -> Iterator[tuple[Flattening, np.ndarray, np.ndarray]]:
-    """The flattenings whose matrix at the sum T of the points has rank rρ, with both kernels of it."""
-    shape, q, r = points.shape, points.q, len(points.base)
+    """The flattenings whose matrix at the sum T of the terms has rank rρ, with both kernels of it."""
+    coefficients, vectors = zip(*points.terms(), strict=True)
+    shape, q, r = points.shape, points.q, len(vectors)
     afford(r * shape.size // shape.widths[0], r * shape.widths[0])
-    first, *rest = monomial_values(points.base, shape.degrees, q)
-    tensor = multiply_add(0, first.T, _rows([np.ones((r, 1)), *rest], q), q).ravel()
+    first, *rest = monomial_values(vectors, shape.degrees, q)
+    column = reduced(np.array(coefficients, dtype=float)[:, None], q)
+    tensor = multiply_add(0, first.T, _rows([column, *rest], q), q).ravel()
     for each in [flattening(name, shape, q) for name in names]:
         matrix = each.matrix(tensor, q)
         afford(max(matrix.shape) ** 2)

@@ -1,7 +1,9 @@
 """One line before both judges, the audit and the outside checker."""
 
 import json
+from importlib import import_module
 
+import numpy as np
 import pytest
 from oracle import checker
 
@@ -9,6 +11,7 @@ from tensorid import check
 from tensorid.pipeline.audit.directory import audit
 from tensorid.pipeline.certificates import replay
 from tensorid.pipeline.certificates.format import Malformed, NewerFormat, parse
+from tensorid.proofs.general.twins.construction import Construction, Side
 
 
 def complaints(certificate, tmp_path):
@@ -41,3 +44,29 @@ def assert_refused_unreplayed(certificate, change):
     except (Malformed, NewerFormat):
         return
     assert replay.overclaim(found)
+
+
+def forge(monkeypatch, change):
+    """No line can name false sides, so change the construction in both programs.
+
+    `change` maps both sides and the prime to two others. A side has a row for each term: its coordinates, and
+    last its weight.
+    """
+    points = import_module("points")
+    ours, theirs = Construction.sides, points.sides
+
+    def our_sides(*given):
+        rows = (np.column_stack(side) for side in ours(*given))
+        return [Side(side[:, :-1], side[:, -1]) for side in change(*rows, given[3])]
+
+    def their_sides(certificate, *others):
+        sides = theirs(certificate, *others)
+        rows = (np.array([[*np.concatenate(point), weight] for weight, point in side]) for side in sides)
+        ends = np.cumsum(certificate["shape"])
+        return [
+            [(int(row[-1]), [vector.tolist() for vector in np.split(row, ends)[:-1]]) for row in side]
+            for side in change(*rows, certificate["prime"])
+        ]
+
+    monkeypatch.setattr(Construction, "sides", our_sides)
+    monkeypatch.setattr(points, "sides", their_sides)

@@ -172,10 +172,10 @@ def test_the_range_needs_its_twins_and_its_last_size(run, lines):
 
 
 def test_its_range_is_the_sweep_s():
-    for symmetric, enumerate_ in (False, enumerate_shapes), (True, enumerate_symmetric_shapes):
+    for sweep, enumerate_ in ("ordinary", enumerate_shapes), ("symmetric", enumerate_symmetric_shapes):
         for first, last in (1, 2000), (1001, 1500), (105, 105):
             ours = [str(shape) for shape in enumerate_(last, first) if not shape.unbalanced]
-            theirs = list(theorems.balanced_shapes(symmetric, first, last))
+            theirs = list(theorems.balanced_shapes(sweep, first, last))
             assert sorted(map(str, theirs)) == sorted(ours)
             assert theirs == sorted(theirs, key=theorems._key)
 

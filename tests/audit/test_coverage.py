@@ -68,13 +68,13 @@ def confinement(rank):
     ],
 )
 def test_each_claim_needs_its_own_kind_of_line(shape, lines, gaps):
-    claim = theorems.Claim(False, 1, 1000, may_cite=False)
+    claim = theorems.Claim("ordinary", 1, 1000, may_cite=False)
     assert list(theorems.missing(theirs(parse_shape(shape)), lines, claim, Counter())) == gaps
 
 
 @pytest.mark.parametrize(("shape", "line"), [("4x4x3", hessian(4, 4, 0)), ("3x2x2x2", hessian(3, 0))])
 def test_an_earlier_release_may_cite_but_the_checker_says_so(shape, line):
-    notes, claim = Counter(), theorems.Claim(False, 1, 1000)
+    notes, claim = Counter(), theorems.Claim("ordinary", 1, 1000)
     assert list(theorems.missing(theirs(parse_shape(shape)), [line], claim, notes)) == []
     assert ["cited" in note for note in notes] == [True]
 

@@ -6,7 +6,7 @@ from importlib import import_module
 
 import numpy as np
 import pytest
-from audit.both import assert_refused_unreplayed, complaints, rejection
+from audit.both import assert_refused_unreplayed, complaints, forge, rejection
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import LARGEST_PRIME, draw, literal
@@ -20,9 +20,7 @@ from tensorid.proofs.general.twins.construction import Construction
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 from tensorid.proofs.varieties.shapes import Shape
 
-blocks, geometry, points_module, specification = map(
-    import_module, ("blocks", "geometry", "points", "specification")
-)
+blocks, geometry, specification = map(import_module, ("blocks", "geometry", "specification"))
 
 TWINS = Certificate((7, 5, 3, 2), 15, "orbit", 0, 0, 8191, 2, 5, 0, None, "strides 2", (), "exchange 0 3 3")
 PLANTED = replace(TWINS, orbit_length=6, twins="planted 0 3 3")
@@ -30,25 +28,9 @@ FURTHER = Certificate((7, 7, 3), 9, "orbit", 0, 0, 8161, 2, 4, 12, 14, "steps 7"
 GRADINGS = [None, "strides 1", "strides 2147483646", "strides 77", "steps 5", "steps 123456789"]
 
 
-def forge(monkeypatch, change):
-    """No line can name false sides, so change the construction, on rows of coordinates, in both programs."""
-    ours, theirs = Construction.sides, points_module.sides
-
-    def their_sides(certificate, *others):
-        rows = np.array([np.concatenate(term) for term in theirs(certificate, *others)])
-        changed = np.vstack(change(*np.split(rows, 2), certificate["prime"]))
-        return [
-            [vector.tolist() for vector in np.split(row, np.cumsum(certificate["shape"])[:-1])]
-            for row in changed
-        ]
-
-    monkeypatch.setattr(Construction, "sides", lambda *given: list(change(*ours(*given), given[3])))
-    monkeypatch.setattr(points_module, "sides", their_sides)
-
-
 def rescaled(side, prime):
     """The same tensors in reverse order, with a factor moved from mode 2 to mode 1 of 7×5×3×2."""
-    return side[::-1] * np.array([2] * 7 + [pow(2, -1, prime)] * 5 + [1] * 5) % prime
+    return side[::-1] * np.array([2] * 7 + [pow(2, -1, prime)] * 5 + [1] * 6) % prime
 
 
 def with_entry(side, column, value):
@@ -142,10 +124,6 @@ def test_the_replay_compares_every_entry_of_the_sums(monkeypatch):
     assert "sums differ" in replay.mismatch(TWINS)
 
 
-def test_twins_below_the_top_rank_prove_nothing():
-    assert "not square" in proof.flaw(points_of(replace(TWINS, rank=14, base_points=1)), "orbit")
-
-
 def test_step_s7a_applies_to_the_same_cases_in_both():
     """Lemma 2.5 asks for less than Σ, so to apply it too widely would pass a false line."""
     cases = [
@@ -198,7 +176,7 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
             "steps ٧", "any 7", "loose 7", 7, ["steps 7"],
         )),
         *((FURTHER, {"further_kernel_dims": dims}) for dims in (
-            None, 0, [True], [-1], [1.0], [None], [0] * 5, {},
+            None, 0, [True], [-1], [1.0], [None], [0] * 101, {},
         )),
         *((FURTHER, {"twins": name}) for name in ("", False, "exchange 0 3 3")),
         (FURTHER, {"format": 1}), (FURTHER, {"format": 3}), (FURTHER, {"base_points": 0}),
@@ -214,7 +192,7 @@ def test_the_replay_and_the_checker_agree_on_any_points(shape, prime, grading, f
         (TWINS, {"kernel_dim": False}),
         (TWINS, {"kernel_dim": 1}), (TWINS, {"kernel_dim": None}), (TWINS, {"hessian_rank": 0}),
         (TWINS, {"further_kernel_dims": [0]}), (TWINS, {"base_points": 0, "orbit_length": 0}),
-        (TWINS, {"base_points": 0, "orbit_length": 18}), (TWINS, {"twins": "planted 0 3 3"}),
+        (TWINS, {"base_points": 0, "orbit_length": 18}),
         (PLANTED, {"orbit_length": 7}), (PLANTED, {"base_points": 3}), (PLANTED, {"twins": "planted 3 3"}),
         (PLANTED, {"base_points": 4, "orbit_length": 5}), (PLANTED, {"twins": "planted 0 4 3"}),
     ],

@@ -34,8 +34,7 @@ def ours(certificate):
 def theirs(line):
     fields = checker.parse(line)
     points = draw(fields)
-    half = len(points.others) // 2
-    sides = [points.others[:half], points.others[half:]] if fields["twins"] else [points.others]
+    sides = [[point for _, point in side] for side in points.sides] or [points.others]
     hosts = sides[0] if fields["twins"] and fields["twins"].startswith("planted") else []
     return [[point for point in points.expanded() if point not in hosts] + side for side in sides]
 
