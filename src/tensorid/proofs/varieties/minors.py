@@ -1,14 +1,13 @@
 """Steps S2 and S6 for skew shapes: the minors of [I X], and their first and second derivatives.
 
-Minors are linear in each row. So the derivative by an entry of X has a unit vector in place of that row, and
-is made of the minors of the other rows.
+Column i of [I X] is a unit vector. So the derivative of a minor by X[i, j] is, up to sign, another minor: the
+one with column i in place of column k + j. One table of these *moves* gives terms, tangents and Hessians.
 """
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import combinations
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -17,89 +16,102 @@ from tensorid.proofs.field import linalg
 from tensorid.proofs.field.residues import Integers
 
 
-@lru_cache(maxsize=16)
+class Moves(NamedTuple):
+    """The derivative of entry `target` by coordinate `variable` of X is `sign` times entry `source`.
+
+    The moves are sorted by target. All other derivatives are zero.
+    """
+
+    target: Integers
+    variable: Integers
+    source: Integers
+    sign: Integers
+
+
+@lru_cache(maxsize=1)
 def subsets(n: int, k: int) -> Integers:
-    """One increasing row for each set of k among n columns. The result is shared, and read-only.
+    """One increasing row for each set of k among n columns. The result is shared.
 
     >>> subsets(4, 2).tolist()
     [[0, 1], [0, 2], [1, 2], [0, 3], [1, 3], [2, 3]]
     """
-    if k == 0:
-        return np.zeros((1, 0), np.int64)
-    # The sets whose last member is s are the first C(s, k−1) smaller sets, each with s added.
-    counts = np.array([comb(last, k - 1) for last in range(n)])
-    smaller = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    table = np.column_stack([subsets(n, k - 1)[smaller], np.repeat(np.arange(n), counts)])
-    table.flags.writeable = False
+    table = np.zeros((1, 0), np.int64)
+    for members in range(1, k + 1):
+        # The sets that end in s are the first C(s, members − 1) smaller sets, each with s added.
+        counts = np.array([comb(last, members - 1) for last in range(n - k + members)])
+        smaller = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        table = np.column_stack([table[smaller], np.repeat(np.arange(len(counts)), counts)])
     return table
 
 
-@lru_cache(maxsize=16)
-def faces(n: int, k: int) -> Integers:
-    """For each set of `subsets` and each of its members, the position of the set without that member."""
-    binomials = np.array([[comb(member, place) for place in range(k + 1)] for member in range(n)])
+@lru_cache(maxsize=1)
+def moves(n: int, k: int) -> Moves:
+    """The table for Ak(n). The result is shared."""
     members, places = subsets(n, k), np.arange(k)
+    # A *face* is a set without one of its members. Its position is found as that of any set.
+    binomials = np.array([[comb(member, place) for place in range(k + 1)] for member in range(n)])
     stays, moves_down = binomials[members, places + 1], binomials[members, places]
-    before = np.cumsum(stays, axis=1) - stays
-    after = moves_down.sum(axis=1, keepdims=True) - np.cumsum(moves_down, axis=1)
-    table: Integers = before + after
-    table.flags.writeable = False
-    return table
+    faces = np.cumsum(stays - moves_down, axis=1) - stays + moves_down.sum(axis=1, keepdims=True)
+
+    # For each face and each column of I that it lacks, the set of both, and the sign of that column in it.
+    entry, place = np.nonzero(members < k)
+    sources, signs = np.zeros((2, comb(n, k - 1), k), np.int64)
+    sources[faces[entry, place], members[entry, place]] = entry
+    signs[faces[entry, place], members[entry, place]] = 1 - 2 * (place & 1)
+
+    entry, place = np.nonzero(members >= k)
+    face, column = faces[entry, place], members[entry, place] - k
+    which, row = np.nonzero((signs != 0)[face])
+    at = face[which] * k + row
+    sign = signs.ravel()[at] * (1 - 2 * (place & 1))[which]
+    return Moves(entry[which], row * (n - k) + column[which], sources.ravel()[at], sign)
 
 
-def full_rows(point: Sequence[Integers], prime: int) -> Integers:
-    """[I X]."""
-    return np.hstack([np.eye(len(point), dtype=np.int64), np.array(point, np.int64) % prime])
-
-
-def wedge(rows: Integers, prime: int) -> Integers:
-    """The maximal minors of the rows, by Laplace's expansion along each new first row."""
-    n, minors = rows.shape[1], np.ones(1, np.int64)
-    for k, row in enumerate(rows[::-1], 1):
-        minors = (row[subsets(n, k)] * minors[faces(n, k)]) @ _signs(k) % prime
-    return minors
+def terms(factors: Sequence[Integers], prime: int) -> Integers:
+    """The Π × r matrix of the minors at the points, by Laplace's expansion along the rows of X in turn."""
+    k, (width, count) = len(factors), factors[0].shape
+    table, coordinates = moves(k + width, k), np.vstack(factors).astype(np.int64) % prime
+    result = np.zeros((comb(k + width, k), count), np.int64)
+    result[0] = 1
+    # A minor is expanded along the last row of X that it uses. What remains uses only earlier rows.
+    rows = table.variable // width
+    last_rows = np.zeros(len(result), np.int64)
+    np.maximum.at(last_rows, table.target, rows)
+    expanded = np.flatnonzero(rows == last_rows[table.target])
+    for row in range(k):
+        target, variable, source, sign = (each[expanded[rows[expanded] == row]] for each in table)
+        starts = np.flatnonzero(np.diff(target, prepend=-1))
+        products = coordinates[variable] * sign[:, None] * result[source]
+        result[target[starts]] = np.add.reduceat(products, starts) % prime
+    return result
 
 
 def tangent_matrix(factors: Sequence[Integers], prime: int, dtype: DTypeLike = np.int64) -> NDArray[Any]:
     """The Π × r(Σ+1) matrix with, for each point, its term and then the derivatives by X, row by row."""
-    k, (width, terms) = len(factors), factors[0].shape
-    n = k + width
-    members, entries = subsets(n, k), np.arange(comb(n, k))[:, None]
-    transposed = np.zeros((terms, 1 + k * width, len(entries)), dtype)
-    for term, block in enumerate(transposed):
-        rows = full_rows([factor[:, term] for factor in factors], prime)
-        block[0] = wedge(rows, prime)
-        for row in range(k):
-            others = (-1) ** row * wedge(np.delete(rows, row, axis=0), prime)
-            derivatives = np.zeros((n, len(entries)), np.int64)
-            derivatives[members, entries] = others[faces(n, k)] * _signs(k) % prime
-            block[1 + row * width : 1 + (row + 1) * width] = derivatives[k:]
-    return transposed.reshape(-1, len(entries)).T
+    k, width = len(factors), len(factors[0])
+    target, variable, source, sign = moves(k + width, k)
+    values = terms(factors, prime).T
+    transposed = np.zeros((len(values), 1 + k * width, values.shape[1]), dtype)
+    for term, block in zip(values, transposed, strict=True):
+        block[0] = term
+        block[1 + variable, target] = sign * term[source] % prime
+    return transposed.reshape(-1, values.shape[1]).T
 
 
 def hessians(forms: Integers, point: Sequence[Integers], prime: int) -> Integers:
-    """The Σ × Σ matrix of the second derivatives of each form by X. Two entries of one row give zero."""
-    rows = full_rows(point, prime)
-    k, n = rows.shape
-    result = np.zeros((len(forms), k, n - k, k, n - k), np.int64)
-    pairs = list(combinations(range(k), 2))
-    others = np.array([wedge(np.delete(rows, pair, axis=0), prime) for pair in pairs])
+    """The Σ × Σ matrix of the second derivatives of each form by X.
+
+    The derivative of a form is a form on the moves' sources. Its values on the tangent vectors are one row.
+    """
+    k, width = len(point), len(point[0])
+    target, variable, source, sign = moves(k + width, k)
+    term = terms([vector[:, None] for vector in point], prime)[:, 0]
+    is_source = np.bincount(source, minlength=len(term)) > 0
+    place, needed = np.cumsum(is_source) - 1, is_source[target]
+    tangents = np.zeros((is_source.sum(), k * width), np.int32)
+    tangents[place[target[needed]], variable[needed]] = (sign * term[source])[needed]
+    result, derived = np.empty((len(forms), k * width, k * width), np.int64), np.zeros_like(tangents)
     for form, hessian in zip(forms % prime, result, strict=True):
-        # The coefficient of the form at eⱼ ∧ eₘ ∧ (a set of k−2 columns), for all j and m in X.
-        coefficients = _take_out(_take_out(form, n, k)[k:], n, k - 1)[:, k:]
-        blocks = linalg.matmul(others, coefficients.reshape((n - k) ** 2, -1).T, prime)
-        for (first, second), block in zip(pairs, blocks.reshape(-1, n - k, n - k), strict=True):
-            hessian[first, :, second] = (-1) ** (first + second + 1) * block % prime
-            hessian[second, :, first] = hessian[first, :, second].T
-    return result.reshape(len(forms), k * (n - k), k * (n - k))
-
-
-def _take_out(forms: Integers, n: int, k: int) -> Integers:
-    """From forms on sets of k columns, along the last axis, to their values at eⱼ ∧ (a set of k−1)."""
-    result = np.zeros((*forms.shape[:-1], n, comb(n, k - 1)), np.int64)
-    result[..., subsets(n, k), faces(n, k)] = forms[..., None] * _signs(k)
+        derived[place[source], variable] = sign * form[target]
+        hessian[:] = linalg.matmul(derived.T, tangents, prime)
     return result
-
-
-def _signs(k: int) -> Integers:
-    return (-1) ** np.arange(k)
