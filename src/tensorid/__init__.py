@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from tensorid.analysis.api.read import Model, read
     from tensorid.analysis.api.result import CheckResult
     from tensorid.proofs.certificates import Certificate
-    from tensorid.proofs.general.verdict import GenericRankResult, GenericResult, generic, generic_rank
+    from tensorid.proofs.general.results import GenericRankResult, GenericResult
+    from tensorid.proofs.general.verdict import generic, generic_rank
     from tensorid.support import workflow_root
 
 __all__ = [
@@ -39,9 +40,9 @@ __all__ = [
 
 _HOMES = {
     "Certificate": "tensorid.proofs.certificates",
-    "GenericResult": "tensorid.proofs.general.verdict",
+    "GenericResult": "tensorid.proofs.general.results",
     "generic": "tensorid.proofs.general.verdict",
-    "GenericRankResult": "tensorid.proofs.general.verdict",
+    "GenericRankResult": "tensorid.proofs.general.results",
     "generic_rank": "tensorid.proofs.general.verdict",
     "CheckResult": "tensorid.analysis.api.result",
     "fit": "tensorid.analysis.api.fit",

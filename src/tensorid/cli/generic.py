@@ -12,9 +12,12 @@ from tensorid.cli import generic_text, shape_arguments
 from tensorid.cli.outputs import output_file
 from tensorid.errors import InputError
 from tensorid.proofs.general import effort
-from tensorid.proofs.general.verdict import answer
-from tensorid.proofs.varieties.parsing import parse_groups
+from tensorid.proofs.general.results import GenericResult
+from tensorid.proofs.general.skew import answers as skew_answers
+from tensorid.proofs.general.verdict import answer, check_options
+from tensorid.proofs.varieties.parsing import parse_groups, parse_skew
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 from tensorid.support import write_atomically
 
 if TYPE_CHECKING:
@@ -52,6 +55,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.points and not args.points.parent.is_dir():
         raise InputError(f"cannot write {args.points}: there is no such directory")
+    result, lines = (
+        _answer_skew(args, skew) if (skew := parse_skew(" ".join(args.shape))) else _answer_product(args)
+    )
+    if args.points and result.certificate:
+        _save_points(args.points, result.certificate)
+    elif args.points:
+        print("No points were written: this answer has no certificate.", file=sys.stderr)
+
+    print(json.dumps(result.to_dict()) if args.json else "\n".join(lines))
+    return _STATUS[result.verdict]
+
+
+def _answer_product(args: argparse.Namespace) -> tuple[GenericResult, list[str]]:
     symmetric = shape_arguments.symmetry(args)
     modes = parse_groups(" ".join(args.shape), symmetric)
     core = None if args.multilinear_rank is None else parse_groups(args.multilinear_rank, symmetric)
@@ -69,16 +85,16 @@ def run(args: argparse.Namespace) -> int:
             name=name,
             watch=progress,
         )
-    if args.points and result.certificate:
-        _save_points(args.points, result.certificate)
-    elif args.points:
-        print("No points were written: this answer has no certificate.", file=sys.stderr)
+    return result, generic_text.generic_lines(modes, core, result, known, asked=asked)
 
-    if args.json:
-        print(json.dumps(result.to_dict()))
-    else:
-        print(*generic_text.generic_lines(modes, core, result, known, asked=asked), sep="\n")
-    return _STATUS[result.verdict]
+
+def _answer_skew(args: argparse.Namespace, shape: Skew) -> tuple[GenericResult, list[str]]:
+    check_options(args.method, args.multilinear_rank or args.symmetric, shape)
+    with generic_text.Progress(shape) as progress:
+        result, known = skew_answers.answer(
+            shape, args.rank, args.method, as_given=bool(args.points), watch=progress
+        )
+    return result, generic_text.generic_lines(shape, None, result, known, asked=args.rank is not None)
 
 
 def _save_points(path: Path, certificate: "Certificate") -> None:
@@ -91,7 +107,7 @@ def _save_points(path: Path, certificate: "Certificate") -> None:
         for prefix, factors in zip(("factor", "twin"), decompositions(certificate), strict=False)
         for mode, factor in enumerate(factors)
     }
-    if certificate.degrees:
+    if certificate.degrees and not certificate.variety:
         arrays["degrees"] = np.array(certificate.degrees)
     buffer = io.BytesIO()
     np.savez(buffer, allow_pickle=False, **arrays, prime=np.int64(certificate.prime))

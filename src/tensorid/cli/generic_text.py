@@ -8,10 +8,14 @@ from itertools import groupby
 
 from tensorid.proofs.general import effort
 from tensorid.proofs.general.knowledge import Knowledge
+from tensorid.proofs.general.results import GenericRankResult, GenericResult
 from tensorid.proofs.general.secants import expected_dimension
-from tensorid.proofs.general.verdict import GenericRankResult, GenericResult
 from tensorid.proofs.varieties.parsing import MAX_DIGITS
 from tensorid.proofs.varieties.shapes import Group, Shape
+from tensorid.proofs.varieties.skew import Skew
+
+Modes = Sequence[Group] | Skew
+"""A shape as the user gave it."""
 
 _LONGEST_RUN = 5
 _SYMMETRIC = "Only terms with the symmetry of the shape count here."
@@ -24,12 +28,14 @@ _SEARCHES = {
 }
 
 
-def spell(modes: Sequence[Group]) -> str:
+def spell(modes: Modes) -> str:
     """The groups as they come, with a long run of equal ones as a power.
 
     >>> spell([Group(10, 2), Group(3)]), spell([Group(3)] + [Group(2)] * 12)
     ('S2(10)x3', '3x2^12')
     """
+    if isinstance(modes, Skew):
+        return str(modes)
     runs = ((str(group), len(list(run))) for group, run in groupby(modes))
     return "x".join(
         f"{name}^{count}" if count > _LONGEST_RUN else "x".join([name] * count) for name, count in runs
@@ -46,7 +52,7 @@ def spell_inside(modes: Sequence[Group], inner: Shape) -> str:
 
 
 def generic_lines(
-    modes: Sequence[Group],
+    modes: Modes,
     core: Sequence[Group] | None,
     result: GenericResult,
     known: Knowledge,
@@ -67,11 +73,11 @@ def generic_lines(
             "",
             f"{verdict}. This is the default rank; --rank asks about another.",
         ]
-    lines += [*_dimension(result, known.shape), result.reason, _SYMMETRIC if result.degrees else None]
+    lines += [*_dimension(result, known.shape), result.reason, _which_terms(modes)]
     return [line for line in lines if line is not None]
 
 
-def generic_rank_lines(modes: Sequence[Group], result: GenericRankResult) -> list[str]:
+def generic_rank_lines(modes: Modes, result: GenericRankResult) -> list[str]:
     if result.generic_rank is None:
         answer = f"a rank from {result.at_least} to {result.at_most} (not settled)"
     else:
@@ -79,10 +85,14 @@ def generic_rank_lines(modes: Sequence[Group], result: GenericRankResult) -> lis
     lines = [f"{spell(modes)}: a general complex tensor has {answer}"]
     if result.at_least != result.expected:
         lines.append(f"Counting parameters would give {result.expected}.")
-    lines.append(result.reason)
-    if result.degrees:
-        lines.append(_SYMMETRIC)
-    return lines
+    return [line for line in (*lines, result.reason, _which_terms(modes)) if line is not None]
+
+
+def _which_terms(modes: Modes) -> str | None:
+    if isinstance(modes, Skew):
+        twin = f" A{modes.n - modes.k}({modes.n}) is the same variety." if 2 * modes.k < modes.n else ""
+        return f"A term is a wedge product of {modes.k} vectors.{twin}"
+    return _SYMMETRIC if Shape.of_groups(modes).degrees else None
 
 
 class Progress:
@@ -91,7 +101,7 @@ class Progress:
     It writes to standard error. A search cannot tell how much of it is left, so a thread reports the time.
     """
 
-    def __init__(self, modes: Sequence[Group]) -> None:
+    def __init__(self, modes: Modes) -> None:
         self._modes, self._step, self._is_announced = modes, "", False
         self._start, self._finished = time.monotonic(), threading.Event()
         self._thread = threading.Thread(target=self._keep_reporting, daemon=True)
@@ -104,8 +114,11 @@ class Progress:
         self._finished.set()
         self._thread.join()
 
-    def __call__(self, shape: Shape, rank: int, kind: str) -> None:
+    def __call__(self, shape: Shape | Skew, rank: int, kind: str) -> None:
         """A search is about to start."""
+        if isinstance(shape, Skew) or isinstance(self._modes, Skew):
+            self._step = f"{_SEARCHES[kind]} at rank {rank} of {shape}"
+            return
         self._step = f"{_SEARCHES[kind]} at rank {rank} of {spell_inside(self._modes, shape)}"
         if kind in ("hessian", "twins") and (seconds := effort.seconds(shape, rank)) > _SILENT_SECONDS / 2:
             self._step += f", estimated at {seconds:,.0f} s on one core"
@@ -121,7 +134,9 @@ class Progress:
     def _report(self) -> None:
         if not self._is_announced:
             self._is_announced = True
-            known = Knowledge.cited(Shape.of_groups(self._modes))
+            known = Knowledge.cited(
+                self._modes if isinstance(self._modes, Skew) else Shape.of_groups(self._modes)
+            )
             print(f"By theorems, {spell(self._modes)}: {_every_rank(known)}.", file=sys.stderr, flush=True)
         print(f"[{time.monotonic() - self._start:.0f} s] {self._step}", file=sys.stderr, flush=True)
 
@@ -149,7 +164,7 @@ def _meaning(result: GenericResult, known: Knowledge) -> str | None:
     return f"{subject} has other decompositions that short, over the complex numbers."
 
 
-def _dimension(result: GenericResult, shape: Shape) -> list[str]:
+def _dimension(result: GenericResult, shape: Shape | Skew) -> list[str]:
     dimension = result.secant_dimension
     if dimension is None:
         return []

@@ -9,7 +9,7 @@ from tensorid.proofs.varieties.parsing import Symmetry
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "shape", nargs="+", metavar="SHAPE", help="such as 5x5x5, 5,5,5, 5 5 5, 2^13 or 'S2(10)x5'"
+        "shape", nargs="+", metavar="SHAPE", help="such as 5x5x5, 5,5,5, 5 5 5, 2^13, 'S2(10)x5' or 'A3(10)'"
     )
     parser.add_argument(
         "--symmetric",

@@ -11,6 +11,8 @@ from tensorid.proofs import algorithm
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.general.orbit.points import Points
 from tensorid.proofs.general.orbit.ranks import orbit_ranks
+from tensorid.proofs.general.skew import orbits as skew_orbits
+from tensorid.proofs.general.skew.orbits import Grading, SkewPoints
 from tensorid.proofs.general.twins import proof
 from tensorid.proofs.general.twins.construction import Construction
 from tensorid.proofs.varieties.shapes import Shape
@@ -153,6 +155,8 @@ def points_of(certificate: Certificate) -> Points:
 
 def decompositions(certificate: Certificate) -> list[list[Integers]]:
     """The r points, or both twins, each as one nₖ × r matrix of residues for each mode."""
+    if certificate.variety:
+        return [skew_points_of(certificate).vectors()]
     points = points_of(certificate)._replace(further_points=0)
     return proof.twin_decompositions(points) if points.twins else [points.expand()]
 
@@ -178,4 +182,33 @@ def examine(points: Points, method: str, threads: int = 1) -> Certificate:
     recipe = shape.dims, rank, method, seed, attempt, prime, base_points, orbit_length
     return Certificate(
         *recipe, kernel_dim, hessian_rank, grading, further, str(twins) if twins else None, shape.degrees
+    )
+
+
+def skew_points_of(certificate: Certificate) -> SkewPoints:
+    """`points_of`, for a skew shape. Raises ValueError if the grading is not one of a skew shape."""
+    return SkewPoints(
+        Skew(certificate.shape[0], certificate.degrees[0]),
+        certificate.rank,
+        certificate.prime,
+        certificate.base_points,
+        certificate.orbit_length,
+        certificate.seed,
+        certificate.attempt,
+        Grading.parse(certificate.grading),
+        len(certificate.further_kernel_dims),
+    )
+
+
+def examine_skew(points: SkewPoints, method: str) -> Certificate:
+    """`examine`, for a skew shape."""
+    shape, rank, prime, base_points, orbit_length, seed, attempt, grading, _ = points
+    kernel_dim, hessian_rank, further = (
+        algorithm.run_with_further(shape, points.expand(), rank, prime)
+        if method == "dense"
+        else skew_orbits.ranks(points)
+    )
+    recipe = shape.dims, rank, method, seed, attempt, prime, base_points, orbit_length
+    return Certificate(
+        *recipe, kernel_dim, hessian_rank, str(grading), further, degrees=shape.degrees, variety="skew"
     )

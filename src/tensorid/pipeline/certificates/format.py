@@ -2,16 +2,17 @@
 
 import json
 import re
-from math import prod
+from math import comb, prod
 from typing import Any
 
 from tensorid.errors import InputError
-from tensorid.proofs.certificates import FORMAT, Certificate, points_of
+from tensorid.proofs.certificates import FORMAT, Certificate, points_of, skew_points_of
 from tensorid.proofs.field.primes import MAX_PRIME, is_prime
 from tensorid.proofs.flattenings.choice import Cost
 from tensorid.proofs.general.by_flattenings import cost_of
 from tensorid.proofs.general.orbit.grading import FAMILIES, MODULUS
 from tensorid.proofs.general.planner.memory import MEMORY_LIMIT, memory_of
+from tensorid.proofs.general.skew import orbits as skew_orbits
 from tensorid.proofs.general.twins.construction import Construction
 from tensorid.proofs.varieties.parsing import MAX_MODES
 from tensorid.proofs.varieties.shapes import Shape
@@ -45,9 +46,6 @@ class NewerFormat(InputError):
 def parse(line: bytes) -> Certificate:
     """The certificate on a line. Its points are checked to exist; its ranks are not checked at all."""
     fields = _fields(line)
-    if fields.get("variety") is not None:
-        raise Malformed(f"the variety {fields['variety']!r:.40} is unknown")
-    shape = _shape(fields["shape"], fields.get("degrees"))
     for name in _COUNTS + _FOUND:
         value = fields[name]
         if not ((type(value) is int and 0 <= value < 2**53) or (value is None and name in _FOUND)):
@@ -55,6 +53,9 @@ def parse(line: bytes) -> Certificate:
     if fields["method"] not in ("orbit", "dense"):
         raise Malformed(f"the method must be orbit or dense, not {fields['method']!r:.40}")
     version = fields.pop("format")
+    if fields.get("variety") is not None:
+        return _skew_certificate(fields)
+    shape = _shape(fields["shape"], fields.get("degrees"))
     if version >= 2:
         _check_additions(fields, version)
         fields["further_kernel_dims"] = tuple(fields["further_kernel_dims"])
@@ -74,8 +75,11 @@ def replay_memory(certificate: Certificate, method: str) -> int:
     for_flattenings = _flattenings_cost(certificate).memory if certificate.flattenings else 0
     if certificate.flattenings and not certificate.twins:
         return for_flattenings
-    points = points_of(certificate)
-    shape, needed = points.shape, memory_of(points, method)
+    shape = certificate.full_shape
+    if certificate.variety:
+        needed = skew_orbits.memory(skew_points_of(certificate), method)
+    else:
+        needed = memory_of(points_of(certificate), method)
     if needed > MEMORY_LIMIT:
         raise Oversized(
             f"replaying {shape} by the {method} method needs more than the limit of 4 GB of memory"
@@ -168,17 +172,11 @@ def _flattenings_cost(certificate: Certificate) -> Cost:
 
 
 def _check_additions(fields: dict[str, Any], version: int) -> None:
-    most_further = MAX_FURTHER_POINTS[version]
     grading, further, twins = fields["grading"], fields["further_kernel_dims"], fields["twins"]
     match = _GRADING.fullmatch(grading) if isinstance(grading, str) else None
     if grading is not None and not (match and int(match[1]) < MODULUS):
         raise Malformed(f'the grading must be null, or a name such as "strides 3", not {grading!r:.40}')
-    if not (
-        isinstance(further, list)
-        and len(further) <= most_further
-        and all(type(dim) is int and 0 <= dim < 2**53 for dim in further)
-    ):
-        raise Malformed(f"further_kernel_dims must list at most {most_further} whole numbers")
+    _check_further(further, MAX_FURTHER_POINTS[version])
     if not (twins is None or isinstance(twins, str)):
         raise Malformed(f'twins must be null, or a name such as "exchange 0 3 3", not {twins!r:.40}')
     if twins == "" or (twins and (further or fields["hessian_rank"] is not None)):
@@ -221,11 +219,57 @@ def _check_points(certificate: Certificate, shape: Shape) -> None:
         raise Malformed(f"the rank must be from 1 to {highest} in this shape, not {certificate.rank}")
     if not (fewest <= certificate.base_points * length <= most and 1 <= length <= certificate.rank):
         raise Malformed(f"{certificate.base_points} orbits of {length} do not fit in rank {certificate.rank}")
-    if not (prime < MAX_PRIME and is_prime(prime)):
-        raise Malformed(f"the modulus {prime} is not a prime below {MAX_PRIME}")
+    _check_prime(prime, length)
     if shape.degrees and length > 1 and certificate.grading is None:
         raise Malformed("orbits in a symmetric shape need a grading")
     if not shape.degrees and str(certificate.grading).startswith("loose"):
         raise Malformed("the grading loose is for symmetric shapes only")
+
+
+def _check_prime(prime: int, length: int) -> None:
+    if not (prime < MAX_PRIME and is_prime(prime)):
+        raise Malformed(f"the modulus {prime} is not a prime below {MAX_PRIME}")
     if (prime - 1) % length:
         raise Malformed(f"the prime {prime} is not 1 modulo the orbit length {length}")
+
+
+def _check_further(dims: Any, most: int) -> None:
+    if not (
+        isinstance(dims, list) and len(dims) <= most and all(type(d) is int and 0 <= d < 2**53 for d in dims)
+    ):
+        raise Malformed(f"further_kernel_dims must list at most {most} whole numbers")
+
+
+def _skew_certificate(fields: dict[str, Any]) -> Certificate:
+    if fields["variety"] != "skew":
+        raise Malformed(f'the variety must be null or "skew", not {fields["variety"]!r:.40}')
+    match fields["shape"], fields["degrees"]:
+        case [n], [k] if type(n) is int and type(k) is int and 3 <= k <= n // 2:
+            if k > MAX_MODES or comb(n, k) > MAX_SIZE:
+                raise Oversized(f"the shape has more than the limit of {MAX_SIZE} entries")
+        case _:
+            raise Malformed("a skew shape must be [n], with the degrees [k], for 3 ≤ k ≤ n/2")
+    if [fields[name] for name in ("twins", "flattenings", "conormal_dim", "confined_dim")] != [
+        None,
+        [],
+        None,
+        None,
+    ]:
+        raise Malformed("a skew shape has no twins and no flattenings")
+    _check_further(fields["further_kernel_dims"], MAX_FURTHER_POINTS[FORMAT])
+    for name in ("shape", "degrees", "further_kernel_dims", "flattenings"):
+        fields[name] = tuple(fields[name])
+    certificate = Certificate(**fields)
+    try:
+        points = skew_points_of(certificate)
+    except ValueError as error:
+        raise Malformed(str(error)) from None
+    (bases, length), (_, short_length), (free, _) = points.stages
+    if not 1 <= points.rank <= points.shape.subgeneric_rank:
+        raise Malformed(f"the rank must be from 1 to {points.shape.subgeneric_rank}, not {points.rank}")
+    if min(bases, length, short_length) < 1 or length % short_length or free < 0:
+        raise Malformed(
+            f"{bases} orbits of {length}, with {points.grading}, do not fit in rank {points.rank}"
+        )
+    _check_prime(points.prime, length)
+    return certificate

@@ -1,6 +1,6 @@
 """Recomputing what a certificate records."""
 
-from tensorid.proofs.certificates import Certificate, examine, points_of
+from tensorid.proofs.certificates import Certificate, examine, examine_skew, points_of, skew_points_of
 from tensorid.proofs.general.by_flattenings import recompute
 from tensorid.proofs.general.search import useful_threads
 from tensorid.proofs.general.twins.proof import flaw
@@ -31,11 +31,18 @@ def mismatch(certificate: Certificate, method: str | None = None, threads: int =
     """How the facts at the certificate's points differ from the recorded ones, or None if they agree."""
     if certificate.flattenings and not certificate.twins:
         return _flattenings_mismatch(certificate)
+    if certificate.variety:
+        return _difference(
+            certificate, examine_skew(skew_points_of(certificate), method or certificate.method)
+        )
     points, method = points_of(certificate), method or certificate.method
     threads = useful_threads(points, threads) if points.base_points else 1
     if certificate.twins:
         return _twins_mismatch(certificate, flaw(points, method, threads))
-    found = examine(points, method, threads)
+    return _difference(certificate, examine(points, method, threads))
+
+
+def _difference(certificate: Certificate, found: Certificate) -> str | None:
     recorded, actual = (
         (each.kernel_dim, each.hessian_rank, each.further_kernel_dims) for each in (certificate, found)
     )

@@ -2,18 +2,23 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tensorid.pipeline.sweep import tables
 from tensorid.pipeline.sweep.tables import Certificates, Table, Tally, add_counts
 from tensorid.proofs.general.survey import Finder, by_shape, descend, survey
-from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
+from tensorid.proofs.varieties.enumeration import (
+    enumerate_shapes,
+    enumerate_skew_shapes,
+    enumerate_symmetric_shapes,
+)
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate
 
-__all__ = ["RANKS", "SWEEPS", "SYMMETRIC", "THEOREM", "Sweep", "Tally", "add_counts"]
+__all__ = ["RANKS", "SKEW", "SWEEPS", "SYMMETRIC", "THEOREM", "Sweep", "Tally", "add_counts"]
 
 _MOST_TOGETHER, _ENTRIES_TOGETHER = 200, 3_000_000
 """The shapes that are searched at one time: a fraction of a second's work, which is all that a kill loses."""
@@ -26,11 +31,11 @@ class Sweep(NamedTuple):
     """Of its target."""
     family: str
     """Of its shapes. The sweeps of one family share their certificates."""
-    shapes: Callable[..., list[Shape]]
+    shapes: Callable[..., Sequence[Shape | Skew]]
     """From the last size, the first, and `balanced_only`."""
-    search: Callable[[Shape, Finder], object]
+    search: Callable[[Shape | Skew, Finder], object]
     """Asks the finder for all that the rows of a balanced shape need."""
-    add_rows: Callable[[Shape, Certificates, Tally], None]
+    add_rows: Callable[[Any, Certificates, Tally], None]
     tables: tuple[Table, ...]
     summary: str
     """The name of the file of counts."""
@@ -42,7 +47,7 @@ class Sweep(NamedTuple):
 
     def prove(
         self,
-        shapes: Sequence[Shape],
+        shapes: Sequence[Shape | Skew],
         *,
         stored: Iterable["Certificate"] = (),
         keep: Callable[["Certificate"], object] = lambda certificate: None,
@@ -61,14 +66,14 @@ class Sweep(NamedTuple):
                 self.search(shape, finder)
         return self.tally(shapes, finder.found.get)
 
-    def tabulate(self, shapes: Sequence[Shape], certificates: Iterable["Certificate"]) -> Tally:
+    def tabulate(self, shapes: Sequence[Shape | Skew], certificates: Iterable["Certificate"]) -> Tally:
         """The rows that these certificates give, with no search."""
         return self.tally(shapes, by_shape(certificates).get)
 
     def tally(
         self,
-        shapes: Sequence[Shape],
-        certificates_of: Callable[[Shape], Certificates | None],
+        shapes: Sequence[Shape | Skew],
+        certificates_of: Callable[[Shape | Skew], Certificates | None],
         claimed: Collection[str] | None = None,
     ) -> Tally:
         """`tabulate`, from certificates that are sorted by shape already."""
@@ -130,5 +135,15 @@ SYMMETRIC = Sweep(
     sentence="Symmetric shapes up to size {max_size:,}: {shapes:,} shapes, {proved:,} proved, "
     "{exceptions:,} exceptions, {unbalanced:,} unbalanced, {unexplained:,} unexplained. "
     "A rank stays open in {open:,}.",
+)
+SKEW = SYMMETRIC._replace(
+    name="skew",
+    family="skew",
+    shapes=enumerate_skew_shapes,
+    add_rows=partial(tables.add_symmetric, table=tables.SKEW),
+    tables=(tables.SKEW,),
+    summary="skew.json",
+    sentence="Skew shapes up to size {max_size:,}: {shapes:,} shapes, {proved:,} proved, "
+    "{exceptions:,} exceptions, {unexplained:,} unexplained. A rank stays open in {open:,}.",
 )
 SWEEPS = {sweep.name: sweep for sweep in (THEOREM, RANKS, SYMMETRIC)}

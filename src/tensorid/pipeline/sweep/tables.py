@@ -13,6 +13,7 @@ from tensorid.proofs.general.families import Family, expected_defects, family_of
 from tensorid.proofs.general.knowledge import Knowledge, Spans
 from tensorid.proofs.general.literature import known_exception
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate
@@ -62,6 +63,7 @@ SYMMETRIC = Table(
         *("family", "defective_ranks", "secant_dimensions", "low_hessian_ranks"),
     ],
 )
+SKEW = Table("skew.csv", SYMMETRIC.columns)
 
 
 @dataclass
@@ -205,8 +207,8 @@ _NEXT_RANK = {"open": "", "defective": "exception"}
 """Where ranks.csv has another word than `Knowledge.next_rank`. Theorem 1.1 calls a defect an exception."""
 
 
-def add_symmetric(shape: Shape, found: Certificates, tally: Tally, table: Table = SYMMETRIC) -> None:
-    """The row of symmetric.csv. A balanced shape is `unexplained` unless its certificates settle it.
+def add_symmetric(shape: Shape | Skew, found: Certificates, tally: Tally, table: Table = SYMMETRIC) -> None:
+    """The row of symmetric.csv or skew.csv. A balanced shape is `unexplained` unless certificates settle it.
 
     They do if its further points meet the upper bound at each rank until they span everything, and the ranks
     that fall short are just those that the table of families lists.
@@ -214,11 +216,13 @@ def add_symmetric(shape: Shape, found: Certificates, tally: Tally, table: Table 
     name, counts, top = str(shape), tally.counts, shape.subgeneric_rank
     known, spans = _known(shape, found, tally)
     why, family, implied_by = known.next_rank, family_of(shape) or Family(""), ""
-    if shape.unbalanced:
+    if isinstance(shape, Shape) and shape.unbalanced:
         status, basis, implied_by = "unbalanced", "cited", str(shape.boundary_shape)
         counts["unbalanced"] += 1
     else:
         basis = "computed" if spans.generic_rank else ""
+        if top + 1 in spans.defects and top + 1 not in known.of_kind("defect"):
+            basis = "derived"  # No flattening shows that the expected rank is too low, but a theorem does.
         as_listed = (tuple(spans.defects), spans.low_hessian) == (expected_defects(shape), family.low_hessian)
         if spans.generic_rank and as_listed:
             status = "exception" if family.name else "proved"
@@ -240,7 +244,7 @@ def add_symmetric(shape: Shape, found: Certificates, tally: Tally, table: Table 
     )
 
 
-def _known(shape: Shape, found: Certificates, tally: Tally) -> tuple[Knowledge, Spans]:
+def _known(shape: Shape | Skew, found: Certificates, tally: Tally) -> tuple[Knowledge, Spans]:
     """What these certificates prove. The generic rank of an unbalanced shape needs none."""
     known, room = Knowledge.without_bounds(shape), shape.boundary - shape.slices
     if found:
@@ -253,7 +257,7 @@ def _known(shape: Shape, found: Certificates, tally: Tally) -> tuple[Knowledge, 
     return known, known.spans()
 
 
-def _check_boundary(shape: Shape, tested: int, tally: Tally) -> None:
+def _check_boundary(shape: Shape | Skew, tested: int, tally: Tally) -> None:
     """The rows of unbalanced shapes say that their boundary shape has passed, so it must have."""
     if shape.slices == shape.boundary and tested < shape.boundary - 1:
         tally.contradictions.append(

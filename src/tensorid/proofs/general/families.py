@@ -9,6 +9,7 @@ from tensorid.proofs.general.literature import known_exception
 from tensorid.proofs.general.secants import known_defect
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 
 
 class Family(NamedTuple):
@@ -35,14 +36,23 @@ _SPORADIC = {
         Family("S6(3)", (), (9,)),
     )
 }
+_SKEW = {
+    Skew(7, 3): Family("A3(7)", (3,)),
+    Skew(8, 4): Family("A4(8)", (3, 4)),
+    Skew(9, 3): Family("A3(9)", (4,)),
+    Skew(8, 3): Family("A3(8)", (), (3,)),
+    Skew(10, 3): Family("A3(10)", (), (5,)),
+}
 
 
-def family_of(shape: Shape) -> Family | None:
-    """The row of a shape of the symmetric sweep, if it has one.
+def family_of(shape: Shape | Skew) -> Family | None:
+    """The row of a shape of the symmetric or the skew sweep, if it has one.
 
     >>> family_of(parse_shape("S2(5)x2x2"))
     Family(name='S2(n)x2x2', defective=(9,), low_hessian=(8,))
     """
+    if isinstance(shape, Skew):
+        return _SKEW.get(shape)
     if not shape.degrees:
         return None
     match shape.groups:
@@ -59,18 +69,18 @@ def family_of(shape: Shape) -> Family | None:
     return _SPORADIC.get(shape)
 
 
-def expected_defects(shape: Shape) -> tuple[int, ...]:
+def expected_defects(shape: Shape | Skew) -> tuple[int, ...]:
     """The ranks of a balanced shape that this table or the literature lists as defective."""
     if family := family_of(shape):
         return family.defective
-    return (defect.rank,) if (defect := known_defect(shape)) else ()
+    return (defect.rank,) if isinstance(shape, Shape) and (defect := known_defect(shape)) else ()
 
 
-def expected_to_fail(shape: Shape, rank: int) -> bool:
+def expected_to_fail(shape: Shape | Skew, rank: int) -> bool:
     """Whether this table or Theorem 1.1 lists this rank, or a lower one."""
     if family := family_of(shape):
         return rank >= min(family.defective + family.low_hessian)
-    return known_exception(shape) is not None and rank >= shape.subgeneric_rank
+    return isinstance(shape, Shape) and known_exception(shape) is not None and rank >= shape.subgeneric_rank
 
 
 def testable_rank(shape: Shape) -> int:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from tensorid.proofs.general import bounds
 from tensorid.proofs.general.literature import kruskal_reach
 from tensorid.proofs.general.secants import expected_dimension, least_generic_rank, secant_upper_bound
+from tensorid.proofs.general.skew import theory as skew_theory
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate, Kind
@@ -26,7 +28,7 @@ class Spans(NamedTuple):
 class Knowledge(NamedTuple):
     """Ranks up to `identifiable_to` are identifiable, and those from `not_identifiable_from` on are not."""
 
-    shape: Shape
+    shape: Shape | Skew
     identifiable_to: int
     not_identifiable_from: int
     generic_rank_at_most: int
@@ -36,13 +38,16 @@ class Knowledge(NamedTuple):
     """Those of this very shape that were added, and have passed."""
 
     @classmethod
-    def without_bounds(cls, shape: Shape) -> "Knowledge":
+    def without_bounds(cls, shape: Shape | Skew) -> "Knowledge":
         """What counts give, and the theorems that settle a rank which the test cannot.
 
         The sweeps start from this, so that all else in their tables rests on certificates.
         """
         if shape.order < 3:
             return cls(shape, 1, 2, least_generic_rank(shape), least_generic_rank(shape))
+        if isinstance(shape, Skew):
+            identifiable = skew_theory.IDENTIFIED_BY_STABILISER.get(shape, 1)
+            return cls(shape, identifiable, skew_theory.first_rank_ruled_out(shape), shape.size, 1)
         ruled_out = bounds.first_rank_ruled_out(shape)
         if shape.slices >= shape.boundary:
             generic_rank = least_generic_rank(shape)
@@ -54,11 +59,16 @@ class Knowledge(NamedTuple):
         return cls(shape, 1, ruled_out, shape.size, 1)
 
     @classmethod
-    def cited(cls, shape: Shape) -> "Knowledge":
+    def cited(cls, shape: Shape | Skew) -> "Knowledge":
         """All that counts and theorems give, tensorid's own among them."""
         known = cls.without_bounds(shape)
         if shape.order < 3:
             return known
+        if isinstance(shape, Skew):
+            reached, filling = skew_theory.nondefective_to(shape), skew_theory.generic_rank_at_most(shape)
+            return cls(
+                shape, max(known.identifiable_to, reached - 1), known.not_identifiable_from, filling, reached
+            )
         identifiable = max(known.identifiable_to, bounds.identifiable_reach(shape).rank)
         filling = min(known.generic_rank_at_most, bounds.generic_rank_at_most(shape).rank)
         reached = filling if bounds.all_dimensions_cited(shape) else bounds.nondefective_reach(shape).rank
@@ -107,6 +117,12 @@ class Knowledge(NamedTuple):
         return next((each for each in self.certificates if each.rank == rank), None)
 
     @property
+    def product_shape(self) -> Shape:
+        """The shape, for code that serves only ordinary and symmetric ones."""
+        assert isinstance(self.shape, Shape)
+        return self.shape
+
+    @property
     def tested_rank(self) -> int:
         """The highest rank at which Algorithm 3.1 has passed in this shape, or 0."""
         return max(self.of_kind("hessian"), default=0)
@@ -133,7 +149,9 @@ class Knowledge(NamedTuple):
             return "counted"
         if found := self.at(rank):
             return "twins" if found.kind == "twins" else "defective"
-        return "boundary" if shape.slices >= shape.boundary else "exception"
+        if shape.slices >= shape.boundary:
+            return "boundary"
+        return "defective" if self.dimension_at_most(rank) < rank * shape.parameters else "exception"
 
     def dimension_at_most(self, rank: int) -> int:
         """The least upper bound on the secant dimension: counted, cited, or certified by flattenings."""
@@ -150,8 +168,16 @@ class Knowledge(NamedTuple):
             return bound
         return bound if self._spanned().get(rank) == bound else None
 
+    def dimension_at_least(self, rank: int) -> int:
+        """The highest lower bound on the secant dimension. It rises with the rank until it is Π."""
+        lower = min(rank, self.bound_reached_to)
+        spanned = [dimension + rank - at for at, dimension in self._spanned().items() if at <= rank]
+        least = max([self.dimension_at_most(lower) + rank - lower, *spanned])
+        return self.secant_dimension(rank) or min(least, self.shape.size)
+
     def spans(self) -> Spans:
-        shape, defects, low_hessian = self.shape, {}, []
+        shape, low_hessian = self.shape, list[int]()
+        defects: dict[int, int] = {}
         spanned, rank = self._spanned(), self.tested_rank + 1
         while (dimension := spanned.get(rank)) != shape.size:
             if dimension is None or dimension != self.dimension_at_most(rank):

@@ -28,6 +28,9 @@ CITATIONS = {
         "Trans. Amer. Math. Soc. 361",
         2009,
     ),
+    "AOP2012": Citation(
+        "Abo, Ottaviani and Peterson", "Non-defectivity of Grassmannians of planes", "arXiv:0901.2601", 2009
+    ),
     "CO2012": Citation(
         "Chiantini and Ottaviani",
         "On generic identifiability of 3-tensors of small rank",

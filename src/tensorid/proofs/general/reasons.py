@@ -9,6 +9,7 @@ from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.literature import CITATIONS, known_exception
 from tensorid.proofs.general.secants import expected_generic_rank, known_defect
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate
@@ -36,12 +37,7 @@ def settle(shape: Shape, rank: int) -> Answer | None:
         reason = "With fewer than three modes above size 1 this is a matrix, identifiable only at rank 1."
         return Answer("not_identifiable", "counted", reason)
     if shape.kernel_dim(rank) < 0:
-        entries = "entries" if shape.order == len(shape.dims) else "distinct entries"
-        reason = (
-            f"{rank} terms have {rank * shape.parameters} free parameters, more than the {shape.size} "
-            f"{entries}, so there are infinitely many decompositions."
-        )
-        return Answer("not_identifiable", "counted", reason)
+        return by_count(shape, rank)
     if min(shape.slices, rank) >= shape.boundary:
         return _at_the_boundary(shape, rank)
     if rank > shape.subgeneric_rank and (citation := bounds.perfect_and_identifiable(shape)):
@@ -60,6 +56,16 @@ def settle(shape: Shape, rank: int) -> Answer | None:
     else:
         reason = f"A general form of this rank has exactly two decompositions ({CITATIONS['COV2017']})."
     return Answer("not_identifiable", "cited", reason)
+
+
+def by_count(shape: Shape | Skew, rank: int) -> Answer:
+    """For a rank with r(Σ+1) > Π."""
+    entries = "entries" if shape.order == len(shape.dims) else "distinct entries"
+    reason = (
+        f"{rank} terms have {rank * shape.parameters} free parameters, more than the {shape.size} "
+        f"{entries}, so there are infinitely many decompositions."
+    )
+    return Answer("not_identifiable", "counted", reason)
 
 
 def _at_the_boundary(shape: Shape, rank: int) -> Answer:
@@ -87,7 +93,7 @@ def variety_degree(shape: Shape) -> int:
     return factorial(shape.dimension) * powers // prod(factorial(size - 1) for size in shape.dims)
 
 
-def by_certificate(found: "Certificate", shape: Shape, name: Naming) -> Answer:
+def by_certificate(found: "Certificate", shape: Shape | Skew, name: Naming) -> Answer:
     """What a certificate that has passed proves about its own rank. It may be of a smaller shape."""
     if found.kind == "twins":
         if found.flattenings:
@@ -129,7 +135,7 @@ def by_other_ranks(known: Knowledge, rank: int, name: Naming) -> Answer | None:
         return answer._replace(reason=f"This follows from rank {found.rank}. {answer.reason}")
     if rank > known.identifiable_to:
         return None
-    reach = bounds.identifiable_reach(known.shape)
+    reach = bounds.identifiable_reach(known.product_shape)
     if rank <= reach.rank:
         return Answer("identifiable", "cited", reach.reason)
     reason = (
@@ -158,7 +164,7 @@ def left_open(known: Knowledge, rank: int, obstacle: str | None) -> Answer:
 
 def for_generic_rank(known: Knowledge) -> tuple[Basis | None, str]:
     """Why so many terms suffice, and why fewer do not. The basis is None if those two numbers differ."""
-    shape = known.shape
+    shape = known.product_shape
     if shape.order < 3:
         return "counted", "With fewer than three modes above size 1 this is a matrix, of full rank."
     if shape.unbalanced:
@@ -182,7 +188,7 @@ def for_generic_rank(known: Knowledge) -> tuple[Basis | None, str]:
 
 def _why_no_fewer(known: Knowledge) -> tuple[str, bool]:
     """A sentence on the lower bound, and whether it rests on a citation."""
-    least, defect = known.generic_rank_at_least, known_defect(known.shape)
+    least, defect = known.generic_rank_at_least, known_defect(known.product_shape)
     if least == expected_generic_rank(known.shape):
         return f"Fewer than {least} terms have fewer free parameters than the tensor has entries.", False
     if certified := known.of_kind("defect").get(least - 1):

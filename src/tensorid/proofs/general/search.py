@@ -21,6 +21,7 @@ from tensorid.proofs.general.planner.memory import MEMORY_LIMIT, memory_of
 from tensorid.proofs.general.planner.sequence import attempts
 from tensorid.proofs.general.secants import secant_upper_bound
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.variety import Variety
 
 _MOST_FURTHER = 100
 _REPEATS_OF_A_SHORTFALL = 2
@@ -156,7 +157,7 @@ def load_kernels() -> None:
 
 
 @contextmanager
-def without_compiling(shape: Shape, rank: int, method: str) -> Iterator[int]:
+def without_compiling(shape: Variety, rank: int, method: str) -> Iterator[int]:
     """Interpret the kernels for one small search, if they are not compiled. Gives the threads to use.
 
     A larger search interprets only the drivers. A process does either for a few seconds in all, after which

@@ -8,7 +8,10 @@ reach them. A symmetric shape gets only the counts here: its defects are certifi
 from math import comb
 from typing import NamedTuple
 
+from tensorid.proofs.general.skew import theory as skew_theory
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
+from tensorid.proofs.varieties.variety import Variety
 
 
 class Defect(NamedTuple):
@@ -37,12 +40,12 @@ def known_defect(shape: Shape) -> Defect | None:
     return None
 
 
-def expected_dimension(shape: Shape, rank: int) -> int:
+def expected_dimension(shape: Variety, rank: int) -> int:
     """min(r(Σ+1), Π): the number of parameters, or of entries."""
     return min(rank * (shape.dimension + 1), shape.size)
 
 
-def secant_upper_bound(shape: Shape, rank: int) -> int:
+def secant_upper_bound(shape: Shape | Skew, rank: int) -> int:
     """A proved upper bound on the dimension of the tensors of rank at most r, for any number of modes.
 
     It is the least of the expected dimension, the table's, and r(n₁ + P − r), the dimension of the n₁ × P
@@ -51,6 +54,8 @@ def secant_upper_bound(shape: Shape, rank: int) -> int:
     >>> [secant_upper_bound(Shape(dims), 3) for dims in [(2, 2, 2, 2), (9, 2, 2), (5, 4), (7,), ()]]
     [14, 30, 18, 7, 1]
     """
+    if isinstance(shape, Skew):
+        return skew_theory.dimension_at_most(shape, rank)
     bound = expected_dimension(shape, rank)
     if not shape.dims:
         return bound
@@ -64,13 +69,15 @@ def secant_upper_bound(shape: Shape, rank: int) -> int:
     return defect.dimension if defect and defect.rank == rank else bound
 
 
-def expected_generic_rank(shape: Shape) -> int:
+def expected_generic_rank(shape: Variety) -> int:
     """⌈Π/(Σ+1)⌉."""
     return shape.subgeneric_rank + 1
 
 
-def least_generic_rank(shape: Shape) -> int:
+def least_generic_rank(shape: Shape | Skew) -> int:
     """The first rank at which `secant_upper_bound` is Π. The generic rank is no less."""
+    if isinstance(shape, Skew):
+        return skew_theory.least_generic_rank(shape)
     if shape.degrees == (2,):
         return shape.dims[0]
     if shape.dims and shape.unbalanced:

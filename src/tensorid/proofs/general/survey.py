@@ -14,6 +14,7 @@ from tensorid.proofs.general.families import expected_defects, expected_to_fail
 from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.secants import secant_upper_bound
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 from tensorid.proofs.varieties.variety import Variety
 
 if TYPE_CHECKING:
@@ -39,9 +40,9 @@ class Finder:
         self.method, self.seed, self.threads = method, seed, 1
         self.found = by_shape(stored)
         self._keep = keep
-        self._searched: set[tuple[Shape, int, Kind]] = set()
+        self._searched: set[tuple[Variety, int, Kind]] = set()
 
-    def find(self, shape: Shape, rank: int, kind: "Kind") -> "Certificate | None":
+    def find(self, shape: Shape | Skew, rank: int, kind: "Kind") -> "Certificate | None":
         """A certificate of this kind that has passed, or None."""
         held = self._held(shape, rank, kind)
         if not held and (shape, rank, kind) not in self._searched:
@@ -49,7 +50,7 @@ class Finder:
             held = self._add(shape, self.search(shape, rank, kind))
         return next((each for each in held if each.passed), None)
 
-    def test(self, shape: Shape, rank: int, *, dimensions: bool) -> "Certificate | None":
+    def test(self, shape: Shape | Skew, rank: int, *, dimensions: bool) -> "Certificate | None":
         """Algorithm 3.1 with further points: an attempt that passed, or the best, or None if none was made.
 
         With `dimensions` the further points are needed, and flattenings say how much they have to span.
@@ -63,12 +64,14 @@ class Finder:
         bound = partial(self.dimension_at_most if dimensions else secant_upper_bound, shape)
         return next(iter(self._add(shape, self.search(shape, rank, "hessian", bound))), None)
 
-    def test_together(self, shapes: Iterable[Shape]) -> None:
+    def test_together(self, shapes: Iterable[Shape | Skew]) -> None:
         """Run now the first test of each of these balanced shapes. Searches are quicker together."""
         cases = [
             (shape, shape.subgeneric_rank)
             for shape in shapes
-            if shape not in self.found and not expected_to_fail(shape, shape.size)
+            if isinstance(shape, Shape)
+            and shape not in self.found
+            and not expected_to_fail(shape, shape.size)
         ]
         if cases and self.method == "auto":
             from tensorid.proofs.general import search
@@ -76,19 +79,27 @@ class Finder:
             for (shape, _), each in zip(cases, search.prove_each(cases, self.method, self.seed), strict=True):
                 self._add(shape, each)
 
-    def dimension_at_most(self, shape: Shape, rank: int) -> int:
+    def dimension_at_most(self, shape: Shape | Skew, rank: int) -> int:
         """An upper bound on the secant dimension, from flattenings if they show a defect."""
         bound, defect = secant_upper_bound(shape, rank), self.find(shape, rank, "defect")
         return min(bound, shape.size - (defect.conormal_dim or 0)) if defect else bound
 
     def search(
-        self, shape: Shape, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
+        self, shape: Shape | Skew, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
     ) -> "Certificate | None":
         """Search afresh. With a `bound` on the secant dimensions, a test adds further points to reach it."""
+        further, brief = bound is not None, expected_to_fail(shape, rank)
+        if isinstance(shape, Skew):  # It has no flattenings and no twins.
+            from tensorid.proofs.general.skew.search import prove
+
+            is_test = kind == "hessian"
+            return (
+                prove(shape, rank, self.method, self.seed, further=further, brief=brief) if is_test else None
+            )
+
         from tensorid.proofs.general import search
 
         if kind == "hessian":
-            further, brief = bound is not None, expected_to_fail(shape, rank)
             return search.prove(
                 shape, rank, self.method, self.seed, self.threads, further=further, brief=brief, bound=bound
             )
@@ -105,10 +116,10 @@ class Finder:
             return by_flattenings.certify_defect(shape, rank, self.seed)
         return by_flattenings.certify_confinement(shape, rank, self.seed)
 
-    def _held(self, shape: Shape, rank: int, kind: "Kind") -> list["Certificate"]:
+    def _held(self, shape: Shape | Skew, rank: int, kind: "Kind") -> list["Certificate"]:
         return [each for each in self.found.get(shape, ()) if each.rank == rank and each.kind == kind]
 
-    def _add(self, shape: Shape, certificate: "Certificate | None") -> list["Certificate"]:
+    def _add(self, shape: Shape | Skew, certificate: "Certificate | None") -> list["Certificate"]:
         if certificate is None:
             return []
         self._keep(certificate)
@@ -124,7 +135,7 @@ def by_shape(certificates: Iterable["Certificate"]) -> defaultdict[Variety, list
     return found
 
 
-def survey(shape: Shape, finder: Finder, *, top: int | None = None) -> list["Certificate"]:
+def survey(shape: Shape | Skew, finder: Finder, *, top: int | None = None) -> list["Certificate"]:
     """Look for all that settles every rank of a balanced shape. Gives its certificates, failures included.
 
     That is the highest test that passes, a defect wherever its further points fall short, and whatever
@@ -141,7 +152,7 @@ def survey(shape: Shape, finder: Finder, *, top: int | None = None) -> list["Cer
 
 
 def descend(
-    shape: Shape, finder: Finder, *, top: int | None = None, dimensions: bool
+    shape: Shape | Skew, finder: Finder, *, top: int | None = None, dimensions: bool
 ) -> "Certificate | None":
     """Test a balanced shape from r̲, or from `top`, downwards. Gives the first test that passes.
 
@@ -166,7 +177,7 @@ def explain(known: Knowledge, rank: int, finder: Finder) -> Knowledge:
     They are also looked for where they can take the place of a citation.
     """
     shape = known.shape
-    if shape.order < 3 or shape.slices >= shape.boundary or known.at(rank):
+    if isinstance(shape, Skew) or shape.order < 3 or shape.slices >= shape.boundary or known.at(rank):
         return known
     if rank in expected_defects(shape):
         return known.with_certificate(finder.find(shape, rank, "defect"))

@@ -4,19 +4,21 @@ Both questions take the way of the sweeps, through `survey.py` and `knowledge.py
 """
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tensorid.errors import InputError
 from tensorid.proofs.general import effort, reasons
 from tensorid.proofs.general.families import expected_defects, testable_rank
 from tensorid.proofs.general.knowledge import Knowledge
-from tensorid.proofs.general.reasons import Answer, Basis, Naming, Verdict
+from tensorid.proofs.general.reasons import Answer, Naming
+from tensorid.proofs.general.results import GenericRankResult, GenericResult
 from tensorid.proofs.general.secants import expected_generic_rank, known_defect
+from tensorid.proofs.general.skew import answers as skew_answers
 from tensorid.proofs.general.survey import Finder, explain, survey
-from tensorid.proofs.varieties.parsing import MAX_DIGITS, Symmetry, parse_shape, whole_number
+from tensorid.proofs.varieties.parsing import MAX_DIGITS, Symmetry, parse_shape, parse_skew, whole_number
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate, Kind
@@ -26,60 +28,6 @@ Watch = Callable[[Shape, int, "Kind"], None]
 
 _LARGEST_FOR_FLATTENINGS = 4 * 10**6
 """Past this many entries no flattening is tried, and so no array library is loaded for one."""
-
-
-@dataclass(frozen=True)
-class GenericResult:
-    """The answer of `generic`.
-
-    `basis` says whether it was computed, counted, cited or derived, and is None if it is inconclusive. The
-    certificate may be for a smaller shape, which implies the answer. `secant_dimension` is the affine
-    dimension of the set of tensors of that rank or less, and None if it is not known. `defect` is the
-    certificate that bounds it from above, if there is one. For a symmetric shape, `degrees` says how many
-    modes each size in `shape` stands for.
-    """
-
-    shape: tuple[int, ...]
-    rank: int
-    verdict: Verdict
-    basis: Basis | None
-    reason: str
-    highest_identifiable_rank: int
-    certificate: "Certificate | None"
-    secant_dimension: int | None = None
-    defect: "Certificate | None" = None
-    degrees: tuple[int, ...] | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields as JSON values."""
-        return vars(self) | {
-            "shape": list(self.shape),
-            "certificate": self.certificate and self.certificate.to_dict(),
-            "defect": self.defect and self.defect.to_dict(),
-            "degrees": self.degrees and list(self.degrees),
-        }
-
-
-@dataclass(frozen=True)
-class GenericRankResult:
-    """The answer of `generic_rank`.
-
-    `expected` is ⌈Π/(Σ+1)⌉, and `at_least` and `at_most` are proved. Where they differ, `generic_rank` and
-    `basis` are None. For a symmetric shape, `degrees` says how many modes each size in `shape` stands for.
-    """
-
-    shape: tuple[int, ...]
-    generic_rank: int | None
-    expected: int
-    at_least: int
-    at_most: int
-    basis: Basis | None
-    reason: str
-    degrees: tuple[int, ...] | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields as JSON values."""
-        return vars(self) | {"shape": list(self.shape), "degrees": self.degrees and list(self.degrees)}
 
 
 def generic(
@@ -95,11 +43,15 @@ def generic(
     The rank defaults to r̲. `method` is "auto", or "dense" for the literal Algorithm 3.1. With
     `multilinear_rank` the tensor is general among those of that multilinear rank (Corollary 1.2). Modes
     that share their vector are written in the shape, as in "S2(10)x5", or listed in `symmetric`, as in [(1,
-    2)]. Bad input, and a dense computation past the memory limit, raise InputError.
+    2)]. The shape may also be skew, as in "A3(10)". Bad input, and a dense computation past the memory
+    limit, raise InputError.
 
     >>> generic("5x5x5", 9).verdict, generic((4, 4, 4), 6).verdict
     ('identifiable', 'not_identifiable')
     """
+    if skew := parse_skew(shape):
+        check_options(method, multilinear_rank or symmetric, skew)
+        return skew_answers.answer(skew, rank, method)[0]
     core = None if multilinear_rank is None else parse_shape(multilinear_rank, symmetric)
     return answer(parse_shape(shape, symmetric), rank, method, core)[0]
 
@@ -113,7 +65,18 @@ def generic_rank(shape: str | Iterable[int], *, symmetric: Symmetry = None) -> G
     >>> generic_rank("3x3x3").generic_rank, generic_rank((1000, 1000, 1000)).generic_rank
     (5, 333556)
     """
+    if skew := parse_skew(shape):
+        check_options("auto", symmetric, skew)
+        return skew_answers.answer_rank(skew)
     return answer_rank(parse_shape(shape, symmetric))
+
+
+def check_options(method: str, has_modes: object, shape: object) -> None:
+    """Refuse an unknown method, and options about modes where the shape is no product of modes."""
+    if method not in ("auto", "dense"):
+        raise InputError(f"the method must be auto or dense, not {method!r:.40}")
+    if has_modes:
+        raise InputError(f"{shape!s:.60} can have no symmetric modes and no multilinear rank")
 
 
 def answer(
@@ -132,8 +95,7 @@ def answer(
     With `as_given` the shape is not cut down, and is computed however long that takes. `twin_seconds` may be
     spent on twins at a rank that was not asked about. `name` spells a smaller shape in the reason.
     """
-    if method not in ("auto", "dense"):
-        raise InputError(f"the method must be auto or dense, not {method!r:.40}")
+    check_options(method, None, outer)
     shape = outer if core is None else core
     seconds = effort.DEFAULT_SECONDS if rank is None else effort.ASKED_SECONDS
     rank = max(1, shape.subgeneric_rank) if rank is None else whole_number(rank, "the rank")
@@ -173,6 +135,7 @@ def answer(
         known.secant_dimension(rank) if shape == outer else None,
         known.of_kind("defect").get(rank) if shape == outer else None,
         outer.degrees or None,
+        secant_dimension_at_least=known.dimension_at_least(rank) if shape == outer else None,
     )
     return result, known
 
@@ -216,8 +179,9 @@ class _Budgeted(Finder):
         """The shapes in which a rank that was asked about was too much."""
 
     def search(
-        self, shape: Shape, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
+        self, shape: Shape | Skew, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
     ) -> "Certificate | None":
+        assert isinstance(shape, Shape)
         is_asked, by_orbits = rank in self.asked, kind in ("hessian", "twins")
         if self._is_affordable(shape, rank, kind):
             from tensorid.proofs.general import search
@@ -251,7 +215,7 @@ class _Budgeted(Finder):
 
 def _surveyed(known: Knowledge, finder: _Budgeted) -> Knowledge:
     """Add what the budget allows about the highest ranks: in the shape itself, or else in a smaller one."""
-    shape, top = known.shape, testable_rank(known.shape)
+    shape, top = known.product_shape, testable_rank(known.product_shape)
     if shape.order < 3 or shape.unbalanced:
         return known
     if top in finder.asked or known.identifiable_to < top or not known.all_dimensions_known:

@@ -6,6 +6,7 @@ from itertools import count, takewhile
 from math import isqrt
 
 from tensorid.proofs.varieties.shapes import Group, Shape
+from tensorid.proofs.varieties.skew import Skew
 
 
 def enumerate_shapes(max_size: int, min_size: int = 1, *, balanced_only: bool = False) -> list[Shape]:
@@ -60,3 +61,12 @@ def enumerate_symmetric_shapes(
     for group in first_groups(Group(3, max_size), max_size):
         extend((group.size,), (group.degree,), group.entries)
     return sorted(found, key=lambda shape: (shape.size, shape.degrees, shape.dims))
+
+
+def enumerate_skew_shapes(max_size: int, min_size: int = 1, *, balanced_only: bool = False) -> list[Skew]:
+    """Every Ak(n) with 3 ≤ k ≤ n/2 and min_size ≤ Π ≤ max_size, by size and then by k. All are balanced."""
+    found = []
+    for k in takewhile(lambda k: Skew(2 * k, k).size <= max_size, count(3)):
+        shapes = takewhile(lambda shape: shape.size <= max_size, (Skew(n, k) for n in count(2 * k)))
+        found += [shape for shape in shapes if shape.size >= min_size]
+    return sorted(found, key=lambda shape: (shape.size, shape.k))

@@ -94,7 +94,9 @@ class PolynomialMap(Variety):
                 "or with commas between them"
             )
         monomials, self._rows, self._columns = _incidence(self._polynomials)
-        self._coefficients = np.array([value for each in self._polynomials for value in each.values()], object)
+        self._coefficients = np.array(
+            [value for each in self._polynomials for value in each.values()], object
+        )
         width = DEGREE_BYTES + len(self.variables)
         packed = b"".join(monomial.to_bytes(width, "little") for monomial in monomials)
         table = np.frombuffer(packed, np.uint8).reshape(len(monomials), width)
@@ -177,7 +179,7 @@ class PolynomialMap(Variety):
 
     @cached_property
     def _derivatives(self) -> tuple[Integers, Integers, Integers, Integers]:
-        """For each term of each row of `_tangents`: the term of φ, the row, the monomial, and the exponent."""
+        """For each term in a row of `_tangents`: the term of φ, the row, the monomial and the exponent."""
         ones = np.ones((len(self._columns), 1), np.int64)
         table = sparse.hstack([ones, self._exponents[self._columns]], format="coo")
         return table.row, table.col * self.size + self._rows[table.row], self._columns[table.row], table.data
@@ -250,7 +252,9 @@ class PolynomialMap(Variety):
             solutions = linalg.matmul(kept, solutions, prime)
         if not 0 < len(solutions) * order**2 <= 8 * _ENTRIES_AT_ONCE:
             return nothing
-        at_corners = np.einsum("fcs,csi->fic", solutions.reshape(-1, order, spare), values.reshape(order, spare, -1))
+        at_corners = np.einsum(
+            "fcs,csi->fic", solutions.reshape(-1, order, spare), values.reshape(order, spare, -1)
+        )
         matrices = linalg.matmul(at_corners.reshape(-1, order), inverse, prime).reshape(-1, order**2)
         # A basis in echelon form is the reduction of a rational one.
         return linalg.row_basis(matrices, prime).reshape(-1, order, order)
@@ -267,7 +271,9 @@ class PolynomialMap(Variety):
             shift = (variable(j - 1) if j else 0) - (variable(i - 1) if i else 0)
             chosen = np.flatnonzero(directions == i)
             for term, row, factor in np.column_stack([terms[chosen], rows[chosen], factors[chosen]]).tolist():
-                total[row % self.size, monomials[term] + shift] += coefficient * factor * self._coefficients[term]
+                total[row % self.size, monomials[term] + shift] += (
+                    coefficient * factor * self._coefficients[term]
+                )
         return not any(total.values())
 
 
@@ -275,10 +281,16 @@ def _lifted(matrix: Integers, prime: int) -> Field:
     """The integer multiple of the matrix of small fractions with these residues."""
     fractions = {}
     for i, j in np.argwhere(matrix).tolist():
-        previous, current = (prime, 0), (int(matrix[i, j]), 1)  # Each pair has numerator ≡ residue · denominator.
+        previous, current = (
+            (prime, 0),
+            (int(matrix[i, j]), 1),
+        )  # Each pair has numerator ≡ residue · denominator.
         while current[0] > isqrt(prime // 2):
             quotient = previous[0] // current[0]
-            previous, current = current, (previous[0] - quotient * current[0], previous[1] - quotient * current[1])
+            previous, current = (
+                current,
+                (previous[0] - quotient * current[0], previous[1] - quotient * current[1]),
+            )
         fractions[i, j] = Fraction(*current)
     denominator = lcm(*(value.denominator for value in fractions.values()))
     return [(i, j, int(value * denominator)) for (i, j), value in fractions.items()]
@@ -336,7 +348,7 @@ def _basis(group: Sequence[Polynomial]) -> Sequence[int]:
     weighted.data %= prime
     if linalg.rank((weighted @ reduced.T).toarray(), prime) < len(group):
         raise InputError(
-            f"{len(group):,} polynomials that share their monomials seem to be linearly dependent, and are too "
-            "many to sort out exactly. Leave out those that are combinations of others"
+            f"{len(group):,} polynomials that share their monomials seem to be linearly dependent, and are "
+            "too many to sort out exactly. Leave out those that are combinations of others"
         )
     return range(len(group))

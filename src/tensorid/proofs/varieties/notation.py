@@ -33,7 +33,7 @@ def _indexed(text: str) -> str:
 
 
 _SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
-    # A mark, a pattern that is tried if the text has that mark, and its replacement. Lines keep their numbers.
+    # A mark, a pattern to try if the text has that mark, and its replacement. Lines keep their numbers.
     ("\r", r"\r\n?", "\n"),
     # Comments, and the prompts of a session.
     ("(*", r"(?s)\(\*.*?(?:\*\)|\Z)", _blanked),
@@ -63,7 +63,10 @@ _SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
 ]
 _AMBIGUOUS = [
     (r"\((?<=[^\W\d]\()", "functions cannot be used. If this is a product, write a * before the ("),
-    (r"[eE](?<=\d.)[+-]?\d(?<![^\W\d]\d[eE]\d)", "write a number without an exponent, and a product with a *"),
+    (
+        r"[eE](?<=\d.)[+-]?\d(?<![^\W\d]\d[eE]\d)",
+        "write a number without an exponent, and a product with a *",
+    ),
     (r"\t(?<=[\w)]\t)[ \t]*[\w(-]", "a tab stands between two terms. Put a comma or a * there"),
 ]
 _AMBIGUOUS_WITHOUT_A_LIST = [
@@ -262,7 +265,9 @@ class _Parser:
         if len(token) > _LONGEST_TOKEN:
             self._refuse(f"a number is longer than the limit of {_LONGEST_TOKEN} digits")
         if "." in token and len(token.replace(".", "").strip("0")) > _EXACT_DIGITS:
-            self._refuse(f"{token:.20} looks rounded, and the answer may depend on it. Write it as a fraction")
+            self._refuse(
+                f"{token:.20} looks rounded, and the answer may depend on it. Write it as a fraction"
+            )
         self._at += 1
         return Fraction(token) if "." in token else int(token)
 
@@ -273,7 +278,9 @@ class _Parser:
         for name, token in first_tokens.items():
             is_word = name.isalpha() and not _GREEK.fullmatch(name)
             if name in self._labels:
-                complaint = f"{name} is defined in one place and used in another. Write out what it stands for"
+                complaint = (
+                    f"{name} is defined in one place and used in another. Write out what it stands for"
+                )
             elif (
                 _is_joined(name, first_tokens.keys() - {name})
                 or re.fullmatch(r"(?:[^\W\d_]_?\d+){2,}", name)

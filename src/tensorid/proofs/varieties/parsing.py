@@ -6,6 +6,7 @@ from numbers import Integral
 
 from tensorid.errors import InputError
 from tensorid.proofs.varieties.shapes import Group, Shape
+from tensorid.proofs.varieties.skew import Skew
 
 MAX_MODES = 1000
 MAX_DIGITS = 18
@@ -24,6 +25,25 @@ def parse_shape(shape: str | Iterable[int], symmetric: Symmetry = None) -> Shape
     True
     """
     return Shape.of_groups(parse_groups(shape, symmetric))
+
+
+def parse_skew(shape: object) -> Skew | None:
+    """The skew shape that a text names, with k ≤ n/2. None if it is some other kind of shape.
+
+    >>> str(parse_skew("A7(10)")), str(parse_skew("Λ³(10)")), parse_skew("S3(10)")
+    ('A3(10)', 'A3(10)', None)
+    """
+    match = _SKEW.search("".join(shape.split()).translate(_TO_DIGITS)) if isinstance(shape, str) else None
+    if not match:
+        return None
+    if match[0] != match.string:
+        raise InputError(f"cannot read the shape {shape!r:.60}: a skew shape stands alone, as in A3(10)")
+    k, n = (int(digits.lstrip("0")[: MAX_DIGITS + 1] or 0) for digits in match.groups())
+    if whole_number(k, "the number of modes") > whole_number(n, "a mode size"):
+        raise InputError(f"Ak(n) needs k ≤ n: every skew tensor with {k} modes of size {n} is zero")
+    if min(k, n - k) > MAX_MODES:
+        raise InputError(f"a shape has from 1 to {MAX_MODES} modes")
+    return Skew.of(n, k)
 
 
 def parse_groups(shape: str | Iterable[int], symmetric: Symmetry = None) -> list[Group]:
@@ -80,6 +100,7 @@ def whole_number(value: object, name: str) -> int:
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TO_DIGITS = str.maketrans(_SUPERSCRIPTS, "0123456789")
+_SKEW = re.compile(r"(?:a|alt|[Λ∧⋀])\^?([0-9]+)\(([0-9]+)\)", re.IGNORECASE)
 _PART = re.compile(r"(?:([0-9]+)|s(?:ym)?\^?([0-9]+)\(([0-9]+)\))(?:\^([0-9]+))?", re.IGNORECASE | re.ASCII)
 
 
@@ -92,7 +113,9 @@ def _parse_text(text: str) -> list[Group]:
     for part in re.split(r" ?[xX×*,;] ?| ", re.sub(r" ?\( ?([0-9]+) ?\)", r"(\1)", body)):
         match = _PART.fullmatch(part)
         if not match:
-            raise InputError(f"cannot read the shape {text!r:.60}: write it like 5x5x5, 2^13 or S2(10)x5")
+            raise InputError(
+                f"cannot read the shape {text!r:.60}: write it like 5x5x5, 2^13, S2(10)x5 or A3(10)"
+            )
         plain, degree, size, repeats = (int(d.lstrip("0")[: MAX_DIGITS + 1] or 0) for d in match.groups("1"))
         group = Group(whole_number(plain * size, "a mode size"), whole_number(degree, "a degree"))
         groups += [group] * min(whole_number(repeats, "a power"), MAX_MODES + 1)

@@ -92,7 +92,9 @@ def expand_all(formulas: Sequence[Formula]) -> list[Polynomial]:
         if terms > MAX_TERMS:
             raise InputError(f"the polynomials could expand to more than the limit of {MAX_TERMS:,} terms")
         if products > MAX_PRODUCTS:
-            raise InputError(f"expanding could take more than the limit of {MAX_PRODUCTS:,} products of terms")
+            raise InputError(
+                f"expanding could take more than the limit of {MAX_PRODUCTS:,} products of terms"
+            )
     try:
         return [_primitive(_expand(formula)) for formula in formulas]
     except ZeroDivisionError:

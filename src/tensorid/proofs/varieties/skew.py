@@ -7,7 +7,7 @@ columns. The sets stand in colexicographic order, in which s₁ < … < s_k has 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import comb
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from tensorid.proofs.varieties.variety import Variety
 
@@ -25,6 +25,9 @@ class Skew(Variety):
     k: int
     size: int = field(init=False, compare=False, repr=False)
     dimension: int = field(init=False, compare=False, repr=False)
+
+    slices: ClassVar[int] = 1
+    unbalanced: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "size", comb(self.n, self.k))
@@ -51,6 +54,11 @@ class Skew(Variety):
     def order(self) -> int:
         """The number of modes. Below 3 the tensor is a matrix."""
         return self.k
+
+    @property
+    def boundary(self) -> int:
+        """b. With no plain mode, the shape counts as having a mode 1 of size 1, as a symmetric one does."""
+        return self.size - self.dimension
 
     @property
     def vector_sizes(self) -> tuple[int, ...]:

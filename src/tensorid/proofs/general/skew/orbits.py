@@ -86,9 +86,17 @@ class SkewPoints(NamedTuple):
         powers = np.array([pow(root, exponent, prime) for exponent in range(full)])
         # Row i of the image is divided by ω^weight(i), which gives it the form [I X] again.
         return [
-            np.repeat(factor, lengths, axis=1) * powers[np.outer(weights[shape.k :] - weight, turns) % full]
+            np.repeat(factor, lengths, axis=1)
+            * powers[np.outer(weights[shape.k :] - weight, turns) % full]
             % prime
             for factor, weight in zip(self.draw(), weights, strict=False)
+        ]
+
+    def vectors(self) -> list[Integers]:
+        """For each row of [I X], an n × r matrix. The wedge product of the columns numbered i is term i."""
+        units = np.eye(self.shape.k, dtype=np.int64)[:, :, None].repeat(self.rank, axis=2)
+        return [
+            np.vstack([unit, rest[:, : self.rank]]) for unit, rest in zip(units, self.expand(), strict=True)
         ]
 
 
@@ -125,7 +133,9 @@ def ranks(points: SkewPoints) -> tuple[int | None, int | None, tuple[int, ...]]:
     kernel_dim, first = len(values[0]), [factor[:, 0] for factor in factors]
     hessian = np.zeros((0, shape.dimension), np.int64)
     for index in range(kernel_dim):
-        hessian = linalg.row_basis(np.vstack([hessian, *shape.hessians(form(index)[None], first, prime)]), prime)
+        hessian = linalg.row_basis(
+            np.vstack([hessian, *shape.hessians(form(index)[None], first, prime)]), prime
+        )
         if len(hessian) == shape.dimension:
             break
     further = [
@@ -135,12 +145,17 @@ def ranks(points: SkewPoints) -> tuple[int | None, int | None, tuple[int, ...]]:
     return kernel_dim, len(hessian), tuple(further)
 
 
-def memory(points: SkewPoints) -> int:
-    """An upper estimate of the bytes that `ranks` holds. The classes' sizes are counted, not assumed."""
+def memory(points: SkewPoints, method: str) -> int:
+    """An upper estimate of the bytes that this method holds. The classes' sizes are counted, not assumed."""
     shape, stages = points.shape, points.stages
     later = sum(count for count, _ in stages) + points.further_points
-    moves, sources = shape.dimension * comb(shape.n - 2, shape.k - 1), shape.size - comb(shape.n - shape.k, shape.k)
+    moves, sources = (
+        shape.dimension * comb(shape.n - 2, shape.k - 1),
+        shape.size - comb(shape.n - shape.k, shape.k),
+    )
     needed = 100 * moves + shape.size * (40 * shape.k + 24 * later * shape.k) + 28 * sources * shape.dimension
+    if method == "dense":
+        return needed + algorithm.memory(shape, points.rank)
     if needed > _NOT_WORTH_COUNTING:
         return needed
     forms = class_sizes(shape, points.grading.weights(shape.n, points.orbit_length), points.orbit_length)
