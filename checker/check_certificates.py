@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parent))
 
+import polynomials
 from manifest import files_in, is_store, read_store
 from specification import MAX_LINE, Rejected, kind, parse, require, shape_of, statement
 from theorems import MAX_SIZE, SWEEPS, Claim, Coverage, sweep_of
@@ -28,12 +29,16 @@ from verification import verify
 
 MOST_GAPS_SHOWN = 100
 MAX_ANSWER = 10**5
+MAX_MAP = 10**8
+MAP = b'"variety": "map"'
+"""What marks the answer for a polynomial map, which holds all the polynomials."""
 
 
 class InputLine(NamedTuple):
     place: str
     text: bytes
     from_answer: bool = False
+    is_map: bool = False
 
 
 class Inputs:
@@ -78,6 +83,10 @@ class Inputs:
             longest = MAX_ANSWER if listed is None else MAX_LINE
             with opener(sys.stdin.fileno() if name == "-" else file, "rb") as stream:
                 for number, text in enumerate(iter(lambda: stream.readline(longest + 1), b""), 1):  # noqa: B023
+                    if listed is None and MAP in text:
+                        rest = b"" if text.endswith(b"\n") else stream.readline(MAX_MAP)
+                        yield InputLine(f"{name}:{number}", text + rest, is_map=True)
+                        continue
                     line = InputLine(f"{name}:{number}", text)
                     yield from within_answer(line) if listed is None and b'"verdict"' in text else [line]
                     if len(text) > longest:
@@ -98,6 +107,17 @@ def within_answer(line: InputLine) -> list[InputLine]:
     require(found, f"{line.place}: this answer holds no certificate, so there is nothing to replay")
     texts = dict.fromkeys(json.dumps(each, separators=(",", ":")).encode() for each in found)
     return [InputLine(line.place, text, from_answer=True) for text in texts]
+
+
+def map_certificate(line: InputLine) -> dict:
+    """The certificate of a polynomial map, alone or within its answer."""
+    try:
+        found = json.loads(line.text)
+    except (RecursionError, ValueError):
+        raise Rejected("not a JSON object in UTF-8") from None
+    certificate = found.get("certificate", found) if type(found) is dict else None
+    require(type(certificate) is dict, "this answer holds no certificate, so there is nothing to replay")
+    return certificate
 
 
 class Sample:
@@ -141,6 +161,10 @@ def check(args: argparse.Namespace, coverage: Coverage) -> tuple[bool, str]:
     def judge(line: InputLine, replay: bool) -> dict | None:
         nonlocal bad
         try:
+            if line.is_map:
+                print(f"{line.place}: {polynomials.verify(map_certificate(line))}", flush=True)
+                held["polynomial map"] += 1
+                return None
             certificate = parse(line.text)
             if args.first and not inputs.first <= shape_of(certificate).size <= inputs.last:
                 return None
@@ -156,7 +180,7 @@ def check(args: argparse.Namespace, coverage: Coverage) -> tuple[bool, str]:
             return None
 
     for line in inputs.lines():
-        answers = answers or line.from_answer
+        answers = answers or line.from_answer or line.is_map
         if certificate := judge(line, replay=not (sample or args.costliest)):
             read[sweep_of(shape_of(certificate))] += 1
             if inputs.claims or args.up_to:

@@ -53,6 +53,24 @@ class Shape(NamedTuple):
         return self.size // self.slices - (self.parameters - self.slices)
 
 
+class Skew(NamedTuple):
+    """Ak(n), whose entries are the k × k minors of a k × n matrix. It has no plain mode."""
+
+    n: int
+    k: int
+
+    def __str__(self) -> str:
+        return f"A{self.k}({self.n})"
+
+    @property
+    def size(self) -> int:
+        return comb(self.n, self.k)
+
+    @property
+    def parameters(self) -> int:
+        return self.k * (self.n - self.k) + 1
+
+
 def monomial_count(n: int, degree: int) -> int:
     return comb(n + degree - 1, degree)
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpz
-from geometry import Shape
+from geometry import Shape, Skew
 
 MAX_LINE = 1000
 MAX_ENTRIES = 3 * 10**8
@@ -51,7 +51,9 @@ def whole(values: object) -> bool:
     return type(values) is list and all(type(value) is int and 0 <= value < 2**53 for value in values)
 
 
-def shape_of(certificate: dict) -> Shape:
+def shape_of(certificate: dict) -> Shape | Skew:
+    if certificate["variety"] == "skew":
+        return Skew(*certificate["shape"], *certificate["degrees"])
     return Shape.of(certificate["shape"], certificate["degrees"])
 
 
@@ -73,13 +75,16 @@ def statement(certificate: dict) -> str:
 def parse(line: bytes) -> dict:
     """A line that is well formed, and records the ranks that a proof needs, with all keys of format 4."""
     certificate = ADDED | _keys(line)
-    require(certificate["variety"] is None, "an unknown variety")
+    require(certificate["variety"] in (None, "skew"), "an unknown variety")
     shape, further, grading = _shape(certificate), certificate["further_kernel_dims"], certificate["grading"]
     r, q, m, g, _, _ = numbers = [certificate[name] for name in LABELLED]
     require(whole(numbers) and whole(further), "a number is not whole, or too large")
     require(certificate["method"] in ("orbit", "dense"), "an unknown method")
     require(1 <= g <= r, "the orbit length is not from 1 to r")
     require(q < 2**23 and _is_prime(q) and (q - 1) % g == 0, "not a prime below 2^23, and 1 modulo g")
+    if certificate["variety"]:
+        _check_skew(certificate, shape)
+        return certificate
     if grading is None:
         require(g == 1 or not shape.symmetric, "orbits in a symmetric shape need a grading")
     else:
@@ -146,17 +151,40 @@ def _keys(line: bytes) -> dict:
     return stated
 
 
-def _shape(certificate: dict) -> Shape:
+def _shape(certificate: dict) -> Shape | Skew:
     dims, degrees = certificate["shape"], certificate["degrees"]
     require(whole(dims) and min(dims, default=0) >= 2, "not a shape")
-    if degrees is None:
+    if certificate["variety"]:
+        is_skew = (
+            whole(degrees) and len(dims) == len(degrees) == 1 and 3 <= degrees[0] <= min(dims[0] // 2, 1000)
+        )
+        require(is_skew, "not a skew shape")
+    elif degrees is None:
         require(len(dims) >= 3 and dims == sorted(dims, reverse=True), "not a shape")
     else:
         require(whole(degrees) and len(degrees) == len(dims), "not one degree for each size")
         groups = [(degree, -n) for n, degree in zip(dims, degrees, strict=True)]
         require(groups == sorted(groups), "the groups are out of order")
         require(degrees[0] >= 1 and degrees[-1] >= 2 and 3 <= sum(degrees) <= 1000, "not a symmetric shape")
-    return Shape.of(dims, degrees)
+    return shape_of(certificate)
+
+
+def nesting(certificate: dict) -> list[int]:
+    """For a skew shape: the number p of short orbits, their length h, and the number of the weights."""
+    name = certificate["grading"]
+    require(type(name) is str and re.fullmatch("nested( 0| [1-9][0-9]{0,8}){3}", name), "an unknown grading")
+    return [int(number) for number in name.split()[1:]]
+
+
+def _check_skew(certificate: dict, shape: Skew) -> None:
+    r, m, g = (certificate[key] for key in ("rank", "base_points", "orbit_length"))
+    (p, h, _), ell = nesting(certificate), shape.size - r * shape.parameters
+    require(m >= 1 and h >= 1 and g % h == 0 and m * g + p * h <= r, "the orbits do not fit")
+    require(len(certificate["further_kernel_dims"]) <= 100, "too many points")
+    unused = [certificate[key] for key in ("twins", "flattenings", "conormal_dim", "confined_dim")]
+    require(unused == [None, [], None, None], "a skew shape has no twins and no flattenings")
+    recorded = [certificate["kernel_dim"], certificate["hessian_rank"]]
+    require(ell >= 1 and whole(recorded) and recorded == [ell, shape.parameters - 1], "it records no proof")
 
 
 def _check_twins(certificate: dict, shape: Shape) -> None:

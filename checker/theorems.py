@@ -12,21 +12,25 @@ from contextlib import closing
 from itertools import count, groupby, takewhile
 from typing import NamedTuple
 
-from geometry import Shape, monomial_count
+from geometry import Shape, Skew, monomial_count
 from specification import kind, shape_of
 
 MAX_SIZE = 10**6
-SWEEPS = ("ordinary", "symmetric")
+SWEEPS = ("ordinary", "symmetric", "skew")
 PERFECT_AND_IDENTIFIABLE = ("5x4x3", "3x2x2x2")
 _FIRST_FAILURES = {
     **{"4x4x3": 5, "4x4x4": 6, "6x6x3": 8, "2x2x2x2x2": 5},
     **{"S4(3)": 5, "S4(4)": 8, "S4(5)": 14, "S3(5)": 7, "S3(6)": 9, "S6(3)": 9},
     **{"S3(3)x2": 5, "S2(4)x5": 6, "S2(4)xS2(4)": 14, "S2(5)xS2(4)": 19},
+    **{"A3(7)": 3, "A3(8)": 3, "A4(8)": 3, "A3(9)": 4, "A3(10)": 5},
 }
+_SKEW_DEFECTS = {"A3(7)": {3: 1}, "A4(8)": {3: 20, 4: 6}, "A3(9)": {4: 10}}
+"""The codimension at each defective rank, by the proofs in docs/proofs/varieties.md."""
 _LARGEST_SPORADIC = 150
 _COUNTED = {
     "ordinary": {"twins": "twins", "defects_certified": "defect", "confined": "confinement"},
     "symmetric": {"twins": "twins", "defective": "defect"},
+    "skew": {},
 }
 """For each sweep, the counts that stand for shapes with a certificate, and its kind."""
 
@@ -61,12 +65,19 @@ class Line(NamedTuple):
     conormal_dim: int | None
 
 
-def sweep_of(shape: Shape) -> str:
+def sweep_of(shape: Shape | Skew) -> str:
+    if isinstance(shape, Skew):
+        return "skew"
     return "symmetric" if shape.symmetric else "ordinary"
 
 
-def balanced_shapes(sweep: str, first: int, last: int) -> Iterator[Shape]:
+def balanced_shapes(sweep: str, first: int, last: int) -> Iterator[Shape | Skew]:
     """The shapes of a sweep with n₁ ≤ b, in the order of `_key`. No symmetric group has size 2."""
+    if sweep == "skew":
+        for k in takewhile(lambda k: Skew(2 * k, k).size <= last, count(3)):
+            shapes = takewhile(lambda shape: shape.size <= last, (Skew(n, k) for n in count(2 * k)))
+            yield from (shape for shape in shapes if shape.size >= first)
+        return
 
     def in_front(dims: tuple[int, ...], degrees: tuple[int, ...], size: int, degree: int) -> Iterator[Shape]:
         """Those whose last groups are these, with one of this degree just before them."""
@@ -87,7 +98,7 @@ def balanced_shapes(sweep: str, first: int, last: int) -> Iterator[Shape]:
         yield from in_front((), (), 1, highest)
 
 
-def tested_rank(shape: Shape) -> int:
+def tested_rank(shape: Shape | Skew) -> int:
     """r̲, or for an exception the rank below the first that the theorem leaves out."""
     top = (shape.size - 1) // shape.parameters
     match shape:
@@ -116,13 +127,20 @@ def cited_defects(shape: Shape) -> dict[int, int]:
     return {}
 
 
-def missing(shape: Shape, lines: list[Line], claim: Claim, notes: Counter[str]) -> Iterator[str]:
+def missing(shape: Shape | Skew, lines: list[Line], claim: Claim, notes: Counter[str]) -> Iterator[str]:
     """The claims about a balanced shape that these lines of it leave unproved."""
     rank = tested_rank(shape)
     tests = [line for line in lines if line.kind == "hessian" and line.rank == rank]
     if not tests:
         yield "identifiability"
     if claim.only_identifiability:
+        return
+
+    if isinstance(shape, Skew):
+        if not any(_fills(shape, test, _SKEW_DEFECTS.get(str(shape), {})) for test in tests):
+            yield "the generic rank"
+        elif str(shape) in _SKEW_DEFECTS:
+            notes["skew shapes have defects that are proved in the docs"] += 1
         return
 
     defects = {line.rank: line.conormal_dim for line in lines if line.kind == "defect"}
@@ -147,7 +165,7 @@ def missing(shape: Shape, lines: list[Line], claim: Claim, notes: Counter[str]) 
         yield from () if claim.may_cite else ["confinement"]
 
 
-def _fills(shape: Shape, test: Line, defects: dict[int, int]) -> bool:
+def _fills(shape: Shape | Skew, test: Line, defects: dict[int, int]) -> bool:
     """Whether the further points meet the upper bound on the dimension at each rank, until that is Π."""
     for rank, kernel_dim in enumerate(test.further_kernel_dims, test.rank + 1):
         if kernel_dim != max(0, shape.size - rank * shape.parameters, defects.get(rank, 0)):
@@ -195,6 +213,8 @@ class Coverage:
                 yield f"the store counts {stated} as {name}, but only {shapes_with[needed]} shapes have that"
 
 
-def _key(shape: Shape) -> bytes:
+def _key(shape: Shape | Skew) -> bytes:
     """The degree and the size of each group, from the last to the first."""
+    if isinstance(shape, Skew):
+        return struct.pack(">HI", shape.k, shape.n)
     return b"".join(map(struct.Struct(">HI").pack, shape.degrees[::-1], shape.dims[::-1]))

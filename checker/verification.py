@@ -1,5 +1,6 @@
 """Whether the points of one line give all that it records."""
 
+import skew
 from blocks import Blocks, monomial_values, tensor
 from literal import Literal
 from points import Points, draw
@@ -9,6 +10,9 @@ from young import confined_dimension, conormal_dimension
 
 def verify(certificate: dict, literal: bool = False) -> None:
     """Raises Rejected unless a parsed line holds."""
+    if certificate["variety"]:
+        skew.verify(certificate, literal)
+        return
     points, space = draw(certificate), Literal if literal else Blocks
     if kind(certificate) == "hessian":
         verify_hessian(certificate, points, space)
