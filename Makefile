@@ -2,13 +2,14 @@
 # make test         run the quick tests
 # make test-lowest  run them with the lowest versions that pyproject.toml allows
 # make test-slow    as root: kill runs, fill their disk, install the package, and run it on Slurm
-# make lint         run ruff, mypy, import-linter and snakefmt
+# make benchmark    print every figure of docs/measurements.md; one topic with ARGS=TOPIC
+# make lint         run ruff, mypy, import-linter, snakefmt and Snakemake's linter
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 COMPILE := $(BIN)/python -c 'from tensorid.proofs.general.search import load_kernels; load_kernels()'
 
-.PHONY: all test test-lowest test-slow lint
+.PHONY: all test test-lowest test-slow benchmark lint
 .NOTPARALLEL:
 
 all: .venv/installed $(if $(findstring slurm,$(ARGS)),.venv/installed-slurm)
@@ -24,6 +25,9 @@ test-lowest:
 test-slow: .venv/installed-test .venv/installed-slurm
 	$(BIN)/python -m pytest -m slow -n 2 --verbose $(ARGS)
 
+benchmark: .venv/installed-test
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -31,6 +35,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python .ci/no_circles.py
 	$(BIN)/snakefmt --check Snakefile workflow/rules
+	SLURM_CONF=/dev/null $(BIN)/snakemake --lint
 
 # An install that is cut short may leave half a package behind. So .venv/installed is absent while pip works,
 # and without it the environment is made afresh.

@@ -12,7 +12,7 @@ class RecordCommit(BuildHookInterface):
         if version == "editable":
             return
         sys.path.insert(0, str(Path(self.root, "src")))
-        from tensorid.pipeline.runtime.provenance import commit
+        from tensorid.pipeline.settings import commit
 
         self._scratch = tempfile.TemporaryDirectory()
         record = Path(self._scratch.name, "COMMIT")

@@ -1,25 +1,25 @@
-"""What several parts need of the system: where the package is, safe writes, locks and printable text."""
+"""What several parts need of the system: where the package is, safe writes, locks and printable text.
+
+The libraries are imported late, because most commands write nothing and every command imports this.
+"""
 
 import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from tensorid.errors import InputError
-
 PACKAGE = Path(__file__).resolve().parent
 _BLANK = re.compile("[\u00a0\u1680\u2000-\u200a\u200c\u200d\u202f\u205f\u3000]")
+SCRATCH_SUFFIX = ".tensorid-scratch"
+"""Ends the name of a file that is being written, and so of one that a killed writer has left."""
 
 
 def workflow_root() -> Path:
     """The directory with the Snakefile: inside the installed package, or the top of a checkout."""
     return PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
-
-
-_SCRATCH_NAME = re.compile(r"\..+\.[0-9]+\.tmp")
 
 
 def write_atomically(path: Path, contents: str | bytes) -> None:
@@ -30,47 +30,30 @@ def write_atomically(path: Path, contents: str | bytes) -> None:
 
 @contextmanager
 def writing_atomically(path: Path) -> Iterator[BinaryIO]:
-    """A stream whose contents replace `path` when the block ends without an error."""
+    """A stream, which can be read too, whose contents replace `path` when the block ends without an error.
+
+    Each writer has a scratch file of its own, so two at once do no harm. An error names `path`.
+    """
+    from boltons.fileutils import atomic_save
+
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    scratch = f".{os.urandom(8).hex()}{SCRATCH_SUFFIX}"
     try:
-        with scratch.open("wb") as stream:
+        with atomic_save(str(path), part_file=scratch) as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        scratch.replace(path)
     except OSError as error:
-        if error.filename not in (None, str(scratch)):
+        with suppress(OSError):  # boltons leaves it behind if the last flush fails.
+            path.with_name(scratch).unlink()
+        if error.filename and not str(error.filename).endswith(scratch):
             raise
         raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        # On a read-only file system this fails too, and would hide the error above.
-        with suppress(OSError):
-            scratch.unlink()
 
 
-def remove_scratch_files(directory: Path) -> None:
-    """Delete what killed writers left under the directory. No writer may be at work there."""
-    for path in directory.rglob(".*.tmp"):
-        if _SCRATCH_NAME.fullmatch(path.name):
-            path.unlink()
+def lock(path: Path, wait: bool) -> AbstractContextManager[object]:
+    """A lock for a `with` block, or until its process dies. Unless `wait`, TimeoutError if held."""
+    from filelock import FileLock
 
-
-def lock(path: Path, wait: bool, shared: bool = False) -> BinaryIO:
-    """An open file that holds the lock until it is closed. Raises BlockingIOError rather than wait."""
-    try:
-        import fcntl
-    except ImportError:
-        raise InputError("the workflow needs the file locks of a POSIX system, such as Linux") from None
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # NFS grants a shared lock only to a reader, and an exclusive one only to a writer.
-    file = path.open("a+b", buffering=0)
-    try:
-        fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
-    except OSError as error:
-        file.close()
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    return file
+    return FileLock(path, timeout=-1 if wait else 0)
 
 
 def printable(text: str) -> str:

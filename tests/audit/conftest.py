@@ -10,7 +10,6 @@ from workflow.runs import TENSORID, execute
 
 from tensorid.cli import main
 from tensorid.pipeline.sweep.publish import publish
-from tensorid.pipeline.sweep.stores import ORDINARY_SHELF, SYMMETRIC_SHELF
 
 
 @pytest.fixture(scope="session")
@@ -19,8 +18,8 @@ def swept(tmp_path_factory):
     top = tmp_path_factory.mktemp("swept")
     config = "--config", "max_size=300", "symmetric_max_size=150"
     execute([*TENSORID, "run", "ranks", "symmetric", "--cores", "1", *config], top)
-    for shelf, size in (ORDINARY_SHELF, 200), (ORDINARY_SHELF, 300), (SYMMETRIC_SHELF, 150):
-        publish(shelf, top / "results", top / "results/published", "auto", 0, size)
+    for family, size in ("ordinary", 200), ("ordinary", 300), ("symmetric", 150):
+        publish(top / "results/published", family, top / "results", "auto", 0, size)
     return top / "results"
 
 

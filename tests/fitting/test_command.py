@@ -13,7 +13,7 @@ from fitting.planted import planted
 
 from tensorid import cli
 from tensorid.analysis.fitting.least_squares import Problem
-from tensorid.pipeline.runtime.logs import COMPILING
+from tensorid.proofs.field.compiled import COMPILING
 
 
 @pytest.fixture(autouse=True)

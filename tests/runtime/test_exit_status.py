@@ -8,7 +8,7 @@ import sys
 import pytest
 from workflow.runs import complaints, execute
 
-from tensorid.pipeline.runtime.guard import guarded
+from tensorid.errors import guarded
 
 
 def wrapped():

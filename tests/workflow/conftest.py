@@ -8,7 +8,7 @@ from workflow.runs import run
 def original(tmp_path_factory):
     """A directory in which the theorem target has run at the small bound. Tests must not change it."""
     directory = tmp_path_factory.mktemp("original")
-    run(directory)
+    (directory / "output").write_text(run(directory))
     return directory
 
 

@@ -1,25 +1,22 @@
 """The jobs of a sweep as plain calls, without Snakemake."""
 
 import csv
-import json
 
-from tensorid.pipeline.sweep.collect import collect
-from tensorid.pipeline.sweep.part import Part, write_part
+from tensorid.errors import InputError
 from tensorid.pipeline.sweep.prove import prove_shard
 from tensorid.pipeline.sweep.shards import shards
 from tensorid.proofs.general import search
 
 
 def swept(sweep, results, max_size, build_on=None):
-    """The rows of the sweep's table, by shape, and its counts."""
-    jobs = shards("auto", 0, max_size)
-    paths = [results / f"{shard.name}.part" for shard in jobs]
-    for shard, path in zip(jobs, paths, strict=True):
-        write_part(path, Part(sweep.name, shard.name, prove_shard(sweep, shard, results, build_on)))
-    collect(paths, results)
-    with (results / sweep.tables[0].name).open(newline="") as lines:
-        rows = {row["shape"]: row for row in csv.DictReader(lines)}
-    return rows, json.loads((results / sweep.summary).read_text())
+    """For a bound within the first shard: the rows of the sweep's table, by shape, and its counts."""
+    (shard,) = shards(sweep.name, "auto", 0, max_size)
+    tally = prove_shard(shard, sweep.shapes(max_size), results, build_on)
+    if tally.contradictions:
+        raise InputError(tally.contradictions[0])
+    table = sweep.tables[0]
+    rows = csv.DictReader(tally.rows[table.name], table.columns)
+    return {row["shape"]: row for row in rows}, {"max_size": max_size, **tally.counts}
 
 
 def one_at_a_time(monkeypatch):

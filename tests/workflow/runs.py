@@ -8,11 +8,12 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tensorid.pipeline.certificates.cache import Cache
+from tensorid.pipeline.certificates.cache import CacheFile
 from tensorid.pipeline.certificates.format import parse
 
 ROOT = Path(__file__).parents[2]
 TENSORID = [sys.executable, "-m", "tensorid"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
 SMALL = 130
 """The bound of most runs here. It takes in 4x4x4, which is an exception, and 5x5x5, which is not."""
 
@@ -114,5 +115,5 @@ def move_outcome(directory, shape, source, target, change):
     lines = source.read_bytes().splitlines(keepends=True)
     line = next(line for line in lines if parse(line).shape == shape)
     source.write_bytes(b"".join(other for other in lines if other != line))
-    with Cache(target, lambda _: True) as cache:
+    with CacheFile(target, (1, SMALL), passed=target.parent.name == "certificates") as cache:
         cache.add(change(parse(line)))

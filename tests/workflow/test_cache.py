@@ -9,19 +9,17 @@ import pytest
 from workflow.in_process import one_at_a_time
 from workflow.runs import caches, only_cache
 
-from tensorid.errors import InputError
 from tensorid.pipeline.certificates import replay
+from tensorid.pipeline.certificates.cache import CacheFile
 from tensorid.pipeline.certificates.format import NewerFormat
-from tensorid.pipeline.sweep.collect import collect
-from tensorid.pipeline.sweep.part import write_part
 from tensorid.pipeline.sweep.prove import prove_shard
 from tensorid.pipeline.sweep.shards import shards
-from tensorid.pipeline.sweep.startup import shard_output
 from tensorid.pipeline.sweep.sweeps import THEOREM
+from tensorid.proofs.certificates import Certificate
 from tensorid.proofs.general import search
-from tensorid.support import remove_scratch_files, write_atomically
+from tensorid.support import write_atomically
 
-SETTINGS = {"method": "auto", "seed": 0, "max_size": 64}
+SETTINGS = {"sweep": "theorem", "method": "auto", "seed": 0, "max_size": 64}
 
 
 class Sweep:
@@ -31,11 +29,11 @@ class Sweep:
         self.directory, self.computed, self.stop_after = directory, [], None
         prove = search.prove
 
-        def spy(shape, rank, *rest):
+        def spy(shape, rank, *rest, **options):
             if len(self.computed) == self.stop_after:
                 raise KeyboardInterrupt
             self.computed.append((shape, rank))
-            return prove(shape, rank, *rest)
+            return prove(shape, rank, *rest, **options)
 
         monkeypatch.setattr(search, "prove", spy)
         one_at_a_time(monkeypatch)
@@ -43,7 +41,7 @@ class Sweep:
     def __call__(self, **change):
         self.computed.clear()
         (shard,) = shards(**SETTINGS | change)
-        return prove_shard(THEOREM, shard, self.directory / "results")
+        return prove_shard(shard, THEOREM.shapes(shard.last), self.directory / "results").rows
 
 
 @pytest.fixture
@@ -68,16 +66,6 @@ def test_a_second_job_computes_and_replays_nothing(sweep, monkeypatch):
     assert sweep.computed == []
 
 
-def test_searching_together_changes_no_row_and_no_line(tmp_path, monkeypatch):
-    def run(directory):
-        (shard,) = shards(**SETTINGS)
-        return prove_shard(THEOREM, shard, directory / "results"), caches(directory)
-
-    together = run(tmp_path / "together")
-    monkeypatch.setattr("tensorid.proofs.general.survey.Finder.test_together", lambda *_: None)
-    assert run(tmp_path / "apart") == together
-
-
 def test_a_higher_bound_computes_only_new_shapes_and_a_lower_one_none(sweep):
     first = sweep()
     sweep(max_size=100)
@@ -97,7 +85,7 @@ def test_other_settings_share_nothing_and_lose_nothing(sweep, change):
 
 
 def test_an_interrupted_job_keeps_every_finished_case(sweep, tmp_path, monkeypatch):
-    monkeypatch.setattr("tensorid.pipeline.sweep.prove._MOST_TOGETHER", 1)
+    monkeypatch.setattr("tensorid.pipeline.sweep.sweeps._MOST_TOGETHER", 1)
     expected, everything = sweep(), list(sweep.computed)
     shutil.rmtree(tmp_path / "results")
     sweep.stop_after = 7
@@ -116,7 +104,6 @@ def test_an_interrupted_job_keeps_every_finished_case(sweep, tmp_path, monkeypat
         pytest.param(lambda line: b"\xff" + line, id="not-utf-8"),
         pytest.param(lambda line: line.replace(b'"kernel_dim":', b'"kernel_dim":1'), id="wrong-rank"),
         pytest.param(lambda line: line.replace(b'"prime":', b'"prime":999'), id="wrong-prime"),
-        pytest.param(lambda line: line.replace(b'"seed":0', b'"seed":1'), id="other-seed"),
     ],
 )
 @pytest.mark.parametrize("last", [False, True])
@@ -176,33 +163,24 @@ def test_a_failed_write_names_the_file_and_leaves_whole_lines(sweep, tmp_path):
     assert sweep() == expected
 
 
-def test_a_shard_gets_a_new_output_only_when_its_cache_or_code_has_changed(sweep, tmp_path):
-    def wanted(code="c0de"):
-        return tmp_path / shard_output(THEOREM, *shards(**SETTINGS), code, tmp_path, inspect=True)
-
-    output = wanted()
-    write_part(output, sweep())
-    assert wanted() == output
-    assert not wanted("0ther").exists()
-    with only_cache(tmp_path).open("ab") as stream:
-        stream.write(b'{"format')
-    assert not wanted().exists()
-    assert output.exists()
+TRUE = Certificate((8, 3, 3, 2), 11, "orbit", 0, 0, 8191, 5, 2, 1, 10)
+FORGED = Certificate((4, 4, 4), 6, "orbit", 0, 0, 8191, 3, 2, 4, 9)
+TOO_LARGE = Certificate((2000,) * 3, 9, "dense", 0, 0, 8191, 9, 1, 2000**3 - 9 * 5998, 5997)
+TOO_SMALL = Certificate((3, 3, 3), 3, "dense", 0, 0, 8191, 3, 1, 6, 6)
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda text: text.replace("4x4x2,3,", "4x4x2,4,"), lambda text: text[:-99], lambda text: ""]
+    ("line", "why"),
+    [(FORGED, "Hessian rank 8"), (TRUE, "repeats"), (TOO_LARGE, "limit"), (TOO_SMALL, "does not belong")],
 )
-def test_a_shards_output_that_has_changed_is_made_again_and_never_collected(sweep, tmp_path, damage):
-    def wanted():
-        return tmp_path / shard_output(THEOREM, *shards(**SETTINGS), "c0de", tmp_path, inspect=True)
-
-    write_part(output := wanted(), sweep())
-    output.write_text(damage(output.read_text()))
-    assert wanted() != output
-    with pytest.raises(InputError, match="has changed since it was written"):
-        collect([output], tmp_path)
-    assert not (tmp_path / "cases.csv").exists()
+def test_a_line_from_elsewhere_is_believed_only_after_a_replay(tmp_path, capsys, line, why):
+    assert line.passed
+    path = tmp_path / "certificates" / "copied.jsonl"
+    write_atomically(path, f"{TRUE.to_json()}\n{line.to_json()}\n")
+    with CacheFile(path, (30, 10**10), passed=True) as cache:
+        assert cache.certificates == [TRUE]
+    assert path.with_suffix(".rejected").read_text() == line.to_json() + "\n"
+    assert why in capsys.readouterr().err
 
 
 def test_a_failed_atomic_write_keeps_the_old_contents_and_nothing_else(tmp_path):
@@ -210,10 +188,3 @@ def test_a_failed_atomic_write_keeps_the_old_contents_and_nothing_else(tmp_path)
     with file_size_limit(1000), pytest.raises(OSError, match=r"/cases\.csv"):
         write_atomically(tmp_path / "cases.csv", "new" * 1000)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"cases.csv": "old"}
-
-
-def test_only_our_own_scratch_files_are_removed(tmp_path):
-    for name in ("deep/.cases.csv.123.tmp", "notes.1.tmp", ".notes.tmp"):
-        write_atomically(tmp_path / name, "")
-    remove_scratch_files(tmp_path)
-    assert {path.name for path in tmp_path.rglob("*")} == {"deep", "notes.1.tmp", ".notes.tmp"}

@@ -11,21 +11,37 @@ from workflow.in_process import falsify, searches, swept
 from workflow.runs import ROOT, TENSORID, complaints, execute
 
 from tensorid.errors import InputError
-from tensorid.pipeline.certificates.store import damage, read_manifest
+from tensorid.pipeline.certificates.store import (
+    add_file,
+    certificates_of,
+    damage,
+    file_digest,
+    listed_files,
+    read_manifest,
+)
 from tensorid.pipeline.sweep import publish as publishing
-from tensorid.pipeline.sweep.stores import ORDINARY_SHELF, SYMMETRIC_SHELF, check_foundation, merge
+from tensorid.pipeline.sweep.publish import check_foundation
 from tensorid.pipeline.sweep.sweeps import RANKS, SYMMETRIC, THEOREM
 from tensorid.proofs.general import search
+from tensorid.support import write_atomically
 
 
-def publish(store, last, first=None, shelf=ORDINARY_SHELF):
+def publish(store, last, first=None, family="ordinary"):
     """As on a machine that has no cache."""
-    results = store.with_name(f"results-{store.name}-{shelf.name}-{last}")
-    return publishing.publish(shelf, results, store, "auto", 0, last, first)
+    results = store.with_name(f"results-{store.name}-{family}-{last}")
+    return publishing.publish(store, family, results, "auto", 0, last, first)
+
+
+def merge(parts, store):
+    return publishing.merge(store, "ordinary", parts)
 
 
 def contents(store):
     return {path.relative_to(store): path.read_bytes() for path in store.rglob("*") if path.is_file()}
+
+
+def lines_in(cache):
+    return {name: sorted(text.split()) for name, text in contents(cache).items()}
 
 
 def facts(store):
@@ -70,17 +86,17 @@ def test_the_claims_are_those_of_a_run(top):
 
 def test_parts_merge_in_any_order_and_only_once(top):
     assert not (top / "end/claim.json").exists()
-    assert len(merge(ORDINARY_SHELF, [top / "end", top / "middle", top / "end"], top / "store")) == 2
-    assert merge(ORDINARY_SHELF, [top / "middle"], top / "store") == []
+    assert len(merge([top / "end", top / "middle", top / "end"], top / "store")) == 2
+    assert merge([top / "middle"], top / "store") == []
     assert (facts(top / "store"), damage(top / "store")) == (facts(top / "whole"), [])
 
 
 @pytest.mark.parametrize(
     ("action", "why"),
     [
-        (lambda top: merge(ORDINARY_SHELF, [top / "end"], top / "store"), "hole.* 41 to 70"),
-        (lambda top: merge(ORDINARY_SHELF, [top / "middle"], top / "new"), "hole.* 1 to 40"),
-        (lambda top: merge(ORDINARY_SHELF, [top / "middle"], top / "whole"), "overlap"),
+        (lambda top: merge([top / "end"], top / "store"), "hole.* 41 to 70"),
+        (lambda top: merge([top / "middle"], top / "new"), "hole.* 1 to 40"),
+        (lambda top: merge([top / "middle"], top / "whole"), "overlap"),
         (lambda top: publish(top / "store", 100, first=50), "hole.* 41 to 49"),
         (lambda top: check_foundation(top / "middle", "auto", 0), "hole.* 1 to 40"),
         (lambda top: check_foundation(top / "store", "auto", 1), "proved with method=auto and seed=0"),
@@ -110,25 +126,103 @@ def test_a_damaged_store_is_neither_built_on_nor_merged(top, name, change, why):
     with pytest.raises(InputError, match=why):
         swept(THEOREM, top / "results", 40, build_on=top / "store")
     with pytest.raises(InputError, match=why):
-        merge(ORDINARY_SHELF, [top / "store"], top / "middle")
+        merge([top / "store"], top / "middle")
+
+
+def forge(store, change_lines=lambda lines: lines, **fields):
+    """Change the first file of a store and its range, and make the manifest agree with the file."""
+    manifest = json.loads((store / "manifest.json").read_text())
+    (step,) = manifest["ranges"]
+    path = store / step["files"][0]["name"]
+    lines = change_lines(lzma.decompress(path.read_bytes()).splitlines(keepends=True))
+    path.write_bytes(lzma.compress(b"".join(lines)))
+    step["files"][0] |= {"lines": len(lines), "sha256": file_digest(path)}
+    step |= fields
+    (store / "manifest.json").write_text(json.dumps(manifest))
+
+
+def with_field(name, value):
+    return lambda lines: [json.dumps(json.loads(lines[0]) | {name: value}).encode() + b"\n", *lines[1:]]
+
+
+BAD_LINES = [
+    (with_field("prime", 8192), r"xz:1: the modulus 8192 is not a prime"),
+    (with_field("kernel_dim", 999), "xz:1: the line records a failure"),
+    (with_field("format", 99), "xz:1: format 99 is newer"),
+    (lambda lines: [b"[]\n", *lines], "xz:1: the line is not a complete JSON object"),
+    (lambda lines: [b" " * 10**6, *lines], "xz:1: the line is longer"),
+]
+
+
+@pytest.mark.parametrize(
+    ("change", "fields", "why"),
+    [
+        (list, {"last": 900000, "files": []}, "does not cover its sizes"),
+        (list, {"last": 90}, "does not cover its sizes"),
+        (list, {"last": 10**9}, "past the limit"),
+        (list, {"counts": None}, "is not a manifest"),
+        (list, {"counts": {"claim.json": {"proved": 999}, "ranks.json": {}}}, "gives proved as 999"),
+        (lambda lines: lines[1:], {}, "does not cover its sizes"),
+        *((change, {}, why) for change, why in BAD_LINES),
+    ],
+)
+def test_a_part_that_does_not_hold_what_it_claims_is_not_merged(top, change, fields, why):
+    forge(top / "middle", change, **fields)
+    before = contents(top / "store")
+    with pytest.raises(InputError, match=why):
+        merge([top / "middle"], top / "store")
+    assert contents(top / "store") == before
+
+
+@pytest.mark.parametrize(("change", "why"), BAD_LINES)
+def test_a_run_builds_on_no_line_that_breaks_the_format(top, change, why):
+    forge(top / "store", change)
+    with pytest.raises(InputError, match=why):
+        swept(THEOREM, top / "results", 40, build_on=top / "store")
+
+
+@pytest.mark.parametrize(
+    ("store", "name"),
+    [
+        *(("new", name) for name in ("ranks.json", "claim.json", "manifest.json")),
+        ("new", "certificates/000001-000050.jsonl.xz"),
+        ("store", "ranks.json"),
+    ],
+)
+def test_publishing_replaces_no_file_of_the_users(top, store, name):
+    write_atomically(top / store / name, '{"max_size": 3, "mine": 1}')
+    before = contents(top / store)
+    with pytest.raises(InputError, match=name):
+        publish(top / store, 50)
+    assert contents(top / store) == before
+
+
+def test_a_store_takes_files_inside_and_beyond_its_range_and_keeps_them_as_it_grows(top):
+    store, files = top / "store", listed_files(top / "whole")
+    inside = add_file(store, "again", certificates_of(top / "whole", files, range(27, 28)))
+    beyond = add_file(store, "cubes", certificates_of(top / "whole", files, range(64, 65)))
+    merge([top / "middle"], store)
+    first, _ = read_manifest(store)
+    assert (first.files[-1], listed_files(store)[-1], damage(store)) == (inside, beyond, [])
+    assert beyond.name == "certificates/cubes-000064-000064.jsonl.xz"
 
 
 def test_nothing_unexplained_is_published(top, monkeypatch):
     before = contents(top / "store")
     falsify(monkeypatch, search, "prove", "5x5x2", lambda found: replace(found, hessian_rank=1))
-    with pytest.raises(InputError, match="unexplained results in 5x5x2"):
+    with pytest.raises(InputError, match=r"nothing is published: .*5x5x2"):
         publish(top / "store", 60)
     assert contents(top / "store") == before
 
 
 def test_a_run_that_builds_on_a_store_searches_only_for_what_it_lacks(top, monkeypatch):
-    publish(top / "whole", 40, shelf=SYMMETRIC_SHELF)
-    runs = (THEOREM, 110, ""), (RANKS, 110, ""), (SYMMETRIC, 40, "symmetric")
-    expected = [swept(sweep, top / "fresh", bound) for sweep, bound, _ in runs]
+    publish(top / "whole", 40, family="symmetric")
+    runs = (THEOREM, 110), (RANKS, 110), (SYMMETRIC, 40)
+    expected = [swept(sweep, top / "fresh", bound) for sweep, bound in runs]
     before, computed = contents(top / "whole"), searches(monkeypatch)
-    built = [swept(sweep, top / "built", bound, top / "whole" / folder) for sweep, bound, folder in runs]
+    built = [swept(sweep, top / "built", bound, top / "whole") for sweep, bound in runs]
     assert built == expected
-    assert contents(top / "built/certificates") == contents(top / "fresh/certificates")
+    assert lines_in(top / "built/certificates") == lines_in(top / "fresh/certificates")
     assert contents(top / "whole") == before
     # A store holds no failures, so those are tried again.
     old = {str(shape) for shape, _ in computed if shape.size <= 100}
@@ -138,7 +232,7 @@ def test_a_run_that_builds_on_a_store_searches_only_for_what_it_lacks(top, monke
 
 def test_a_store_from_before_manifests_gets_one_and_its_defects(top):
     store = top / "store"
-    expected = contents(store)
+    expected = facts(store)
     for path in [store / "manifest.json", *store.glob("certificates/flattenings-*")]:
         path.unlink()
     counts = json.loads((store / "ranks.json").read_text())
@@ -147,10 +241,10 @@ def test_a_store_from_before_manifests_gets_one_and_its_defects(top):
     with pytest.raises(InputError, match="which the target publish adds"):
         check_foundation(store, "auto", 0)
     publish(store, 40)
-    assert contents(store) == expected
+    assert (facts(store), damage(store)) == (expected, [])
 
 
-@pytest.mark.parametrize("folder", [""])
+@pytest.mark.parametrize("folder", ["", "symmetric"])
 def test_the_committed_store_agrees_with_its_manifest(folder):
     store = ROOT / "results/published" / folder
     ranges, claim = read_manifest(store), json.loads((store / "claim.json").read_text())

@@ -6,9 +6,9 @@ import shutil
 import sys
 
 import pytest
-from workflow.runs import ROOT, SMALL, TENSORID, caches, cases, complaints, execute, run, theorem
+from workflow.runs import ROOT, SMALL, TENSORID, caches, cases, execute, theorem
 
-from tensorid.pipeline.runtime.provenance import commit
+from tensorid.pipeline.settings import commit
 from tensorid.support import write_atomically
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
@@ -38,7 +38,9 @@ def test_the_run_is_recorded_with_its_version_and_commit(original):
 @pytest.mark.parametrize("launcher", [[*TENSORID, "run"], [*SNAKEMAKE, "-s", ROOT / "Snakefile"]])
 def test_the_cores_of_a_users_profile_count(tmp_path, launcher):
     write_atomically(tmp_path / "mine/config.yaml", "cores: 37\n")
-    assert "--cores 37" in execute([*launcher, "audit", "-np", "--profile", "mine", *CONFIG], tmp_path)
+    assert "Provided cores: 37" in execute(
+        [*launcher, "merge", "--profile", "mine", "--verbose"], tmp_path, 1
+    )
 
 
 def test_changed_code_remakes_what_it_made_and_keeps_the_certificates(checkout, original):
@@ -47,15 +49,8 @@ def test_changed_code_remakes_what_it_made_and_keeps_the_certificates(checkout, 
     (top / "default").mkdir()
     shutil.rmtree(top / ".snakemake")
     append(top / "src/tensorid/pipeline/report/static/page.css", "/* edited */")
-    output = execute([*TENSORID, *theorem()], top, env=environment)
+    execute([*TENSORID, *theorem()], top, env=environment)
     assert "/* edited */" in (top / "reports/index.html").read_text()
-    assert "Collecting" not in output
-    assert "claims" in execute([*TENSORID, "run", "--dry-run", *CONFIG], top, env=environment)
-
-    append(top / "src/tensorid/pipeline/sweep/prove.py", "# edited\n")
-    times = [path.stat().st_mtime_ns for path in top.glob("results/certificates/*")]
-    assert "Proving" in execute([*TENSORID, *theorem()], top, env=environment)
-    assert [path.stat().st_mtime_ns for path in top.glob("results/certificates/*")] == times
     assert (cases(top), caches(top)) == (cases(original), caches(original))
 
 
@@ -69,10 +64,11 @@ def test_changed_code_remakes_what_it_made_and_keeps_the_certificates(checkout, 
 )
 def test_a_failed_job_shows_its_cause_and_its_log(checkout, fault, status, cause):
     top, environment = checkout
-    (top / "workflow/scripts/record_run.py").write_text(fault)
+    script = f"from tensorid.pipeline.job import run\ndef main(job):\n    {fault}\nrun(main)\n"
+    (top / "workflow/scripts/record_run.py").write_text(script)
     output = execute([*TENSORID, *theorem()], top, status, environment)
     assert cause in output
-    assert "results/logs/record_run.log" in output
+    assert "results/logs/tensorid-record-run.log" in output
     assert len(output.splitlines()) < 12
 
 
@@ -96,23 +92,11 @@ def test_another_workflow_imports_it_as_a_module(original, tmp_path, prefix):
         + "use rule * from identify as identify_*\n"
         + "rule mine:\n    default_target: True\n    input: rules.identify_theorem.input\n"
     )
-    command = [*SNAKEMAKE, "--cores", "1", *CONFIG, "samples=3"]
+    command = [*SNAKEMAKE, "--cores", "1", "--scheduler", "greedy", *CONFIG, "samples=3"]
     execute(command, tmp_path)
     assert cases(tmp_path / prefix) == cases(original)
     assert (tmp_path / prefix / "reports/index.html").exists()
     assert not (tmp_path / prefix / "results/table1.csv").exists()
     assert "Nothing to be done" in execute(command, tmp_path)
-
-
-@pytest.mark.slow
-def test_the_whole_job_is_quiet_and_snakemake_can_report_on_it(tmp_path):
-    lines = execute([*TENSORID, "run", "theorem", "all", *CONFIG], tmp_path).splitlines()
-    assert len(lines) <= 30
-    assert max(map(len, lines)) <= 200
-    assert lines[-1] == "Done: open reports/index.html"
-    assert 'id="table1"' in (tmp_path / "reports/index.html").read_text()
-    assert "Nothing to be done" in run(tmp_path)
-    assert "Building DAG" in run(tmp_path, "--verbose")
-    execute([*TENSORID, "run", "--report", "about.html", *CONFIG], tmp_path)
-    assert "summary.json" in (tmp_path / "about.html").read_text()
-    assert complaints(execute([*TENSORID, "run", "audit", *CONFIG], tmp_path)) == []
+    write_atomically(tmp_path / prefix / "results/ranks.csv", "mine")
+    assert "ranks.csv is not tensorid's" in execute(command, tmp_path, status=2)

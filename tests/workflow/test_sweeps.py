@@ -23,10 +23,11 @@ from workflow.runs import (
 )
 
 from tensorid.pipeline.sweep.shards import shards
+from tensorid.support import SCRATCH_SUFFIX
 
 pytestmark = pytest.mark.slow
-BOUND = shards("auto", 0, 15000)[1].first + 500
-STAGES = ["", "Proving", "Collecting", "(Rule: collect)", "(Rule: partial_report)", "Checking that"]
+BOUND = shards("theorem", "auto", 0, 15000)[1].first + 500
+STAGES = ["", "Proving", "Collecting", "(Rule: collect_theorem)", "(Rule: render_sweep)", "Checking that"]
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +50,7 @@ def moments(rng):
     yield from ((stage, 0, rng.uniform(0, 3)) for stage in ("", "Proving", "Proving"))
     yield from (("Proving", share, 0) for share in sorted(rng.random() for _ in range(13)))
     yield from (("Collecting", 0, rng.uniform(0, 0.3)) for _ in range(2))
-    yield from (("(Rule: collect)", 0, rng.uniform(0, 0.2)) for _ in range(2))
+    yield from (("(Rule: collect_theorem)", 0, rng.uniform(0, 0.2)) for _ in range(2))
 
 
 def reached(stage, log):
@@ -62,7 +63,7 @@ def wait_for_moment(process, log, directory, stage, size, seconds):
         lambda: process.poll() is not None or (reached(stage, log) and cached_bytes(directory) >= size)
     )
     due = time.monotonic() + seconds
-    wait_until(lambda: time.monotonic() > due or reached("(Rule: partial_report)", log))
+    wait_until(lambda: time.monotonic() > due or reached("(Rule: render_sweep)", log))
     assert process.poll() is None, log.read_text()
 
 
@@ -97,7 +98,7 @@ def test_twenty_kills_lose_no_finished_case(undisturbed, tmp_path):
     assert "Proving" not in output
     assert caches(directory) == expected
     assert cases(directory) == cases(undisturbed)
-    assert not list(directory.rglob("*.tmp"))
+    assert not list(directory.rglob(f"*{SCRATCH_SUFFIX}"))
 
 
 def test_a_run_is_not_disturbed_by_a_refused_one(undisturbed, tmp_path):
@@ -107,7 +108,7 @@ def test_a_run_is_not_disturbed_by_a_refused_one(undisturbed, tmp_path):
         first.send_signal(signal.SIGSTOP)  # It cannot finish before the other has tried.
         (complaint,) = complaints(run(tmp_path, status=2, seed=1))
         first.send_signal(signal.SIGCONT)
-        assert f"process {first.pid}" in complaint
+        assert "another run is already working" in complaint
         assert first.wait() == 0
     assert (cases(tmp_path), caches(tmp_path)) == (cases(undisturbed), caches(undisturbed))
 
@@ -119,7 +120,7 @@ def test_the_cluster_run_and_the_local_run_agree(undisturbed, tmp_path):
     options = ["--verbose", "--profile", "profiles/slurm", "--slurm-status-command", "squeue"]
     command = [*TENSORID, "run", *options, "--config", f"max_size={BOUND}"]
     output = execute([ROOT / ".ci/with-slurm", *command], directory)
-    # At least two shards, the list of shapes, collecting, two tables and the examples.
+    # At least two shards, collecting, two tables and the examples.
     assert output.count("has been submitted with SLURM jobid") >= 7
 
     local = shutil.copytree(undisturbed, tmp_path / "local")

@@ -1,123 +1,131 @@
-from tensorid.pipeline.paper.examples import find_examples
-
-# These files are not declared as inputs, because Snakemake reads braces in a path as wildcards.
-# Digests stand in for them, which also change when one is removed.
-PRINTED = ROOT / "config" / "printed"
-SHIPPED_EXAMPLES, OWN_EXAMPLES = ROOT / "config" / "examples", Path("config", "examples")
-EXAMPLES_DIGEST = code_digest(*(each.path for each in find_examples(SHIPPED_EXAMPLES, HOME / OWN_EXAMPLES)))
-SAMPLING = literal(SETTINGS.seed, SETTINGS.method)
-TABLE1 = stamp("table", SETTINGS.family, folder="table1")
-TABLE2 = stamp("table", SETTINGS.family, folder="table2")
-CONFINEMENT = stamp("table", SETTINGS.family, folder="confinement")
-EXAMPLES = stamp("check_examples", SETTINGS.family, EXAMPLES_DIGEST)
-CLAIMS = stamp("claims", code_digest(PRINTED))
+# The rest of the paper: its tables, its examples, and the comparison with what was printed.
 
 
 rule table1:
     input:
-        damage(TABLE1),
+        settings_file("tables"),
     output:
         report("results/table1.csv", category="Paper"),
         "results/evidence/table1.jsonl",
-        stamp=touch(TABLE1),
     log:
-        "results/logs/table1.log",
+        "results/logs/tensorid-table1.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        code=CODE,
+        table="table1",
+        seed=SETTINGS.seed,
+        method=SETTINGS.method,
     message:
         "Computing Table 1"
-    shell:
-        job("table", f"table1 results {SAMPLING}")
+    script:
+        "../scripts/table.py"
 
 
 rule table2:
     input:
-        damage(TABLE2),
+        settings_file("tables"),
     output:
         report("results/table2.csv", category="Paper"),
         "results/flattenings.csv",
         "results/evidence/table2.jsonl",
-        stamp=touch(TABLE2),
     log:
-        "results/logs/table2.log",
+        "results/logs/tensorid-table2.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        code=CODE,
+        table="table2",
+        seed=SETTINGS.seed,
+        method=SETTINGS.method,
     message:
         "Computing Table 2"
-    shell:
-        job("table", f"table2 results {SAMPLING}")
+    script:
+        "../scripts/table.py"
 
 
 rule confinement:
     input:
-        damage(CONFINEMENT),
+        settings_file("tables"),
     output:
         report("results/confinement.csv", category="Paper"),
         "results/evidence/confinement.jsonl",
-        stamp=touch(CONFINEMENT),
     log:
-        "results/logs/confinement.log",
+        "results/logs/tensorid-confinement.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        code=CODE,
+        table="confinement",
+        seed=SETTINGS.seed,
+        method=SETTINGS.method,
     message:
         "Computing the reach of confinement"
-    shell:
-        job("table", f"confinement results {SAMPLING}")
+    script:
+        "../scripts/table.py"
 
 
 rule check_examples:
     input:
-        damage(EXAMPLES),
+        settings_file("examples"),
     output:
         "results/examples.json",
         "results/weakly_defective.json",
         "results/evidence/weakly_defective.jsonl",
         directory("results/evidence/examples"),
-        stamp=touch(EXAMPLES),
     log:
-        "results/logs/check_examples.log",
+        "results/logs/tensorid-check-examples.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=4000,
         runtime=60,
+    params:
+        code=CODE,
+        folders=tuple(EXAMPLE_FOLDERS),
+        seed=SETTINGS.seed,
+        method=SETTINGS.method,
     message:
         "Checking the examples"
-    shell:
-        job("check_examples", f"{literal(SHIPPED_EXAMPLES, OWN_EXAMPLES)} results {SAMPLING}")
+    script:
+        "../scripts/check_examples.py"
 
 
-TABLE_FILES = [
-    *(notice for made in (TABLE1, TABLE2, CONFINEMENT) for notice in damage(made)),
-    *rules.table1.output,
-    *rules.table2.output,
-    *rules.confinement.output,
-]
-EXAMPLE_FILES = [*damage(EXAMPLES), *rules.check_examples.output]
+TABLE_FILES = [settings_file("tables"), *rules.table1.output, *rules.table2.output, *rules.confinement.output]
+EXAMPLE_FILES = [settings_file("examples"), *rules.check_examples.output]
 
 
-rule claims:
+rule compare:
     input:
         TABLE_FILES,
         EXAMPLE_FILES,
-        tables_of(THEOREM),
-        damage(CLAIMS),
+        tables_of("theorem"),
     output:
         report("results/claims.json", category="Paper"),
         "results/weakly_defective.csv",
-        stamp=touch(CLAIMS),
     log:
-        "results/logs/claims.log",
+        "results/logs/tensorid-compare.log",
     localrule: True
-    resources:
-        mem_mb=500,
-        runtime=5,
+    conda:
+        ENVIRONMENT
+    params:
+        code=CODE,
+        printed=PRINTED,
+        printed_values=digest(PRINTED),
     message:
         "Comparing the results with the printed paper"
-    shell:
-        job("claims", f"results {literal(PRINTED)}")
-
-
-# All that the whole report and the audit read, besides the theorem's files.
-PAPER_FILES = [*TABLE_FILES, *EXAMPLE_FILES, *damage(CLAIMS), *rules.claims.output]
+    script:
+        "../scripts/compare.py"

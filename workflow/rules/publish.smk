@@ -1,42 +1,40 @@
 # These rules have no output, so they always run, and Snakemake never deletes a published file.
-rule publish:
-    input:
-        lambda wildcards: unpublished(stores.ORDINARY_SHELF),
-    log:
-        "results/logs/publish.log",
-    localrule: True
-    resources:
-        mem_mb=1000,
-        runtime=120,
-    message:
-        "Publishing the ordinary shapes"
-    shell:
-        publishing(stores.ORDINARY_SHELF)
 
+for family in publish.FAMILIES:
 
-rule publish_symmetric:
-    input:
-        lambda wildcards: unpublished(stores.SYMMETRIC_SHELF),
-    log:
-        "results/logs/publish_symmetric.log",
-    localrule: True
-    resources:
-        mem_mb=1000,
-        runtime=120,
-    message:
-        "Publishing the symmetric shapes"
-    shell:
-        publishing(stores.SYMMETRIC_SHELF)
+    rule:
+        name:
+            "publish" if family == "ordinary" else f"publish_{family}"
+        input:
+            lambda wildcards, family=family: unpublished(family),
+        log:
+            f"results/logs/tensorid-publish-{family}.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            store=STORE,
+            family=family,
+            method=SETTINGS.method,
+            seed=SETTINGS.seed,
+            first=SETTINGS.publish_from,
+            last=SETTINGS.bound(family),
+        message:
+            f"Publishing the {family} shapes"
+        script:
+            "../scripts/publish.py"
 
 
 rule merge:
     log:
-        "results/logs/merge.log",
+        "results/logs/tensorid-merge.log",
     localrule: True
-    resources:
-        mem_mb=300,
-        runtime=10,
+    conda:
+        ENVIRONMENT
+    params:
+        store=STORE,
+        parts=[Path(name) for name in SETTINGS.merge_from],
     message:
         "Merging the published parts"
-    shell:
-        job("merge", literal(STORE, *(Path(name).absolute() for name in SETTINGS.merge_from)), replaces=None)
+    script:
+        "../scripts/merge.py"

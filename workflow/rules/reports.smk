@@ -1,117 +1,97 @@
-rule report:
+# The reports, and then the checks: so a run that fails has written the pages that say why.
+
+
+rule render:
     input:
-        report_inputs(WHOLE),
+        report_inputs("all"),
     output:
-        REPORT_FILES,
-        stamp=touch(report_stamp(WHOLE)),
+        "reports/index.html",
+        "reports/report.tex",
+        [f"reports/{name}" for name in fragment_names(PARTS)],
     log:
-        "results/logs/report.log",
+        "results/logs/tensorid-render.log",
     localrule: True
-    resources:
-        mem_mb=500,
-        runtime=5,
+    conda:
+        ENVIRONMENT
+    params:
+        code=CODE,
+        settings={sweep: HOME / settings_file(sweep) for sweep in SWEEPS},
     message:
         "Writing the reports"
-    shell:
-        job("report", REPORT_ARGUMENTS)
+    script:
+        "../scripts/render.py"
 
 
-# A file can be the output of one rule only, so the stamp stands for the files that this one shares with
-# `report`. If one run needs both, this starts first, and the script's lock makes it end first.
-rule partial_report:
+# The same for a target such as `theorem`. Only one rule can declare a file, so an empty one stands in.
+rule render_sweep:
     input:
-        lambda wildcards: report_inputs(wildcards.scope),
+        lambda wildcards: report_inputs(wildcards.target),
     output:
-        stamp=touch("results/.status/report-{scope}/{edition}"),
+        touch("results/.status/rendered-{target}"),
     log:
-        "results/logs/report-{scope}-{edition}.log",
-    priority: 1
+        "results/logs/tensorid-render-{target}.log",
     localrule: True
-    resources:
-        mem_mb=500,
-        runtime=5,
+    conda:
+        ENVIRONMENT
+    params:
+        code=CODE,
+        settings={sweep: HOME / settings_file(sweep) for sweep in SWEEPS},
+        lost=lost_report,
     message:
-        "Writing the reports of what is made so far"
-    shell:
-        job("report", REPORT_ARGUMENTS, writes=literal(*REPORT_FILES))
+        "Writing the reports"
+    script:
+        "../scripts/render.py"
 
 
-# The checks wait for the reports, so that these show what is wrong before the run fails.
-rule check_sweep:
-    input:
-        lambda wildcards: report_outputs(wildcards.scope),
-        lambda wildcards: tables_of(SWEEPS[wildcards.sweep]),
-    output:
-        stamp=touch(stamp("check_sweep", folder="checked-{sweep}-in-{scope}")),
-    log:
-        "results/logs/check-{sweep}-in-{scope}.log",
-    localrule: True
-    resources:
-        mem_mb=100,
-        runtime=1,
-    message:
-        "Checking that every failure is explained"
-    shell:
-        job("check_sweep", "{wildcards.sweep} results")
-
-
-rule claims_ok:
-    input:
-        rules.report.output,
-        claims="results/claims.json",
-    output:
-        marker="results/.status/claims.ok",
-        stamp=touch(stamp("claims_ok")),
-    log:
-        "results/logs/claims_ok.log",
-    localrule: True
-    resources:
-        mem_mb=100,
-        runtime=1,
-    message:
-        "Checking that every difference from the paper is a known one"
-    shell:
-        job("claims_ok", "{input.claims:q} {output.marker:q}")
-
-
+# TeX is looked for on every run, so the PDF follows as soon as it is installed.
 rule pdf:
-    input:
-        damage(TYPESET),
-        source="reports/report.tex",
-    output:
-        pdf="reports/report.pdf",
-        stamp=touch(TYPESET),
-    log:
-        "results/logs/pdf.log",
-    localrule: True  # TeX was looked for on this machine, not on a cluster's nodes.
-    resources:
-        mem_mb=500,
-        runtime=5,
-    message:
-        "Typesetting the PDF"
-    shell:
-        job("pdf", "{input.source:q} {output.pdf:q}")
-
-
-rule no_pdf:
     input:
         "reports/report.tex",
     output:
-        "reports/no-pdf.txt",
+        "reports/no-pdf.txt" if MISSING_TEX else "reports/report.pdf",
     log:
-        "results/logs/no_pdf.log",
+        "results/logs/tensorid-pdf.log",
     localrule: True
-    resources:
-        mem_mb=100,
-        runtime=1,
+    conda:
+        ENVIRONMENT
+    params:
+        code=CODE,
+        missing=MISSING_TEX,
     message:
-        f"Leaving out the PDF: {MISSING_TEX}"
-    shell:
-        "echo {} | tee {{output:q}} > {{log:q}}".format(
-            literal(
-                f"reports/report.pdf was not built: {MISSING_TEX}. reports/report.tex compiles with TeX Live."
-            )
-        )
+        f"Leaving out the PDF: {MISSING_TEX}" if MISSING_TEX else "Typesetting the PDF"
+    script:
+        "../scripts/pdf.py"
 
 
-PDF_FILES = rules.no_pdf.output if MISSING_TEX else [*damage(TYPESET), *rules.pdf.output]
+rule check_results:
+    input:
+        lambda wildcards: report_inputs(wildcards.target),
+        lambda wildcards: report_outputs(wildcards.target),
+    output:
+        touch("results/.status/checked-{target}"),
+    log:
+        "results/logs/tensorid-check-{target}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=CODE,
+    message:
+        "Checking that every failure and difference is a known one"
+    script:
+        "../scripts/check_results.py"
+
+
+rule audit:
+    input:
+        report_inputs("all"),
+    log:
+        "results/logs/tensorid-audit.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores
+    message:
+        "Auditing results/"
+    script:
+        "../scripts/audit.py"

@@ -1,70 +1,108 @@
-# Two rules for each sweep. A shell command is read when its job runs, so it must not use the loop's variables.
-for sweep, shard_rule, collect_rule, working, collecting in (
-    (THEOREM, "prove", "collect", "Proving the shard", "the theorem"),
-    (RANKS, "complete", "collect_ranks", "Finding twins and defects in the shard", "the generic ranks"),
-    (SYMMETRIC, "survey", "collect_symmetric", "Surveying the symmetric shard", "the symmetric shapes"),
-):
+# The sweeps over all shapes: enumerate them, prove each shard, and collect the rows.
+
+
+# Snakemake ignores changed params once .snakemake/ is lost, so the settings also go into a file's name.
+rule note_settings:
+    output:
+        "results/.status/settings/{step}/{values}",
+    log:
+        "results/logs/tensorid-settings-{step}-{values}.log",
+    priority: 4
+    localrule: True
+    conda:
+        ENVIRONMENT
+    message:
+        "Noting the settings"
+    shell:
+        'rm -f "$(dirname {output:q})"/* && touch {output:q}'
+
+
+rule enumerate_shapes:
+    output:
+        "results/shards/{family}-shapes/{first,[0-9]+}-{last,[0-9]+}.txt",
+    log:
+        "results/logs/tensorid-enumerate-{family}-{first}-{last}.log",
+    priority: 3
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=CODE,
+    message:
+        "Enumerating the shapes"
+    script:
+        "../scripts/enumerate_shapes.py"
+
+
+# The certificates go to the cache, which is not declared: a job that runs again searches for nothing.
+rule prove:
+    input:
+        theorem_first,
+        shapes=lambda wildcards: shapes_file(shard_of(wildcards)),
+    output:
+        f"results/shards/{{sweep}}/{SETTINGS.points}-{{first,[0-9]+}}-{{last,[0-9]+}}.json",
+    log:
+        "results/logs/tensorid-prove-{sweep}-{first}-{last}.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=lambda wildcards: shard_of(wildcards).megabytes,
+        runtime=lambda wildcards: shard_of(wildcards).minutes,
+    params:
+        code=CODE,
+        shard=lambda wildcards: shard_of(wildcards)._asdict(),
+        build_on=SETTINGS.build_on and Path(SETTINGS.build_on),
+        damaged=damaged_cache,
+    message:
+        "Proving the shards"
+    script:
+        "../scripts/prove.py"
+
+
+for sweep in SWEEPS:
 
     rule:
         name:
-            shard_rule
+            f"collect_{sweep}"
         input:
-            (lambda wildcards: part("theorem", shard_of(wildcards))) if sweep is RANKS else [],
-        output:
-            table="results/shards/{sweep}-{start}/{last}-{edition}.csv",
-        log:
-            "results/logs/{sweep}-{start}-{last}-{edition}.log",
-        wildcard_constraints:
-            sweep=sweep.name,
-            start="(auto|dense)-seed[0-9]+-[0-9]+",
-            last="[0-9]+",
-        resources:
-            mem_mb=lambda wildcards: shard_of(wildcards).megabytes,
-            runtime=lambda wildcards: shard_of(wildcards).minutes,
-        message:
-            f"{working} {{wildcards.start}}-{{wildcards.last}}"
-        shell:
-            job(
-                "prove",
-                f"{{wildcards.sweep}} {{wildcards.start}}-{{wildcards.last}} {{output.table:q}} {FOUNDATION}",
-                replaces="table",
-            )
-
-    rule:
-        name:
-            collect_rule
-        input:
-            damage(COLLECTED[sweep.name]),
-            parts=parts(sweep.name),
+            settings_file(sweep),
+            rows=[rows_file(shard) for shard in shards_of(sweep)],
         output:
             tables_of(sweep)[0],
-            [report(name, category=sweep.name.title()) for name in tables_of(sweep)[1:]],
-            stamp=touch(COLLECTED[sweep.name]),
+            [report(name, category=sweep.title()) for name in tables_of(sweep)[1:]],
         log:
-            f"results/logs/{collect_rule}.log",
+            f"results/logs/tensorid-collect-{sweep}.log",
+        conda:
+            ENVIRONMENT
         resources:
             mem_mb=600,
-            runtime=10 + BOUNDS[sweep.name] // 20000,
+            runtime=10 + bound_of(sweep) // 20000,
+        params:
+            code=CODE,
+            sweep=sweep,
+            max_size=bound_of(sweep),
         message:
-            f"Collecting {collecting}"
-        shell:
-            job("collect", "{input.parts:q}")
+            f"Collecting {tables_of(sweep)[0]}"
+        script:
+            "../scripts/collect.py"
 
 
 rule record_run:
     input:
-        damage(RECORDED),
+        settings_file("run"),
         "results/summary.json",
     output:
         report("results/run.json", category="Theorem"),
-        stamp=touch(RECORDED),
     log:
-        "results/logs/record_run.log",
+        "results/logs/tensorid-record-run.log",
     localrule: True
-    resources:
-        mem_mb=100,
-        runtime=1,
+    conda:
+        ENVIRONMENT
+    params:
+        code=CODE,
+        config=SETTINGS.recorded,
     message:
         "Recording the version and the settings"
-    shell:
-        job("record_run", literal(json.dumps(SETTINGS.recorded)))
+    script:
+        "../scripts/record_run.py"

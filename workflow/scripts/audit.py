@@ -1,8 +1,11 @@
-"""`tensorid audit`, with the interpreter that runs the workflow."""
+"""`tensorid audit` on the results of this run."""
 
-import sys
+from tensorid import cli
+from tensorid.pipeline.job import Job, run
 
-from tensorid.cli import main
 
-if __name__ == "__main__":
-    sys.exit(main(["audit", *sys.argv[1:]]))
+def main(job: Job) -> int:
+    return cli.main(["audit", str(job.results), "--cores", str(job.threads)])
+
+
+run(main)

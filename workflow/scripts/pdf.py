@@ -1,20 +1,22 @@
-"""Compile the LaTeX report."""
+"""Compile the LaTeX report, or say why this machine cannot."""
 
-import argparse
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from tensorid.pipeline.job import Job, run
 from tensorid.pipeline.report.files import compile_pdf
-from tensorid.pipeline.runtime.guard import run_script
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", type=Path)
-    parser.add_argument("target", type=Path)
-    args = parser.parse_args()
-    compile_pdf(args.source, args.target)
-    args.target.with_name("no-pdf.txt").unlink(missing_ok=True)
+def main(job: Job) -> None:
+    output = Path(job.output[0])
+    if job.params.missing:
+        advice = "reports/report.tex compiles with TeX Live."
+        job.write(output, f"reports/report.pdf was not built: {job.params.missing}. {advice}\n")
+        return
+    with TemporaryDirectory() as scratch:
+        compile_pdf(Path(job.input[0]), Path(scratch, output.name))
+        job.write(output, Path(scratch, output.name).read_bytes())
+    job.files.remove(output.with_name("no-pdf.txt"))
 
 
-if __name__ == "__main__":
-    run_script(main)
+run(main)

@@ -1,27 +1,19 @@
-"""Usage: prove.py SWEEP SHARD OUTPUT [STORE], where SHARD is a name such as auto-seed0-000001-001000.
+"""Prove the shapes of one shard. The certificates go to the cache, and the rows to the output."""
 
-Certificates that the published STORE has are copied from it, and not searched for.
-"""
-
-import sys
+import json
 from pathlib import Path
 
-from tensorid.pipeline.runtime.allocator import keep_freed_memory
-from tensorid.pipeline.runtime.guard import run_script
-from tensorid.pipeline.sweep.part import Part, write_part
-from tensorid.pipeline.sweep.prove import prove_shard
-from tensorid.pipeline.sweep.shards import shard_named
-from tensorid.pipeline.sweep.stores import folder_for
-from tensorid.pipeline.sweep.sweeps import SWEEPS
+from tensorid.pipeline.job import Job, run
+from tensorid.pipeline.sweep.prove import keep_freed_memory, prove_shard, read_shapes
+from tensorid.pipeline.sweep.shards import Shard
 
 
-def main() -> None:
-    name, shard_name, output, *store = sys.argv[1:]
+def main(job: Job) -> None:
     keep_freed_memory()
-    sweep, shard = SWEEPS[name], shard_named(shard_name)
-    tally = prove_shard(sweep, shard, Path("results"), folder_for(sweep, Path(*store)) if store else None)
-    write_part(Path(output), Part(name, shard.name, tally))
+    job.files.check([job.input.shapes])
+    shard, shapes = Shard(**job.params.shard), read_shapes(Path(job.input.shapes))
+    tally = prove_shard(shard, shapes, job.results, job.params.build_on)
+    job.write(job.output[0], json.dumps(tally.as_json()))
 
 
-if __name__ == "__main__":
-    run_script(main)
+run(main)

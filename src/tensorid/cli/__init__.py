@@ -8,8 +8,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
-from tensorid.errors import InputError
-from tensorid.pipeline.runtime.guard import exit_with, guarded
+from tensorid.errors import InputError, exit_with, guarded
 
 _COMMANDS = {
     "generic": "is a general tensor of this shape and rank identifiable?",

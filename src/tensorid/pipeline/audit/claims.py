@@ -10,7 +10,7 @@ from tensorid.pipeline.audit.sweeps import Sweep
 from tensorid.pipeline.audit.theorem import Counts, Stated, Theorem
 from tensorid.pipeline.certificates.format import without_repeats
 from tensorid.pipeline.certificates.store import MANIFEST
-from tensorid.pipeline.runtime.settings import MAX_SIZE
+from tensorid.pipeline.settings import MAX_SIZE
 
 _MAX_BYTES = 1 << 16
 

@@ -1,30 +1,30 @@
-"""An append-only file of certificates that survives a kill at any moment."""
+"""The certificates of a run: files that only grow, and that survive a kill at any moment.
+
+No rule declares them as outputs, because Snakemake deletes those before a job and after a failure.
+"""
 
 import json
 import os
 import sys
 import time
-from collections.abc import Callable
+from bisect import bisect_left
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from hashlib import sha256
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from tensorid.pipeline.certificates import replay, seal
 from tensorid.pipeline.certificates.format import Malformed, NewerFormat, parse, replay_memory
+from tensorid.pipeline.sweep.shards import Shard
 from tensorid.proofs.certificates import FORMAT, Certificate
 from tensorid.support import lock, write_atomically
 
 _SECONDS_BETWEEN_SEALS = 1.0
 
-Case = tuple[tuple[int, ...], tuple[int, ...], int, str]
-"""The sizes, degrees, rank and kind of a certificate. A cache holds at most one for each."""
 
-
-def case_of(certificate: Certificate) -> Case:
-    return certificate.shape, certificate.degrees, certificate.rank, certificate.kind
-
-
-def parse_trusted(line: bytes) -> Certificate:
+def _parse_trusted(line: bytes) -> Certificate:
     """The certificate on a line whose digest shows that tensorid wrote it. It skips the checks of `parse`."""
     try:
         fields = json.loads(line.decode())
@@ -38,21 +38,51 @@ def parse_trusted(line: bytes) -> Certificate:
 
 
 class Cache:
-    """A context manager over one cache file, which it locks, checks and repairs on entry.
+    """The files of one sweep for one shard, locked for the length of a `with` block."""
 
-    Lines under the seal are trusted. Any other line is kept only if `belongs` accepts it and a replay
-    confirms it; the rest are reported and moved to a file ending in .rejected.
-    """
-
-    def __init__(self, path: Path, belongs: Callable[[Certificate], bool]) -> None:
-        self._path, self._belongs = path, belongs
-        self.entries: dict[Case, Certificate] = {}
-        self._sealed: int | None = None
-        """The length that the seal on disk covers."""
+    def __init__(self, results: Path, shard: Shard) -> None:
+        self._ends = [last for _, last in shard.ranges]
+        self._files = {
+            passed: [
+                CacheFile(shard.cache_file(results, each, passed), each, passed) for each in shard.ranges
+            ]
+            for passed in (True, False)
+        }
 
     def __enter__(self) -> "Cache":
         with ExitStack() as stack:
-            # A cluster may start a job twice, so wait for any other that still writes this file.
+            for file in chain(*self._files.values()):
+                stack.enter_context(file)
+            self._resources = stack.pop_all()
+        return self
+
+    def __exit__(self, *failure: Any) -> None:
+        self._resources.__exit__(*failure)
+
+    def __iter__(self) -> Iterator[Certificate]:
+        return chain.from_iterable(file.certificates for file in chain(*self._files.values()))
+
+    def add(self, certificate: Certificate) -> None:
+        """Keep an attempt, whether it has passed or not."""
+        self._files[certificate.passed][bisect_left(self._ends, certificate.full_shape.size)].add(certificate)
+
+
+class CacheFile:
+    """A context manager over one cache file, which it locks, checks and repairs on entry.
+
+    Lines under the seal are trusted. Any other line is kept only if it belongs in the file and a replay
+    confirms it; the rest are reported and moved to a file ending in .rejected.
+    """
+
+    def __init__(self, path: Path, sizes: tuple[int, int], passed: bool) -> None:
+        self._path, self._sizes, self._passed = path, sizes, passed
+        self.certificates: list[Certificate] = []
+        self._sealed: int | None = None
+        """The length that the seal on disk covers."""
+
+    def __enter__(self) -> "CacheFile":
+        with ExitStack() as stack:
+            # A job can outlive a killed run, and a cluster may start one twice. So wait for any other writer.
             stack.enter_context(lock(seal.seal_path(self._path).with_suffix(".lock"), wait=True))
             contents = self._load()
             self._length, self._digest = len(contents), sha256(contents)
@@ -76,7 +106,7 @@ class Cache:
             with suppress(OSError):
                 self._file.truncate(self._length)
             raise OSError(error.errno, error.strerror, str(self._path)) from None
-        self.entries[case_of(certificate)] = certificate
+        self.certificates.append(certificate)
         self._length += len(line)
         self._digest.update(line)
         if time.monotonic() > self._next_seal:
@@ -90,19 +120,22 @@ class Cache:
         self._next_seal = time.monotonic() + _SECONDS_BETWEEN_SEALS
 
     def _load(self) -> bytes:
-        """Fill `entries`, and return the contents of the file after any repair."""
+        """Fill `certificates`, and return the contents of the file after any repair."""
         exists = self._path.exists()
         contents = self._path.read_bytes() if exists else b""
         trusted = seal.sealed_length(self._path, contents)
         if trusted is None or (not exists and seal.seal_path(self._path).exists()):
             what = "has changed, so every line is replayed" if exists else "is missing, and is recomputed"
             print(f"{self._path} {what}", file=sys.stderr)
-        kept, rejected, position = [], [], 0
+        kept: dict[bytes, None] = {}
+        rejected, position = [], 0
         for number, line in enumerate(contents.removesuffix(b"\n").split(b"\n") if contents else [], 1):
             position += len(line) + 1
             try:
+                if line in kept:
+                    raise Malformed("the line repeats an earlier one")
                 self._admit(line, sealed=position <= (trusted or 0))
-                kept.append(line + b"\n")
+                kept[line] = None
             except NewerFormat as error:
                 raise NewerFormat(f"{self._path}:{number}: {error}") from None
             except Malformed as error:
@@ -111,7 +144,7 @@ class Cache:
         if rejected:
             aside = self._path.with_suffix(".rejected")
             write_atomically(aside, (aside.read_bytes() if aside.exists() else b"") + b"".join(rejected))
-        repaired = b"".join(kept)
+        repaired = b"\n".join([*kept, b""])
         if repaired != contents or not exists:
             write_atomically(self._path, repaired)
         else:
@@ -119,12 +152,12 @@ class Cache:
         return repaired
 
     def _admit(self, line: bytes, sealed: bool) -> None:
-        certificate = parse_trusted(line) if sealed else parse(line)
-        case = case_of(certificate)
+        certificate = _parse_trusted(line) if sealed else parse(line)
         if not sealed:
-            if case in self.entries or not self._belongs(certificate):
+            first, last = self._sizes
+            if certificate.passed != self._passed or not first <= certificate.full_shape.size <= last:
                 raise Malformed("the line does not belong in this file")
             replay_memory(certificate, certificate.method)
             if problem := replay.mismatch(certificate):
                 raise Malformed(problem)
-        self.entries[case] = certificate
+        self.certificates.append(certificate)

@@ -9,13 +9,14 @@ import json
 import lzma
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tensorid.errors import InputError
-from tensorid.pipeline.sweep.tables import add_counts
+from tensorid.pipeline.sweep.sweeps import add_counts
 from tensorid.support import write_atomically, writing_atomically
 
 if TYPE_CHECKING:
@@ -62,6 +63,16 @@ class Manifest(NamedTuple):
     @property
     def files(self) -> list[File]:
         return [*(file for each in self.ranges for file in each.files), *self.extras]
+
+
+def folder_of(top: Path, family: str) -> Path:
+    """Where the store at `top` has the manifest of a family of shapes."""
+    return top if family == "ordinary" else top / family
+
+
+def prefix_of(family: str) -> str:
+    """What the names of that family's files begin with, within its folder."""
+    return "certificates/" if family == "ordinary" else ""
 
 
 def open_manifest(store: Path) -> Manifest:
@@ -150,7 +161,7 @@ def add_file(
     manifest = open_manifest(store)
     ordered = sorted(found, key=lambda each: each.full_shape.size)
     first, last = ordered[0].full_shape.size, ordered[-1].full_shape.size
-    prefix = f"certificates/{label}-" if manifest.sweep == "ordinary" else f"{label}-"
+    prefix = f"{prefix_of(manifest.sweep)}{label}-"
     for index, each in enumerate(manifest.ranges):
         if each.first <= first and last <= each.last:
             file = write_file(store, prefix, each.first, each.last, ordered)
@@ -241,11 +252,12 @@ def _read(path: Path, listed: range, wanted: range) -> Iterator["Certificate"]:
         return found, size
 
     with lzma.LZMAFile(path) as packed:
-        stream = io.BufferedReader(packed)  # type: ignore[type-var]
+        stream = io.BufferedReader(packed)
         lines = enumerate(iter(partial(stream.readline, MAX_LINE + 2), b""), 1)
         while block := list(islice(lines, _LINES_IN_A_BLOCK)):
-            if checked(*block[-1])[1] < wanted.start:
-                continue
+            with suppress(InputError):  # The loop below names the first bad line.
+                if checked(*block[-1])[1] < wanted.start:
+                    continue
             for number, line in block:
                 found, size = checked(number, line)
                 if size >= wanted.stop:

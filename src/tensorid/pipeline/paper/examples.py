@@ -15,6 +15,7 @@ import numpy as np
 from tensorid.errors import InputError
 from tensorid.pipeline.paper.evidence import PRIME
 from tensorid.pipeline.paper.records import FORMAT, SINGULAR_EXAMPLE, SMOOTH_EXAMPLE, Record
+from tensorid.proofs.decomposition import Decomposition
 from tensorid.proofs.field.primes import primes_below
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.specific.criteria.hessian import paper_test
@@ -23,7 +24,6 @@ from tensorid.proofs.specific.criteria.young import FlatteningStep, on_mode
 from tensorid.proofs.specific.projection import compress
 from tensorid.proofs.varieties.shapes import Shape
 from tensorid.reading import as_model
-from tensorid.reading.decomposition import Decomposition
 
 _IGNORED = re.compile(r"\..*|.*~|~\$.*|#.*#|.*\.md|readme(\.txt)?|thumbs\.db|desktop\.ini", re.IGNORECASE)
 

@@ -1,47 +1,65 @@
-"""The job of one shard: every shape in it, through the cache."""
+"""The job of one shard. A certificate comes from the cache, a published store, or else a search."""
 
-from contextlib import ExitStack
-from functools import partial
+import ctypes
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from tensorid.pipeline.certificates import store
-from tensorid.pipeline.certificates.cache import Cache, case_of
+from tensorid.pipeline.certificates.cache import Cache
 from tensorid.pipeline.sweep.shards import Shard
-from tensorid.pipeline.sweep.sweeps import Sweep, Tally
+from tensorid.pipeline.sweep.sweeps import SWEEPS, Tally
 from tensorid.proofs.certificates import Certificate
+from tensorid.proofs.varieties.parsing import parse_shape, parse_skew
+from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+"""The numbers of these settings in glibc's malloc.h."""
 
 
-def prove_shard(sweep: Sweep, shard: Shard, results: Path, build_on: Path | None = None) -> Tally:
-    """The rows of its shapes. Every cache file of the shard gets opened, and so checked."""
-    with ExitStack() as stack:
-        caches = {
-            (name, sizes, passed): stack.enter_context(Cache(path, partial(_belongs, shard, sizes, passed)))
-            for name in (["theorem", "ranks"] if sweep.name == "ranks" else [sweep.name])
-            for sizes in shard.ranges
-            for passed, path in zip((True, False), shard.cache_files(results, name, sizes), strict=True)
-        }
+def read_shapes(path: Path) -> list[Shape | Skew]:
+    """The shapes that a file lists by name. Most are ordinary, and `parse_shape` would take far longer."""
+    return [
+        (parse_skew(name) or parse_shape(name)) if "(" in name else Shape(tuple(map(int, name.split("x"))))
+        for name in path.read_text(encoding="ascii").split()
+    ]
 
-        def keep(found: Certificate) -> None:
-            size = found.full_shape.size
-            caches[sweep.name, next(each for each in shard.ranges if size <= each[1]), found.passed].add(
-                found
-            )
 
+def prove_shard(
+    shard: Shard, shapes: Sequence[Shape | Skew], results: Path, build_on: Path | None = None
+) -> Tally:
+    """The rows of the shard's shapes. All that they rest on is in the cache afterwards."""
+    earlier: list[Certificate] = []
+    if shard.sweep == "ranks":  # It goes on from the certificates of the theorem.
+        with Cache(results, shard._replace(sweep="theorem")) as cache:
+            earlier = list(cache)
+    with Cache(results, shard) as cache:
         if build_on:
-            held = {case for cache in caches.values() for case in cache.entries}
-            wanted = range(shard.first, shard.last + 1)
-            for found in store.certificates_of(build_on, store.listed_files(build_on), wanted):
-                if case_of(found) not in held and (sweep.name != "theorem" or found.kind == "hessian"):
-                    keep(found)
-        stored = [found for cache in caches.values() for found in cache.entries.values()]
-        shapes = sweep.shapes(shard.last, shard.first)
-        return sweep.prove(shapes, stored=stored, keep=keep, method=shard.method, seed=shard.seed)
+            held = {_case(each) for each in (*earlier, *cache) if each.passed}
+            for each in _published(build_on, shard):
+                if _case(each) not in held:
+                    cache.add(each)
+        stored = [*earlier, *cache]
+        return SWEEPS[shard.sweep].prove(
+            shapes, stored=stored, keep=cache.add, method=shard.method, seed=shard.seed
+        )
 
 
-def _belongs(shard: Shard, sizes: tuple[int, int], passed: bool, found: Certificate) -> bool:
-    return (
-        found.passed == passed
-        and sizes[0] <= found.full_shape.size <= sizes[1]
-        and found.seed == shard.seed
-        and (shard.method == "auto" or found.method == "dense")
-    )
+def keep_freed_memory() -> None:
+    """Ask the C library to keep freed pages, which the system would otherwise clear before each new array."""
+    with suppress(AttributeError, OSError, TypeError):  # Only glibc has these settings.
+        adjust = ctypes.CDLL(None).mallopt
+        adjust(_MMAP_THRESHOLD, 32 << 20)
+        adjust(_TRIM_THRESHOLD, 128 << 20)
+
+
+def _published(top: Path, shard: Shard) -> Iterator[Certificate]:
+    folder = store.folder_of(top, SWEEPS[shard.sweep].family)
+    for each in store.certificates_of(folder, store.listed_files(folder), range(shard.first, shard.last + 1)):
+        if shard.sweep != "theorem" or each.kind == "hessian":
+            yield each
+
+
+def _case(certificate: Certificate) -> tuple[object, int, str]:
+    return certificate.full_shape, certificate.rank, certificate.kind

@@ -1,9 +1,13 @@
-"""The sweep's jobs: ranges of sizes that cost about the same, and do not depend on the bound."""
+"""The jobs of a sweep: ranges of sizes that cost about the same, and do not depend on the bound."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import count, groupby, takewhile
 from pathlib import Path
 from typing import NamedTuple
+
+from tensorid.pipeline.certificates.seal import is_intact
+from tensorid.pipeline.sweep.sweeps import SWEEPS
 
 _PAPER_SIZE = 15000
 _EVEN_FROM, _EVEN_WIDTH = 200000, 500
@@ -13,16 +17,16 @@ _START_MB = 600
 
 
 class _CostModel(NamedTuple):
-    """A sweep's measured cost grows like a power of its bound. The cuts name the cache files: keep them."""
+    """A sweep's cost grows like a power of its bound. The cuts name the cache files, so they must stay."""
 
     ranges: int
-    """Up to the paper's bound."""
+    """How many there are up to the paper's bound."""
     power_below: float
     power_above: float
     together: tuple[int, int]
     """Ranges in one job, below and above the paper's bound. A job costs a second to start."""
-    seconds_for_each: float
-    """Of a job, at most."""
+    seconds: float
+    """The most that one job takes."""
 
 
 _COST_MODELS = {
@@ -32,8 +36,9 @@ _COST_MODELS = {
 
 
 class Shard(NamedTuple):
-    """One job: the sizes from `first` to `last`. They lie in `ranges`, each with its own cache files."""
+    """One job of a sweep: the sizes from `first` to `last`. Each of its `ranges` has its cache files."""
 
+    sweep: str
     method: str
     seed: int
     first: int
@@ -41,51 +46,66 @@ class Shard(NamedTuple):
     ranges: tuple[tuple[int, int], ...]
 
     @property
-    def start(self) -> str:
-        """The part of its name that a higher bound does not change."""
-        return f"{self.method}-seed{self.seed}-{self.first:06}"
+    def sizes(self) -> str:
+        """For the names of files."""
+        return f"{self.first:06}-{self.last:06}"
 
-    @property
-    def name(self) -> str:
-        return f"{self.start}-{self.last:06}"
-
-    def cache_files(self, results: Path, cache: str, sizes: tuple[int, int]) -> tuple[Path, Path]:
-        """For one of its ranges, the files of the attempts that passed, and of the cases where none did."""
-        home = results / "symmetric" if cache == "symmetric" else results
-        prefix = "ranks-" if cache == "ranks" else ""
+    def cache_file(self, results: Path, sizes: tuple[int, int], passed: bool) -> Path:
+        """For one of its ranges, the file of the attempts that passed, or of the cases where none did."""
+        family = SWEEPS[self.sweep].family
+        home = results if family == "ordinary" else results / family
+        prefix = "ranks-" if self.sweep == "ranks" else ""
         name = f"{prefix}{self.method}-seed{self.seed}-{sizes[0]:06}-{sizes[1]:06}.jsonl"
-        return home / "certificates" / name, home / "failures" / name
+        return home / ("certificates" if passed else "failures") / name
+
+    def damaged_files(self, results: Path) -> list[str]:
+        """The cache files that are not as its job has left them."""
+        paths = [self.cache_file(results, sizes, passed) for sizes in self.ranges for passed in (True, False)]
+        return [str(path) for path in paths if not is_intact(path)]
 
     @property
     def minutes(self) -> int:
         """A run time to ask a scheduler for: ten times the model's, for slower processors."""
         model = _COST_MODELS[self.method]
         growth = max(1.0, self.last / _EVEN_FROM) ** model.power_above
-        return 5 + round(10 * growth * model.seconds_for_each / 60)
+        if self.sweep == "skew":
+            growth = max(1.0, self.last / 100000) ** 3
+        return 5 + round(10 * growth * model.seconds / 60)
 
     @property
     def megabytes(self) -> int:
         """The memory to ask a scheduler for. The literal algorithm holds 12 bytes for each entry of T."""
-        return _START_MB + (12 * self.last**2 // 10**6 if self.method == "dense" else self.last // 200)
+        if self.method == "dense":
+            return _START_MB + 12 * self.last**2 // 10**6
+        if self.sweep == "skew":
+            return _START_MB + 8 * self.last // 1000
+        return _START_MB + self.last // 200
 
 
-def shards(method: str, seed: int, max_size: int, min_size: int = 1) -> list[Shard]:
+def shards(sweep: str, method: str, seed: int, max_size: int, min_size: int = 1) -> list[Shard]:
     """The jobs for the sizes from `min_size` to `max_size`."""
-    if min_size > max_size:
-        return []
-    begun = takewhile(lambda each: each[1] <= max_size, _ranges(_COST_MODELS[method]))
-    found = []
-    for _, job in groupby((each for each in begun if each[2] >= min_size), key=lambda each: each[0]):
-        ranges = tuple((first, last) for _, first, last in job)
-        found.append(Shard(method, seed, max(ranges[0][0], min_size), min(ranges[-1][1], max_size), ranges))
-    return found
+    return [
+        Shard(sweep, method, seed, max(ranges[0][0], min_size), min(ranges[-1][1], max_size), ranges)
+        for ranges in _jobs(sweep == "skew", method, max_size)
+        if min_size <= min(ranges[-1][1], max_size)
+    ]
 
 
-def shard_named(name: str) -> Shard:
-    """The shard with a name such as auto-seed0-000001-001000."""
-    method, seed, first, last = name.split("-")
-    (shard,) = shards(method, int(seed.removeprefix("seed")), int(last), int(first))
-    return shard
+@cache
+def _jobs(few_shapes: bool, method: str, max_size: int) -> list[tuple[tuple[int, int], ...]]:
+    """The ranges of each job, as far as they begin within the bound."""
+    ranges = _doubling_ranges() if few_shapes else _ranges(_COST_MODELS[method])
+    begun = takewhile(lambda each: each[1] <= max_size, ranges)
+    return [tuple((first, last) for _, first, last in job) for _, job in groupby(begun, lambda each: each[0])]
+
+
+def _doubling_ranges() -> Iterator[tuple[int, int, int]]:
+    """Like `_ranges`, for skew shapes. They are so few that most of those ranges would be empty."""
+    first = 1
+    for job in count():
+        last = _PAPER_SIZE * 2**job
+        yield job, first, last
+        first = last + 1
 
 
 def _ranges(model: _CostModel) -> Iterator[tuple[int, int, int]]:

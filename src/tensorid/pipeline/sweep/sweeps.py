@@ -146,4 +146,4 @@ SKEW = SYMMETRIC._replace(
     sentence="Skew shapes up to size {max_size:,}: {shapes:,} shapes, {proved:,} proved, "
     "{exceptions:,} exceptions, {unexplained:,} unexplained. A rank stays open in {open:,}.",
 )
-SWEEPS = {sweep.name: sweep for sweep in (THEOREM, RANKS, SYMMETRIC)}
+SWEEPS = {sweep.name: sweep for sweep in (THEOREM, RANKS, SYMMETRIC, SKEW)}
