@@ -1,7 +1,6 @@
 """docs/certificates.md, the stand-alone checker and the package must agree."""
 
 import json
-import re
 from importlib import import_module
 from pathlib import Path
 
@@ -10,14 +9,13 @@ from oracle import checker, draw
 
 from tensorid.pipeline.certificates import replay
 from tensorid.pipeline.certificates.format import parse
-from tensorid.proofs.certificates import decompositions, points_of
+from tensorid.proofs.certificates import decompositions, points_of, term_weights
 from tensorid.proofs.field.primes import root_of_unity
 from tensorid.proofs.field.random import residues, words
 
 young = import_module("young")
 
-PAGE = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text(encoding="utf-8")
-VECTORS = json.loads(re.search(r"```json\n(.*?)```", PAGE, re.DOTALL)[1])
+VECTORS = json.loads((Path(__file__).parents[2] / "docs" / "certificate-vectors.json").read_bytes())
 
 
 def as_lists(factors):
@@ -54,6 +52,11 @@ def test_vectors(vector):
         assert residues(f"flattening {name}", len(row), points.prime).tolist() == row
         koszul = young.flattening(name, draw(checker.parse(line)).shape, points.prime).koszul
         assert (-koszul[:, 0, 1] % points.prime).tolist() == row  # J = {0, 1} and I = {1}
+    if coefficients := vector.get("coefficients"):
+        assert [
+            weights[-points.twins.terms :].tolist() for weights in term_weights(certificate)
+        ] == coefficients
+        assert [[weight for weight, _ in side] for side in draw(checker.parse(line)).sides] == coefficients
     assert ours(certificate) == theirs(line)
     for key, terms in zip(("points", "twin_points"), ours(certificate), strict=False):
         assert {number: terms[int(number)] for number in vector[key]} == vector[key]

@@ -1,20 +1,24 @@
 from dataclasses import replace
+from functools import reduce
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import flint_rank
+from oracle import checker, flint_rank, flint_ranks
 
 from tensorid.pipeline.certificates import replay
-from tensorid.proofs.certificates import Certificate, decompositions
+from tensorid.proofs.certificates import Certificate, decompositions, term_weights
 from tensorid.proofs.field.primes import primes_below
 from tensorid.proofs.general import search
+from tensorid.proofs.general.by_flattenings import certify_confinement, certify_defect
+from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.orbit.points import Points
 from tensorid.proofs.general.planner.constructions import listed_constructions, planted_constructions
 from tensorid.proofs.general.twins import proof
 from tensorid.proofs.general.twins.construction import Construction, Side
-from tensorid.proofs.varieties.enumeration import enumerate_shapes
+from tensorid.proofs.varieties.enumeration import enumerate_shapes, enumerate_symmetric_shapes
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.products import tangent_matrix
 from tensorid.proofs.varieties.shapes import Shape
@@ -185,3 +189,47 @@ def test_the_literal_algorithm_waits_for_every_orbit(monkeypatch):
     assert search.prove_twins(Shape((3,) * 4 + (2,) * 7)).passed
     assert len(methods) > 6
     assert set(methods) == {"orbit"}
+
+
+def written_out(certificate):
+    """For each twin, the entries of its terms, one term a row."""
+    prime = certificate.prime
+    for factors, weights in zip(decompositions(certificate), term_weights(certificate), strict=True):
+        terms = weights[None]
+        for factor, (size, degree) in zip(factors, certificate.full_shape.groups, strict=True):
+            values = [
+                reduce(lambda a, b: a * b % prime, factor[list(monomial)])
+                for monomial in combinations_with_replacement(range(size), degree)
+            ]
+            terms = (terms[:, None] * np.array(values) % prime).reshape(-1, certificate.rank)
+        yield terms.T
+
+
+def test_the_open_rank_of_a_small_perfect_symmetric_shape_has_twins_or_is_confined():
+    kinds, shapes = set(), enumerate_symmetric_shapes(100, balanced_only=True)
+    for shape in (shape for shape in shapes if shape.perfect):
+        rank = shape.subgeneric_rank + 1
+        known = Knowledge.cited(shape)
+        found = search.prove_twins(shape) if search.has_twin_constructions(shape) else None
+        if not (found and found.passed):
+            decided = known.identifiable_to >= rank or known.not_identifiable_from <= rank
+            assert decided or certify_confinement(shape, rank) or certify_defect(shape, rank), str(shape)
+            continue
+        assert known.identifiable_to < rank
+        one, other = written_out(found)
+        assert not ((one.sum(axis=0) - other.sum(axis=0)) % found.prime).any()
+        assert sorted(one.tolist()) != sorted(other.tolist())
+        assert flint_ranks(decompositions(found)[0], found.prime, shape.degrees)[0] == 0
+        kinds.add((found.twins.split()[0], shape.slices > 1))
+    assert kinds >= {("weighted", False), ("weighted", True)}
+
+
+@pytest.mark.parametrize(("name", "rank"), [("6x6x3", 8), ("S4(4)", 8), ("S6(3)", 9), ("S3(6)", 9)])
+def test_twins_below_the_perfect_rank_replace_citations(name, rank):
+    found = search.prove_twins(parse_shape(name), rank=rank)
+    assert (found.passed, found.kind, found.conormal_dim) == (
+        True,
+        "twins",
+        found.full_shape.kernel_dim(rank),
+    )
+    checker.verify(checker.parse(found.to_json().encode()), literal=True)
