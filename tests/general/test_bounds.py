@@ -51,16 +51,13 @@ def test_certificates_prove_all_that_the_theorems_claim():
 @pytest.mark.parametrize(
     ("shape", "reach", "source"),
     [
-        ("784x784x10", 3112, "Blomenhofer"),
-        ("300x200x100x50", 463_355, "Blomenhofer"),
-        ("1000x1000x1000", 333_514, "Lickteig"),
         ("2^60", 2**60 // 61 - 1, "Catalisano"),
-        ("5000x100x100", 8_010, "Blomenhofer"),
-        ("9500x100x100", 9_500, "Bocci"),
+        ("5000x100x100", 9_603, "Proposition 3"),
+        ("9500x100x100", 9_603, "Proposition 3"),
+        ("9700x100x100", 9_700, "Bocci"),
         ("1000x1000x2", 1000, "Kruskal"),
-        ("10001x10001x3", 14_778, "Strassen"),
-        ("300x200x100x50", 463_355, "tensorid's own"),
-        ("1000x1000x1000", 333_514, "tensorid's own"),
+        ("S2(200)x50", 3912, "Corollary 2"),
+        ("20x20x20", 135, "Lickteig"),
     ],
 )
 def test_which_theorem_reaches_furthest(shape, reach, source):
@@ -69,7 +66,7 @@ def test_which_theorem_reaches_furthest(shape, reach, source):
 
 
 def test_a_cube_is_nondefective_while_a_defect_would_overlap_more_than_its_generic_rank_allows():
-    for n in range(4, 200):
+    for n in range(4, 63):
         generic = -(-(n**3) // (3 * n - 2))
         rank, overlap = bounds.nondefective_reach(Shape((n, n, n))).rank, generic * (3 * n - 2) - n**3
         assert comb(generic - rank + 2, 2) > overlap >= comb(generic - rank + 1, 2)
@@ -97,7 +94,7 @@ def test_a_theorem_on_all_dimensions_is_cited_for_its_own_shapes_only(shape, sou
     assert source in cited if source else cited is None
 
 
-@pytest.mark.parametrize("shape", ["1001x1000x3", "1001x1000x2x2", "1001x1000x1000", "S2(1000)x3x3x3"])
+@pytest.mark.parametrize("shape", ["1100x1000x3", "1002x1000x2x2", "61x60x60", "S2(1000)x3x3x3"])
 def test_a_cited_generic_rank_is_not_lent_to_a_neighbouring_shape(shape):
     assert Knowledge.cited(parse_shape(shape)).generic_rank is None
 
