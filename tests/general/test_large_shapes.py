@@ -1,4 +1,4 @@
-"""The tests by slices: their limit configurations have the ranks that the proofs say, and no defect passes."""
+"""The tests by slices: their limit configurations have the proofs' ranks, and no defect passes."""
 
 import random
 from itertools import combinations_with_replacement

@@ -113,9 +113,9 @@ def for_conormal(shape: Shape, rank: int, needed: int) -> list[Flattening]:
     return chosen if sum(flattening.pairs(dims, rank) for flattening in chosen) >= needed else []
 
 
-def for_confinement(shape: Shape, rank: int) -> list[Flattening]:
+def for_confinement(shape: Shape, rank: int, most_entries: int = MAX_CONFINED_SIZE) -> list[Flattening]:
     """Flattenings that may confine the terms to their own span, cheapest first."""
-    if shape.size > MAX_CONFINED_SIZE:
+    if shape.size > most_entries:
         return []
     dims, degree = shape.dims, degree_of(shape.dims, shape.degrees)
     useful = candidates(dims, degree, rank)
@@ -181,7 +181,7 @@ def expected_counts(dims: Sequence[int], rank: int, flattenings: Sequence[Flatte
 
 
 def coverage(dims: Sequence[int], degree: Degree, rank: int, counts: Mapping[Degree, int]) -> float:
-    """The multiples of these equations, over the N − r that are needed. Below 1, Λ is too large."""
+    """The multiples of these equations, over the Π − r that are needed. Below 1, Λ is too large."""
     multiples = sum(count * number(dims, minus(degree, side)) for side, count in counts.items())
     return multiples / max(1, number(dims, degree) - rank)
 

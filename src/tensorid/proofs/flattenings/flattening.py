@@ -41,7 +41,9 @@ class Flattening:
         """
         name = f"{_spell(self.rows)}/{_spell(self.columns)}"
         if any(self.wedge):
-            name += f"/{_spell(self.wedge)}:{self.n}:{self.p}" + f":{self.draw}" * bool(self.draw)
+            name += f"/{_spell(self.wedge)}:{self.n}:{self.p}"
+            if self.draw:
+                name += f":{self.draw}"
         return name
 
     @property

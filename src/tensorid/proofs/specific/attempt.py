@@ -74,7 +74,7 @@ def spell(numbers: Iterable[object]) -> str:
 
 def spell_modes(modes: Sequence[int]) -> str:
     """mode 1, or modes 1 and 2."""
-    return f"mode{'s' * (len(modes) > 1)} {spell(modes)}"
+    return f"modes {spell(modes)}" if len(modes) > 1 else f"mode {spell(modes)}"
 
 
 def spell_terms(terms: Sequence[int], rank: int) -> str:
@@ -87,9 +87,14 @@ def spell_shape(dims: Iterable[int]) -> str:
     return "x".join(map(str, dims))
 
 
+def spell_projection(dims: tuple[int, ...], whole: tuple[int, ...]) -> str:
+    """on 5x5x5, or on a projection to 5x5x5."""
+    return f"on {spell_shape(dims)}" if dims == whole else f"on a projection to {spell_shape(dims)}"
+
+
 # How a criterion names the matrices that its proof rests on, without doing any floating point itself.
 #
-# A proof can pass only because the entries were rounded. To warn of that, `stability.margins` measures how
+# A proof can pass only because the entries were rounded. To warn of that, the analysis measures how
 # close those matrices are to losing rank. It implements `Gauge`, and each criterion's `margin` calls it.
 
 

@@ -76,7 +76,7 @@ class View:
 def views(core: Core) -> list[View]:
     """The ways to see a core as three modes, best first, as far as the budget for forming them goes."""
     if len(core.dims) <= 3:
-        return [View(core)] * (len(core.dims) == 3)
+        return [View(core)] if len(core.dims) == 3 else []
     count = max(1, int(BUDGET / (len(core.dims) * core.rank**3)))
     return [View(core, grouping) for grouping in groupings(core.dims, core.rank)[:count]]
 

@@ -16,6 +16,7 @@ from tensorid.proofs.specific.criteria import confinement, hessian, kruskal, lon
 from tensorid.proofs.specific.criteria import domanov_de_lathauwer as compounds
 from tensorid.proofs.specific.grouping import View, groupings, told_as_grouped, views
 from tensorid.proofs.specific.projection import Core, UnluckyPrimeError
+from tensorid.proofs.specific.same_factor import Groups
 from tensorid.proofs.specific.witnesses import extra_point, parameters, redundancy, symmetry
 from tensorid.proofs.specific.witnesses.search import Count, Search
 
@@ -49,13 +50,20 @@ class Witness:
 
     name: str
     run: Callable[[Search], Attempt]
-    early: Count
+    early: Count = lambda *_: False
+    ordinary_only: bool = False
+    """Its other decompositions need have no symmetry, so it is left out if the user states one."""
 
 
 TABLE: tuple[Criterion | Witness, ...] = (
     Witness(redundancy.PROPORTIONAL_TERMS, redundancy.proportional_terms, lambda *_: True),
     Witness(redundancy.DEPENDENT_TERMS, redundancy.dependent_terms, lambda *_: True),
-    Witness(parameters.TOO_MANY_PARAMETERS, parameters.too_many_parameters, parameters.overfilled),
+    Witness(
+        parameters.TOO_MANY_PARAMETERS,
+        parameters.too_many_parameters,
+        parameters.overfilled,
+        ordinary_only=True,
+    ),
     Witness(extra_point.ONE_MORE_POINT, extra_point.one_more_point, extra_point.crowded),
     Criterion(
         kruskal.CRITERION,
@@ -110,9 +118,21 @@ TABLE: tuple[Criterion | Witness, ...] = (
         confinement.margin,
         modes="own",
     ),
-    Witness(symmetry.SYMMETRY, symmetry.symmetry, lambda *_: False),
+    Witness(symmetry.SYMMETRY, symmetry.symmetry, ordinary_only=True),
 )
 """Whatever is estimated at no more than `NEGLIGIBLE` is tried in this order, and the rest cheapest first."""
+
+# These two join the table for a model with the same factor in several modes: the witness always, and the
+# criterion if the user asks only about decompositions with that symmetry.
+SYMMETRIC_WITNESS = Witness(parameters.SYMMETRIC_PARAMETERS, parameters.symmetric_parameters)
+SYMMETRIC_CRITERION = Criterion(
+    confinement.SYMMETRIC_CRITERION,
+    "The confinement criterion",
+    confinement.symmetric_confinement,
+    lambda *_: NEGLIGIBLE,
+    confinement.BUDGET,
+    lambda *_: None,
+)
 
 NEGLIGIBLE = 2e8
 # In elementwise operations, for the exact checks of all primes together.
@@ -124,18 +144,22 @@ _PRIME_LIMIT = 2**21
 
 RANK_ONE = "rank_one"
 CRITERIA = tuple(row for row in TABLE if isinstance(row, Criterion))
-TITLES = {RANK_ONE: "Rank one"} | {row.name: row.title for row in CRITERIA}
-WITNESSES = (redundancy.ZERO_TERM, *(row.name for row in TABLE if isinstance(row, Witness)))
+TITLES = {RANK_ONE: "Rank one"} | {row.name: row.title for row in (*CRITERIA, SYMMETRIC_CRITERION)}
+WITNESSES = (
+    redundancy.ZERO_TERM,
+    SYMMETRIC_WITNESS.name,
+    *(row.name for row in TABLE if isinstance(row, Witness)),
+)
 PROVES: dict[str, Verdict] = dict.fromkeys(TITLES, "unique")
 PROVES.update(dict.fromkeys(WITNESSES, "not_unique"))
 
 
 def criterion_named(name: str) -> Criterion:
     """The row of the criterion that made an attempt."""
-    return next(row for row in CRITERIA if row.name == name)
+    return next(row for row in (*CRITERIA, SYMMETRIC_CRITERION) if row.name == name)
 
 
-def reductions(decomposition: Decomposition) -> Iterator[Core]:
+def reductions(decomposition: Decomposition, symmetric: Groups = ()) -> Iterator[Core]:
     """The compressed factors modulo each prime that divides no denominator and makes no term zero."""
     for prime in islice(primes_below(_PRIME_LIMIT, one_modulo=4), MAX_CANDIDATE_PRIMES):
         try:
@@ -143,10 +167,10 @@ def reductions(decomposition: Decomposition) -> Iterator[Core]:
         except ZeroDivisionError:
             continue
         if all(factor.any(axis=0).all() for factor in factors):
-            yield Core(factors, prime)
+            yield Core(factors, prime, symmetric)
 
 
-def try_criteria(decomposition: Decomposition) -> tuple[list[Attempt], Search | None]:
+def try_criteria(decomposition: Decomposition, symmetric: Groups = ()) -> tuple[list[Attempt], Search | None]:
     """The attempts with the last prime, ending at the first that passes, and what was found with that prime.
 
     A failure is tried again with another prime, until two primes agree on every number.
@@ -158,7 +182,7 @@ def try_criteria(decomposition: Decomposition) -> tuple[list[Attempt], Search | 
         return [opening, Attempt(RANK_ONE, "passed", "there is one term, and it is not zero")], None
     rounds: list[list[Attempt]] = []
     used, exact_budget = None, Budget(WITNESS_BUDGET)
-    for core in reductions(decomposition):
+    for core in reductions(decomposition, symmetric):
         search = Search(decomposition, core, exact_budget)
         try:
             made = until_passed(attempts(core, search))
@@ -176,9 +200,11 @@ def try_criteria(decomposition: Decomposition) -> tuple[list[Attempt], Search | 
 
 def _with_prime(attempt: Attempt, core: Core) -> Attempt:
     """A criterion that does not pass quotes ranks that may be higher over ℂ, and must say so."""
-    modular = attempt.outcome != "passed" and attempt.criterion in TITLES
+    detail = attempt.detail
+    if attempt.outcome != "passed" and attempt.criterion in TITLES:
+        detail = f"modulo {core.prime}, {detail}"
     numbers = attempt.numbers | {"prime": core.prime, "factor_ranks": list(core.dims)}
-    return replace(attempt, detail=f"modulo {core.prime}, " * modular + attempt.detail, numbers=numbers)
+    return replace(attempt, detail=detail, numbers=numbers)
 
 
 def until_passed(attempts: Iterable[Attempt]) -> list[Attempt]:
@@ -212,10 +238,15 @@ def _jobs(core: Core, search: Search | None) -> Iterator[tuple[float, Callable[[
     budgets = {row: Budget(row.budget) for row in CRITERIA}
     for row in TABLE:
         if isinstance(row, Witness):
-            if search:
+            if search and not (row.ordinary_only and core.symmetric):
                 yield 0 if row.early(core.dims, core.rank) else inf, partial(_witness, row, search)
         elif row.modes == "any" or len(core.dims) == 3:
             yield _ungrouped(row, core, budgets[row])
+    if search and search.groups:
+        early = parameters.symmetric_excess(search.groups, core.dims, core.rank) > 0
+        yield 0 if early else inf, partial(_witness, SYMMETRIC_WITNESS, search)
+    if core.symmetric:
+        yield _ungrouped(SYMMETRIC_CRITERION, core, Budget(SYMMETRIC_CRITERION.budget))
     if len(core.dims) <= 3:
         return
     grouped = views(core)
@@ -246,8 +277,24 @@ def _capped(work: float, row: Criterion) -> float:
 
 
 def _witness(row: Witness, search: Search) -> Attempt:
-    search.unchecked = False
-    return row.run(search)
+    search.unchecked, faults = False, len(search.faults)
+    attempt = row.run(search)
+    if attempt.outcome == "passed" and search.core.symmetric and not keeps_symmetry(attempt, search.groups):
+        del search.faults[faults:]
+        return Attempt(row.name, "failed", "the other decomposition that it finds need not be symmetric")
+    return attempt
+
+
+def keeps_symmetry(witness: Attempt, groups: Groups) -> bool:
+    """Whether a witness that has passed gives a decomposition with one factor in each group of modes."""
+    if witness.criterion in (redundancy.DEPENDENT_TERMS, extra_point.ONE_MORE_POINT):
+        # The mode that they leave out must be in a group of its own.
+        kept = {mode - 1 for mode in witness.numbers["modes"]}
+        return all(kept.issuperset(group) for group in groups if len(group) > 1)
+    if witness.criterion == parameters.TOO_MANY_PARAMETERS:
+        dims, terms = witness.numbers["dimensions"], witness.numbers["terms"]
+        return parameters.symmetric_excess(groups, dims, len(terms)) > 0
+    return witness.criterion in (redundancy.ZERO_TERM, redundancy.PROPORTIONAL_TERMS, SYMMETRIC_WITNESS.name)
 
 
 def _grouped(row: Criterion, view: View, budget: Budget) -> Attempt:

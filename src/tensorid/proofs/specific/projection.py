@@ -44,10 +44,13 @@ class Core:
     """Compressed factors with no zero column, which is what the criteria work on.
 
     The rows of each factor are independent modulo the prime, so `dims` holds its exact rank over ℂ too.
+    If `symmetric` lists groups of modes, from 0, only decompositions with one factor in each group count.
     """
 
-    def __init__(self, factors: Sequence[np.ndarray], prime: int) -> None:
-        self.prime = prime
+    def __init__(
+        self, factors: Sequence[np.ndarray], prime: int, symmetric: tuple[tuple[int, ...], ...] = ()
+    ) -> None:
+        self.prime, self.symmetric = prime, symmetric
         self.factors = compress(factors, prime)
         self.dims = tuple(len(factor) for factor in self.factors)
         self.rank: int = factors[0].shape[1]

@@ -1,57 +1,78 @@
-"""What a witness says about a model that has one factor in several modes, as INDSCAL has.
-
-Such a model's user may only care for other decompositions with the same symmetry, but a witness looks among
-all of them. docs/proofs/witnesses.md says when the one that it finds is symmetric.
-"""
+"""Modes that have the same factor, up to the scale of each column, as in INDSCAL."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from math import inf
 
 import numpy as np
 
+from tensorid.errors import InputError
 from tensorid.proofs.decomposition import Decomposition
 from tensorid.proofs.exact import to_exact
-from tensorid.proofs.specific.attempt import Attempt, Budget, spell_modes
+from tensorid.proofs.specific.attempt import Budget, spell_modes
 from tensorid.proofs.specific.witnesses.dependence import exact_rank_below
-from tensorid.proofs.specific.witnesses.extra_point import ONE_MORE_POINT
-from tensorid.proofs.specific.witnesses.parameters import TOO_MANY_PARAMETERS
-from tensorid.proofs.specific.witnesses.redundancy import DEPENDENT_TERMS, PROPORTIONAL_TERMS, ZERO_TERM
+from tensorid.proofs.varieties.parsing import Symmetry, parse_groups
 from tensorid.proofs.varieties.shapes import Shape
+
+Groups = tuple[tuple[int, ...], ...]
+"""Every mode, from 0, in exactly one group. Empty if no group has two modes."""
 
 _BUDGET = 2e9
 
 
-def remark(decomposition: Decomposition, witness: Attempt) -> str:
-    """A sentence, after a space, to end the reason with. Empty if no two modes have the same factor."""
-    groups = groups_of_modes(decomposition)
-    shared = [spell_modes([mode + 1 for mode in group]) for group in groups if len(group) > 1]
-    if not shared:
-        return ""
-    opening = f" The factor is the same in {', and in '.join(shared)}"
-    if _is_symmetric(witness, groups):
-        return f"{opening}, and the other decomposition can be taken to have that symmetry too."
-    return (
-        f"{opening}, but the other decomposition need not be symmetric. "
-        "Whether there is another with that symmetry is not settled."
-    )
-
-
-def groups_of_modes(decomposition: Decomposition) -> list[list[int]]:
-    """The modes, from 0, put together where their factors are proved equal up to the scale of each column."""
+def found_groups(decomposition: Decomposition) -> Groups:
+    """The modes, put together where their factors are proved to be the same."""
     groups: list[list[int]] = []
     factors, budget = decomposition.factors, Budget(_BUDGET)
     for mode, factor in enumerate(factors):
-        same = (group for group in groups if _proportional(factors[group[0]], factor, budget))
+        same = (group for group in groups if len(factor) > 1 and _same(factors[group[0]], factor, budget))
         if group := next(same, None):
             group.append(mode)
         else:
             groups.append([mode])
-    return groups
+    return tuple(map(tuple, groups)) if len(groups) < len(factors) else ()
 
 
-def _proportional(first: np.ndarray, second: np.ndarray, budget: Budget) -> bool:
-    if first.shape != second.shape or len(first) == 1:
+def stated_groups(decomposition: Decomposition, symmetric: Symmetry) -> Groups:
+    """The symmetry that the user states, with modes from 1. Raises InputError if the factors lack it."""
+    if symmetric is None:
+        return ()
+    factors = decomposition.factors
+    if isinstance(symmetric, Iterable) and not isinstance(symmetric, str):
+        symmetric = [list(each) if isinstance(each, Iterable) else each for each in symmetric]
+    parse_groups(decomposition.shape, symmetric)  # It refuses what names no groups of this shape.
+    named = [range(1, len(factors) + 1)] if isinstance(symmetric, str) else symmetric
+    shared = [tuple(sorted(int(mode) - 1 for mode in group)) for group in named]
+    for first, *others in shared:
+        for other in others:
+            if not _same(factors[first], factors[other], Budget(inf)):
+                raise InputError(
+                    f"modes {first + 1} and {other + 1} are said to be symmetric, but their factors differ "
+                    "by more than the scale of each column: give exactly the same factor for both"
+                )
+    alone = [(mode,) for mode in range(len(factors)) if not any(mode in group for group in shared)]
+    return tuple(sorted(shared + alone)) if shared else ()
+
+
+def symmetric_shape(dims: Sequence[int], groups: Groups) -> Shape:
+    """The shape of the tensors with these sizes of modes, and this symmetry."""
+    return Shape.of([dims[group[0]] for group in groups], [len(group) for group in groups])
+
+
+def one_factor_each(factors: Sequence[np.ndarray], groups: Groups) -> list[np.ndarray]:
+    """A factor for each group of `symmetric_shape`, in that shape's order."""
+    ordered = sorted(groups, key=lambda group: (len(group), -len(factors[group[0]])))
+    return [factors[group[0]] for group in ordered if len(factors[group[0]]) > 1]
+
+
+def spell_groups(groups: Groups) -> str:
+    """modes 1 and 2, and in modes 3 and 4: to follow "the same in"."""
+    return ", and in ".join(spell_modes([mode + 1 for mode in group]) for group in groups if len(group) > 1)
+
+
+def _same(first: np.ndarray, second: np.ndarray, budget: Budget) -> bool:
+    if first.shape != second.shape:
         return False
     for left, right in zip(first.T, second.T, strict=True):
         if left.dtype != right.dtype:
@@ -59,18 +80,3 @@ def _proportional(first: np.ndarray, second: np.ndarray, budget: Budget) -> bool
         if not (np.array_equal(left, right) or exact_rank_below([np.column_stack([left, right])], 2, budget)):
             return False
     return True
-
-
-def _is_symmetric(witness: Attempt, groups: Sequence[Sequence[int]]) -> bool:
-    """Whether the witness gives a decomposition that has one factor in each group of modes."""
-    if witness.criterion in (ZERO_TERM, PROPORTIONAL_TERMS):
-        return True
-    if witness.criterion in (DEPENDENT_TERMS, ONE_MORE_POINT):
-        # The mode that they leave out must be in a group of its own.
-        kept = {mode - 1 for mode in witness.numbers["modes"]}
-        return all(kept.issuperset(group) for group in groups if len(group) > 1)
-    if witness.criterion == TOO_MANY_PARAMETERS:
-        dims = witness.numbers["dimensions"]
-        shape = Shape.of([dims[group[0]] for group in groups], [len(group) for group in groups])
-        return len(witness.numbers["terms"]) * shape.parameters > shape.size
-    return False

@@ -54,6 +54,7 @@ def judge_terms(search: Search, tried: Sequence[Attempt]) -> tuple[bool | None, 
         if (
             not shortest
             and not absent
+            and not search.core.symmetric
             and (moving := find_symmetry(search, search.terms, Budget(_SYMMETRY_BUDGET)))
         ):
             search.faults.append(moving)

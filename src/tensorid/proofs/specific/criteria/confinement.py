@@ -10,10 +10,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from tensorid.proofs.flattenings.choice import equations_cost
-from tensorid.proofs.flattenings.confinement import Equations, Space, independent, separating_groups
+from tensorid.proofs.flattenings.choice import confinement_cost, equations_cost, for_confinement
+from tensorid.proofs.flattenings.confinement import (
+    Equations,
+    Space,
+    confining,
+    independent,
+    separating_groups,
+)
 from tensorid.proofs.flattenings.flattening import Flattening, parse
-from tensorid.proofs.specific.attempt import Attempt, Budget, Gauge, Outcome, spell_shape
+from tensorid.proofs.specific.attempt import Attempt, Budget, Gauge, Outcome, spell_projection
 from tensorid.proofs.specific.criteria.confinement_plans import (
     SMALL,
     Plan,
@@ -24,10 +30,13 @@ from tensorid.proofs.specific.criteria.confinement_plans import (
 )
 from tensorid.proofs.specific.grouping import View, told_as_grouped
 from tensorid.proofs.specific.projection import Core, directions, project
+from tensorid.proofs.specific.same_factor import one_factor_each, symmetric_shape
 from tensorid.proofs.varieties.shapes import Shape
 
 CRITERION = "confinement"
+SYMMETRIC_CRITERION = "symmetric_confinement"
 BUDGET = 5e11
+_MOST_SYMMETRIC_ENTRIES = 3000
 _PROLONGATION_BUDGET = 3e10
 _RETRY_BUDGET = 1e10
 
@@ -52,6 +61,27 @@ def confinement(core: Core, budget: Budget) -> Attempt:
             retry = follow(core, plan, retries)
             attempt = retry if retry.outcome == "passed" else attempt
     return attempt
+
+
+def symmetric_confinement(core: Core, budget: Budget) -> Attempt:
+    """Confine the terms of the decompositions with the stated symmetry. The weights make no difference."""
+    shape, rank = symmetric_shape(core.dims, core.symmetric), core.rank
+    if shape.size > _MOST_SYMMETRIC_ENTRIES:
+        return Attempt(SYMMETRIC_CRITERION, "skipped", f"the shape {shape} is over budget")
+    flattenings = for_confinement(shape, rank, _MOST_SYMMETRIC_ENTRIES) if shape.order >= 3 else []
+    if not flattenings or not budget.spend(confinement_cost(shape, rank, flattenings).work):
+        detail = f"on {shape}, the flattenings within the budget give too few equations for {rank} terms"
+        return Attempt(SYMMETRIC_CRITERION, "failed", detail)
+    factors = one_factor_each(core.factors, core.symmetric)
+    used, dimension = confining(factors, shape.degrees, flattenings, core.prime)
+    numbers = {"shape": str(shape), "flattenings": list(map(str, used)), "dimension": dimension}
+    if dimension == rank:
+        detail = f"on {shape}, flattenings confine the terms of any such decomposition to the span of these"
+        return Attempt(SYMMETRIC_CRITERION, "passed", f"{detail} {rank}", numbers)
+    detail = f"on {shape}, no flattening has the rank of {rank} general terms"
+    if dimension is not None:
+        detail = f"on {shape}, flattenings confine the terms only to {dimension} dimensions ({rank} needed)"
+    return Attempt(SYMMETRIC_CRITERION, "failed", detail, numbers)
 
 
 def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:
@@ -84,7 +114,7 @@ def follow(core: Core, plan: Plan, budget: Budget) -> Attempt:
         search.add(stage)
         if equations.used and search.confine(prolong=stage is stages[-1]):
             break
-    where = f"on {'a projection to ' * (dims != view.core.dims)}{spell_shape(dims)}"
+    where = spell_projection(dims, view.core.dims)
     numbers = {
         "shape": list(dims),
         "flattenings": [str(flattening) for flattening in equations.used],
@@ -141,11 +171,11 @@ class _Search:
         rank, count, modes = self.equations.terms, len(self.equations.used), len(self.equations.dims)
         outcome: Outcome = "passed" if self._passed else "skipped" if self._over_budget else "failed"
         if not count:
-            tried = " within the budget" * self._over_budget
+            tried = " within the budget" if self._over_budget else ""
             return outcome, f"no flattening{tried} has the rank of {rank} general terms"
         subject = f"{count} flattenings confine" if count > 1 else "a flattening confines"
         if self._passed:
-            prolonged = ", after prolongation," * (max(self._last.degree) > 1)
+            prolonged = ", after prolongation," if max(self._last.degree) > 1 else ""
             return (
                 outcome,
                 f"{subject} the terms of any shortest decomposition{prolonged} to the span of these {rank}",
@@ -155,7 +185,7 @@ class _Search:
         least = min(space.dimension for space in self.spaces[modes - 1 :])
         if least == rank:
             return outcome, f"{subject} the terms to their span, which may hold other tensors of rank one"
-        ending = ", and more is over budget" * self._over_budget
+        ending = ", and more is over budget" if self._over_budget else ""
         return outcome, f"{subject} the terms only to {least} dimensions ({rank} needed){ending}"
 
     @property

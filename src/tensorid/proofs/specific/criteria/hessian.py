@@ -13,7 +13,7 @@ import numpy as np
 from tensorid.proofs.algorithm import hessian_rank
 from tensorid.proofs.field import linalg
 from tensorid.proofs.flattenings.flattening import Flattening
-from tensorid.proofs.specific.attempt import Attempt, Budget, Gauge, spell, spell_shape
+from tensorid.proofs.specific.attempt import Attempt, Budget, Gauge, spell, spell_projection, spell_shape
 from tensorid.proofs.specific.criteria.young import (
     FlatteningStep,
     codimension,
@@ -229,7 +229,7 @@ def _run(core: Core, plan: Approach, budget: Budget) -> Attempt | None:
     test = paper_test(factors, core.prime, filter(affordable, plan.flattenings))
     if not (steps := test.flattenings):
         return None
-    where = f"on {'a projection to ' * (dims != core.dims)}{spell_shape(dims)}"
+    where = spell_projection(dims, core.dims)
     detail = f"{where}, {_describe(steps, expected)}"
     numbers: dict[str, Any] = {
         "shape": list(dims),

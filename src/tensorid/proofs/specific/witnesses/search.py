@@ -17,6 +17,7 @@ from tensorid.proofs.field import linalg
 from tensorid.proofs.specific import local
 from tensorid.proofs.specific.attempt import CALL, ELEMENTWISE, Attempt, Budget
 from tensorid.proofs.specific.projection import Core, UnluckyPrimeError, connected_parts
+from tensorid.proofs.specific.same_factor import Groups, found_groups
 from tensorid.proofs.specific.witnesses.dependence import exact_rank_below
 
 Terms = tuple[int, ...]
@@ -59,6 +60,11 @@ class Search:
         self._subset_budget = Budget(SUBSET_BUDGET)
         self._tables: dict[Terms, np.ndarray] = {}
         self._bounds: dict[tuple[int, Terms], bool] = {}
+
+    @cached_property
+    def groups(self) -> Groups:
+        """The modes that have the same factor: as the user states them, or else as they are found."""
+        return self.core.symmetric or found_groups(self.decomposition)
 
     def part(self, terms: Sequence[int]) -> Core:
         """Some of the terms, in the spaces that they span modulo the prime."""
@@ -132,15 +138,16 @@ class Search:
             waiting += fresh
         return list(found)
 
-    def counted(self, holds: Count) -> Iterator[Terms]:
+    def counted(self, holds: Count, *, symmetric: bool = False) -> Iterator[Terms]:
         """The sets of terms whose ranks modulo the prime satisfy `holds`.
 
         A set is passed over if it overlaps a fault that the caller has recorded since the first was yielded.
+        A count that is not `symmetric` is asked only about sets that nearly fill their ordinary space.
         """
         seen: set[Terms] = set()
         start = len(self.faults)
         for pool in self._pools():
-            for terms in self._subsets(pool, holds):
+            for terms in self._subsets(pool, holds, symmetric):
                 taken = {term for fault in self.faults[start:] for term in fault.terms}
                 if len(taken) + 3 > self.core.rank:
                     return
@@ -168,10 +175,11 @@ class Search:
         searched: list[set[int]] = []
         for pool in sorted({*parts, *self.circuits} - {self.terms}, key=lambda pool: (-len(pool), pool)):
             if len(pool) > 2 and not any(other.issuperset(pool) for other in searched):
-                searched += [set(pool)] * (len(pool) <= FEW_TERMS)
+                if len(pool) <= FEW_TERMS:
+                    searched.append(set(pool))
                 yield pool
 
-    def _subsets(self, pool: Terms, holds: Count) -> Iterator[Terms]:
+    def _subsets(self, pool: Terms, holds: Count, symmetric: bool) -> Iterator[Terms]:
         """Those in the smallest spaces first, and of them the largest."""
         modes = len(self.core.dims)
         if len(pool) <= FEW_TERMS and pool not in self._tables:
@@ -183,12 +191,14 @@ class Search:
         if pool not in self._tables:
             if pool == self.terms or self._subset_budget.spend(modes * (CALL + len(pool) ** 3)):
                 dims = self.core.dims if pool == self.terms else self.part(pool).dims
-                yield from [pool] * holds(dims, len(pool))
+                if holds(dims, len(pool)):
+                    yield pool
             return
         table = self._tables[pool].astype(np.float64)
         sizes, volumes = table[:, 0], table[:, 1:].prod(axis=1)
-        # No count holds unless one more term would overfill the space.
-        masks = np.flatnonzero((sizes > 1) & ((sizes + 1) * (table[:, 1:].sum(axis=1) - modes + 1) > volumes))
+        # No ordinary count holds unless one more term would overfill the space.
+        nearly_full = (sizes + 1) * (table[:, 1:].sum(axis=1) - modes + 1) > volumes
+        masks = np.flatnonzero((sizes > 1) & (nearly_full | symmetric))
         verdicts: dict[bytes, bool] = {}
         for mask in masks[np.lexsort((-sizes[masks], volumes[masks]))].tolist():
             row = self._tables[pool][mask]
