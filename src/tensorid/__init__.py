@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate
     from tensorid.proofs.general.results import GenericRankResult, GenericResult
     from tensorid.proofs.general.verdict import generic, generic_rank
+    from tensorid.proofs.varieties.maps import polynomial_map
     from tensorid.support import workflow_root
 
 __all__ = [
@@ -34,11 +35,13 @@ __all__ = [
     "fit",
     "generic",
     "generic_rank",
+    "polynomial_map",
     "read",
     "workflow_root",
 ]
 
 _HOMES = {
+    "polynomial_map": "tensorid.proofs.varieties.maps",
     "Certificate": "tensorid.proofs.certificates",
     "GenericResult": "tensorid.proofs.general.results",
     "generic": "tensorid.proofs.general.verdict",

@@ -55,9 +55,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.points and not args.points.parent.is_dir():
         raise InputError(f"cannot write {args.points}: there is no such directory")
-    result, lines = (
-        _answer_skew(args, skew) if (skew := parse_skew(" ".join(args.shape))) else _answer_product(args)
-    )
+    result: GenericResult
+    if args.map:
+        from tensorid.cli import generic_map
+
+        result, lines = generic_map.answer(args)
+    elif skew := parse_skew(shape_arguments.text(args)):
+        result, lines = _answer_skew(args, skew)
+    else:
+        result, lines = _answer_product(args)
     if args.points and result.certificate:
         _save_points(args.points, result.certificate)
     elif args.points:
@@ -69,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _answer_product(args: argparse.Namespace) -> tuple[GenericResult, list[str]]:
     symmetric = shape_arguments.symmetry(args)
-    modes = parse_groups(" ".join(args.shape), symmetric)
+    modes = parse_groups(shape_arguments.text(args), symmetric)
     core = None if args.multilinear_rank is None else parse_groups(args.multilinear_rank, symmetric)
     name = str if args.json else partial(generic_text.spell_inside, core or modes)
     asked = args.rank is not None

@@ -19,9 +19,11 @@ from tensorid.proofs.general.survey import Finder, explain, survey
 from tensorid.proofs.varieties.parsing import MAX_DIGITS, Symmetry, parse_shape, parse_skew, whole_number
 from tensorid.proofs.varieties.shapes import Shape
 from tensorid.proofs.varieties.skew import Skew
+from tensorid.proofs.varieties.variety import Variety
 
 if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate, Kind
+    from tensorid.proofs.varieties.maps import PolynomialMap
 
 Watch = Callable[[Shape, int, "Kind"], None]
 """Is told of each search before it starts."""
@@ -31,7 +33,7 @@ _LARGEST_FOR_FLATTENINGS = 4 * 10**6
 
 
 def generic(
-    shape: str | Iterable[int],
+    shape: "str | Iterable[int] | PolynomialMap",
     rank: int | None = None,
     *,
     method: str = "auto",
@@ -43,12 +45,17 @@ def generic(
     The rank defaults to r̲. `method` is "auto", or "dense" for the literal Algorithm 3.1. With
     `multilinear_rank` the tensor is general among those of that multilinear rank (Corollary 1.2). Modes
     that share their vector are written in the shape, as in "S2(10)x5", or listed in `symmetric`, as in [(1,
-    2)]. The shape may also be skew, as in "A3(10)". Bad input, and a dense computation past the memory
-    limit, raise InputError.
+    2)]. The shape may also be skew, as in "A3(10)", or a `polynomial_map`. Bad input, and a dense
+    computation past the memory limit, raise InputError.
 
     >>> generic("5x5x5", 9).verdict, generic((4, 4, 4), 6).verdict
     ('identifiable', 'not_identifiable')
     """
+    if isinstance(shape, Variety):
+        from tensorid.proofs.general import by_map
+
+        check_options(method, multilinear_rank or symmetric, shape)
+        return by_map.answer(shape, rank)
     if skew := parse_skew(shape):
         check_options(method, multilinear_rank or symmetric, skew)
         return skew_answers.answer(skew, rank, method)[0]
@@ -56,7 +63,9 @@ def generic(
     return answer(parse_shape(shape, symmetric), rank, method, core)[0]
 
 
-def generic_rank(shape: str | Iterable[int], *, symmetric: Symmetry = None) -> GenericRankResult:
+def generic_rank(
+    shape: "str | Iterable[int] | PolynomialMap", *, symmetric: Symmetry = None
+) -> GenericRankResult:
     """The least number of rank-one terms that sum to a general complex tensor of this shape.
 
     The shape may be symmetric, as for `generic`; the terms then have that symmetry too. Bad input raises
@@ -65,6 +74,11 @@ def generic_rank(shape: str | Iterable[int], *, symmetric: Symmetry = None) -> G
     >>> generic_rank("3x3x3").generic_rank, generic_rank((1000, 1000, 1000)).generic_rank
     (5, 333556)
     """
+    if isinstance(shape, Variety):
+        from tensorid.proofs.general import by_map
+
+        check_options("auto", symmetric, shape)
+        return by_map.answer_rank(shape)
     if skew := parse_skew(shape):
         check_options("auto", symmetric, skew)
         return skew_answers.answer_rank(skew)

@@ -15,7 +15,7 @@ from tensorid.errors import InputError
 from tensorid.proofs.varieties.polynomials import MAX_DEGREE, MAX_NESTING, Formula, Product, Variables
 
 MAX_CHARACTERS = 20_000_000
-_LONGEST_TOKEN = 600
+_LONGEST_NAME, _LONGEST_NUMBER = 100, 600
 _EXACT_DIGITS = 5
 """A decimal with more digits than this is likely to be a rounded fraction or root."""
 
@@ -62,7 +62,7 @@ _SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
     ("", r"(?:[mM]atrix|[vV]ector|[aA]rray|List) *(?=[\[{]|\(\s*[\[{])", ""),
 ]
 _AMBIGUOUS = [
-    (r"\((?<=[^\W\d]\()", "functions cannot be used. If this is a product, write a * before the ("),
+    (r"[^\W\d]\d*+\(", "functions cannot be used. If this is a product, write a * before the ("),
     (
         r"[eE](?<=\d.)[+-]?\d(?<![^\W\d]\d[eE]\d)",
         "write a number without an exponent, and a product with a *",
@@ -250,8 +250,8 @@ class _Parser:
         name, _, power = token.partition("^")
         if int(power or 1) > MAX_DEGREE:
             self._refuse(f"a power is above the limit of {MAX_DEGREE}")
-        if len(name) > _LONGEST_TOKEN:
-            self._refuse(f"a name is longer than the limit of {_LONGEST_TOKEN} characters")
+        if len(name) > _LONGEST_NAME:
+            self._refuse(f"a name is longer than the limit of {_LONGEST_NAME} characters")
         if _RESERVED.fullmatch(name):
             self._refuse(
                 f"{name} is a function or a constant in algebra systems, and only rational coefficients can "
@@ -262,8 +262,8 @@ class _Parser:
 
     def _number(self) -> int | Fraction:
         token = self._tokens[self._at]
-        if len(token) > _LONGEST_TOKEN:
-            self._refuse(f"a number is longer than the limit of {_LONGEST_TOKEN} digits")
+        if len(token) > _LONGEST_NUMBER:
+            self._refuse(f"a number is longer than the limit of {_LONGEST_NUMBER} digits")
         if "." in token and len(token.replace(".", "").strip("0")) > _EXACT_DIGITS:
             self._refuse(
                 f"{token:.20} looks rounded, and the answer may depend on it. Write it as a fraction"
