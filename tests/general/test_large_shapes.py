@@ -1,8 +1,11 @@
 """The tests by slices: their limit configurations have the proofs' ranks, and no defect passes."""
 
+import json
+import lzma
 import random
 from itertools import combinations_with_replacement
 from math import prod
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -152,6 +155,16 @@ def test_only_26_powers_are_neither_in_the_published_range_nor_settled_by_a_theo
     assert [(k, modes) for k, modes in powers if not is_nondefective((k,) * modes)] == [
         (k, 4) for k in range(23, 49)
     ]
+
+
+def test_those_powers_have_published_certificates_for_both_top_ranks():
+    (path,) = (Path(__file__).parents[2] / "results/published/certificates").glob("powers-*.jsonl.xz")
+    lines = [json.loads(line) for line in lzma.decompress(path.read_bytes()).splitlines()]
+    assert [line["shape"] for line in lines] == [[k] * 4 for k in range(23, 49)]
+    for line in lines:
+        shape = Shape(tuple(line["shape"]))
+        assert (line["rank"], line["hessian_rank"]) == (shape.subgeneric_rank, shape.dimension)
+        assert (line["kernel_dim"], line["further_kernel_dims"]) == (shape.kernel_dim(line["rank"]), [0])
 
 
 @pytest.mark.parametrize(
