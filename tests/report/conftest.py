@@ -1,9 +1,12 @@
 import os
 import shutil
+import subprocess
+import sys
 
 import pytest
+from filelock import FileLock
 from report.browsers import BROWSERS
-from report.made_up import AWKWARD, claim, example, write_paper, write_ranks, write_symmetric, write_theorem
+from report.runs import BOUND, PARTS, SEED, make_trouble
 
 from tensorid.pipeline.report.files import missing_tex
 from tensorid.pipeline.report.render import write_reports
@@ -56,14 +59,32 @@ def show(tab, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def troubled(tmp_path_factory):
-    """A whole run gone wrong: an unexplained shape, an unexpected difference, awkward text."""
-    run = tmp_path_factory.mktemp("tröubled run #1")
-    write_paper(
-        write_ranks(write_theorem(run / "results", 200, unexplained=["5x5x5"]), 200, ["5x5x5", "6x6x5"]),
-        claims=[claim("unexpected", "A surprising count"), claim("outside", AWKWARD, "[why] " + AWKWARD)],
-        examples=[example(AWKWARD, smooth=False, description=f"{AWKWARD} \x00\x1b\ud800 {'W' * 300}")],
-    )
-    write_symmetric(run / "results", 300, unexplained=["S2(5)x4"])
-    write_reports(run / "results", run / "reports", ["paper", "ranks", "symmetric"])
-    return run
+def run(tmp_path_factory):
+    """A directory in which the whole workflow has run at a small bound. Tests must not change it."""
+    base = tmp_path_factory.getbasetemp()
+    directory = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "whole-run"
+    with FileLock(directory.with_suffix(".lock")):
+        if not (done := directory / "done").exists():
+            directory.mkdir(exist_ok=True)
+            command = [sys.executable, "-m", "tensorid", "run", "--cores", "1"]
+            command += ["--config", f"max_size={BOUND}", f"seed={SEED}"]
+            environment = {"SLURM_CONF": os.devnull} | os.environ
+            ended = subprocess.run(command, cwd=directory, env=environment, capture_output=True, text=True)
+            assert ended.returncode == 0, ended.stdout + ended.stderr
+            done.touch()
+    return directory
+
+
+@pytest.fixture
+def results(run, tmp_path):
+    """A copy of that run's results."""
+    return shutil.copytree(run / "results", tmp_path / "results")
+
+
+@pytest.fixture(scope="session")
+def troubled(run, tmp_path_factory):
+    """The run gone wrong: unexplained shapes, an unexpected difference, awkward text."""
+    directory = tmp_path_factory.mktemp("tröubled run #1")
+    make_trouble(shutil.copytree(run / "results", directory / "results"))
+    write_reports(directory / "results", directory / "reports", PARTS)
+    return directory

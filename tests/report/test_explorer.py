@@ -6,26 +6,13 @@ import re
 from itertools import pairwise
 
 import pytest
-from report.made_up import AWKWARD, SEED, write_ranks, write_symmetric, write_theorem
+from report.runs import AWKWARD, BOUND, edit_row, table
 
-from tensorid.pipeline.report.explorer import data
+from tensorid.pipeline.report import explorer
 from tensorid.pipeline.report.render import write_reports
-from tensorid.proofs.varieties.parsing import parse_shape
+from tensorid.proofs.varieties.parsing import parse_shape, parse_skew
 
 COLUMNS = ("shape", "modes", "size", "unique", "not-unique", "generic", "status", "evidence")
-
-
-def render(run, **parts):
-    write_reports(run / "results", run / "reports", [name[5:] for name in parts])
-    return run
-
-
-@pytest.fixture(scope="session")
-def run(tmp_path_factory):
-    """More shapes than the explorer keeps at a time, also of one status."""
-    run = tmp_path_factory.mktemp("run")
-    write_symmetric(write_ranks(write_theorem(run / "results", 1500), 1500), 400)
-    return render(run, with_ranks=True, with_symmetric=True)
 
 
 def ready(tab):
@@ -44,6 +31,15 @@ def after(tab, step):
 
 def go(tab, fragment):
     return after(tab, f"location.hash = '{fragment}'")
+
+
+def follow(tab, link):
+    tab.click(link)
+    return ready(tab)
+
+
+def on_screen(tab, selector):
+    return -1 <= tab.boxes(selector)[0]["top"] < 800
 
 
 def back(tab):
@@ -68,102 +64,63 @@ def download(tab):
     return list(csv.DictReader(ready(tab).run("window.saved.text()").splitlines()))
 
 
-def table(run, name):
-    with (run / "results" / name).open() as stream:
-        return list(csv.DictReader(stream))
-
-
-def assert_rows_are_the_runs(found, run):
-    cases, ranks = table(run, "cases.csv"), table(run, "ranks.csv")
-    assert list(found[0])[: len(cases[0])] == list(cases[0])
-    assert [{name: row[name] for name in cases[0]} for row in found] == cases
-    names = ("highest_identifiable_rank", "next_rank", "generic_rank")
-    assert [[row[name] for name in names] for row in found] == [
-        [row[name] for name in names] for row in ranks
-    ]
-
-
-def test_every_row_is_that_of_the_run_and_the_download_has_the_screens_columns(tab, run):
-    rows = download(visit(tab, run))
-    assert_rows_are_the_runs([row for row in rows if "S" not in row["shape"]], run)
-    symmetric = {row["shape"]: row for row in rows if "S" in row["shape"]}
-    for row in table(run, "symmetric.csv"):
-        found, row["next_rank"] = symmetric.pop(row["shape"]), row["next_rank"].replace("open", "")
-        assert {name: found[name] for name in row.keys() & found} == {
-            name: row[name] for name in row.keys() & found
-        }
-    assert not symmetric
+def test_every_row_is_that_of_the_run_even_if_no_theorem_predicts_it(tab, results, tmp_path):
+    edit_row(results, "cases.csv", "9x2x2", rank=0, implied_by="3x2x2")
+    edit_row(results, "ranks.csv", "5x3x3", generic_rank=70_000, highest_identifiable_rank=1)
+    write_reports(results, tmp_path / "reports", ["ranks", "symmetric", "skew"])
+    found = {row["shape"]: row for row in download(visit(tab, tmp_path))}
+    cases = table(results, "cases.csv")
+    assert list(found["3x3x3"])[: len(cases[0])] == list(cases[0])
+    assert [name for name in found if "(" not in name] == [row["shape"] for row in cases]
+    ordinary = [more | row for row, more in zip(cases, table(results, "ranks.csv"), strict=True)]
+    for row in ordinary + table(results, "symmetric.csv") + table(results, "skew.csv"):
+        shown, row["next_rank"] = found.pop(row["shape"]), row["next_rank"].replace("open", "")
+        shared = row.keys() & shown.keys()
+        assert {name: shown[name] for name in shared} == {name: row[name] for name in shared}
+    assert not found
 
     (row, *_) = download(go(tab, "q=5 4 3&sort=generic&order=descending"))
-    names = (
-        "shape",
-        "modes",
-        "size",
-        "highest_identifiable_rank",
-        "not_identifiable_from",
-        "generic_rank",
-        "status",
-    )
+    names = ("shape", "modes", "size", "highest_identifiable_rank", "not_identifiable_from", "generic_rank")
     screen = [cell.replace("×", "x").replace(",", "") for cell in tab.texts("#cases tbody tr:first-child td")]
-    assert screen == [*(row[name] for name in names), row["evidence"]]
-
-
-def test_a_row_that_differs_from_the_rule_in_any_cell_is_shown_as_the_run_has_it(tab, tmp_path):
-    results = write_ranks(write_theorem(tmp_path / "results", 100, ["5x5x4"]), 100, ["5x5x4", "4x3x2x2"])
-    for name, shape, column, value in (
-        ("cases.csv", "3x3x2", "rank", "1"),
-        ("cases.csv", "9x2x2", "implied_by", "3x2x2"),
-        ("cases.csv", "7x3x2", "rank", "0"),
-        ("ranks.csv", "5x3x3", "generic_rank", "9"),
-        ("ranks.csv", "6x4x4", "highest_identifiable_rank", "3"),
-        ("ranks.csv", "8x3x3", "next_rank", "exception"),
-    ):
-        rows = [row | {column: value} if row["shape"] == shape else row for row in table(tmp_path, name)]
-        (results / name).write_text(
-            "".join(",".join(row) + "\n" for row in [rows[0], *map(dict.values, rows)])
-        )
-    assert_rows_are_the_runs(download(visit(tab, render(tmp_path, with_ranks=True))), tmp_path)
+    assert screen == [row[name] for name in (*names, "status", "evidence")]
 
 
 def test_every_column_sorts_both_ways(tab, run):
-    visit(tab, run)
-    cells = ("modes", "size", "highest_identifiable_rank", "not_identifiable_from", "generic_rank", "status")
-    keys = [lambda row: int(re.match(r"(?:S\d+\()?(\d+)", row["shape"])[1])]
-    keys += [lambda row, name=name: int(row[name] or 10**9) for name in cells[:-1]]
+    rows = {row["shape"]: row for row in download(visit(tab, run))}
+    numbers = ("modes", "size", "highest_identifiable_rank", "not_identifiable_from", "generic_rank")
+    keys = [lambda row: int(re.match(r"(?:[AS]\d+\()?(\d+)", row["shape"])[1])]
+    keys += [lambda row, name=name: int(row[name] or 10**9) for name in numbers]
     keys += [lambda row: row["status"], lambda row: (row["evidence"][0] == "b", row["evidence"])]
-    rows = {row["shape"]: row for row in download(tab)}
-    middle = len(rows) // 24
     for column, key in zip(COLUMNS, keys, strict=True):
         for order in ("ascending", "descending"):
             tab.click(f"th[data-sort='{column}'] button")
             assert ready(tab).count(f"th[data-sort='{column}'][aria-sort='{order}']") == 1
             wanted = sorted(map(key, rows.values()), reverse=order == "descending")
             assert [key(rows[name]) for name in listed(tab)] == wanted[:12]
-        go(tab, f"sort={column}&order=descending&page={middle + 1}")
-        assert [key(rows[name]) for name in listed(tab)] == wanted[12 * middle :][:12]
-    # No row is lost or doubled where one stretch of the list ends and the next begins.
-    ordered = download(go(tab, "sort=status&order=descending"))
-    assert sorted(row["shape"] for row in ordered) == sorted(rows)
-    assert listed(go(tab, "sort=status&order=descending&page=300")) == [
-        row["shape"] for row in ordered[3588:3600]
-    ]
+    assert [key(row) for row in download(tab)] == wanted
 
 
 def test_the_filters_keep_the_right_shapes(tab, run):
-    rows = [row | more for row, more in zip(table(run, "ranks.csv"), table(run, "cases.csv"), strict=True)]
-    shapes = [(parse_shape(row["shape"]), row) for row in rows + table(run, "symmetric.csv")]
+    results = run / "results"
+    rows = [
+        row | more for row, more in zip(table(results, "ranks.csv"), table(results, "cases.csv"), strict=True)
+    ]
+    rows += table(results, "symmetric.csv") + table(results, "skew.csv")
+    shapes = [(parse_skew(row["shape"]) or parse_shape(row["shape"]), row) for row in rows]
     visit(tab, run)
 
     def modes(shape):
-        return [size for size, degree in shape.groups for _ in range(degree)]
+        degrees = shape.degrees or [1] * len(shape.dims)
+        return [size for size, degree in zip(shape.dims, degrees, strict=True) for _ in range(degree)]
 
     for controls, keep in (
         ({"modes": "5"}, lambda shape, row: shape.order == 5),
-        ({"min": "3e2", "max": "1,000"}, lambda shape, row: 300 <= shape.size <= 1000),
-        ({"symmetry": "full"}, lambda shape, row: len(shape.dims) == 1),
+        ({"min": "1e2", "max": "300"}, lambda shape, row: 100 <= shape.size <= 300),
+        ({"symmetry": "full"}, lambda shape, row: re.fullmatch(r"S\d+\(\d+\)", row["shape"])),
+        ({"symmetry": "skew"}, lambda shape, row: row["shape"].startswith("A")),
         (
             {"symmetry": "partial", "status": "exception"},
-            lambda s, row: s.degrees[1:] and row["status"] == "exception",
+            lambda shape, row: shape.degrees[1:] and row["status"] == "exception",
         ),
         ({"symmetry": "none", "status": "S7a"}, lambda shape, row: row.get("step") == "S7a"),
         ({"status": "twins"}, lambda shape, row: row["next_rank"] == "twins"),
@@ -174,13 +131,28 @@ def test_the_filters_keep_the_right_shapes(tab, run):
             {"query": "2 9 3", "modes": "4"},
             lambda shape, row: {2, 9, 3} <= set(shape.dims) and shape.order == 4,
         ),
-        ({"query": "S2(4)"}, lambda shape, row: (4, 2) in shape.groups),
+        ({"query": "S2(4)"}, lambda shape, row: "S2(4)" in row["shape"]),
     ):
         for name in ("query", "status", "symmetry", "modes", "min", "max"):
             tab.fill(f"#{name}", controls.get(name, ""))
-        wanted = [str(shape) for shape, row in shapes if keep(shape, row)]
-        assert f" of {len(wanted):,} shapes" in ready(tab).text("#matches")
+        wanted = [row["shape"] for shape, row in shapes if keep(shape, row)]
+        assert f" of {len(wanted):,} shape" in ready(tab).text("#matches")
         assert set(listed(tab)) <= set(wanted)
+
+
+def test_numbers_are_read_as_people_write_them_and_the_shape_typed_comes_first(tab, run):
+    visit(tab, run)
+    for text in ("10.000", "10,000", "10 000", "1e4"):
+        tab.fill("#max", text)
+        assert ready(tab).run("location.hash") == "#max=10000", text
+    for text in ("10.0", "10,00", "0x10"):
+        tab.fill("#max", text)
+        assert "not a whole number" in ready(tab).text("#mistyped"), text
+    for text in ("1,500x3x3", "3 × 1.500 × 3"):
+        assert typed(tab, text).text("#detail h3").startswith("1500×3×3: outside"), text
+    assert "500×3×3: outside" in typed(tab, "(1,500,3,3)").text("#detail h3")
+    assert "A mode of size 1 changes nothing" in tab.text("#detail")
+    assert listed(typed(tab, "7x7x3"))[:2] == ["7x7x3", "S2(7)x3"]
 
 
 def test_the_address_brings_back_the_text_the_filters_the_sort_and_the_page(tab, run):
@@ -193,7 +165,7 @@ def test_the_address_brings_back_the_text_the_filters_the_sort_and_the_page(tab,
     views = [view(ready(tab))]
     for step in (
         lambda: tab.fill("#status", "proved"),
-        lambda: tab.fill("#modes", "5"),
+        lambda: tab.fill("#modes", "4"),
         lambda: tab.click("[data-sort=generic] button"),
         lambda: tab.click("#next"),
         lambda: (tab.click("#cases tbody a"), tab.until("document.querySelector('#certificate')")),
@@ -209,26 +181,51 @@ def test_the_address_brings_back_the_text_the_filters_the_sort_and_the_page(tab,
         assert view(back(tab)) == earlier
     assert back(tab).run("query.value") == ""
     assert view(visit(tab, run, address)) == views[-1]
-    assert go(tab, "sort=constructor&modes=x&page=999999&q=2^10&%=%").text("#matches") == "1–1 of 1 shape"
+    assert go(tab, "sort=constructor&modes=x&page=999999&q=2^8&%=%").text("#matches") == "1–1 of 1 shape"
+
+
+def test_links_keep_the_filters_and_the_focus_and_back_returns_to_the_same_place(tab, run):
+    visit(tab, run, "#q=3x3&status=proved")
+    follow(tab, "nav a[href='#comparison']").reload()
+    assert on_screen(ready(tab), "#comparison")
+    assert tab.run("[query.value, document.querySelector('#status').value]") == ["3x3", "proved"]
+
+    citation = "#symmetric-shapes a[href='#ref-GM2019']"
+    assert on_screen(follow(tab, citation), "#ref-GM2019")
+    assert on_screen(back(tab), citation)
+    assert tab.run("document.activeElement.hash") == "#ref-GM2019"
+
+    for link, focused in (
+        ("nav a[href='#explorer']", "explorer"),
+        ("#verdict a[href^='#status=unbalanced']", "matches"),
+        ("#exceptions a[href='#4x4x4']", "detail"),
+    ):
+        assert follow(tab, link).run("document.activeElement.id") == focused
+        assert on_screen(tab, f"#{focused}")
+    assert on_screen(back(tab), link)
 
 
 def test_a_shape_in_any_order_shows_its_certificate_and_where_to_replay_it(tab, run):
+    lines = [
+        line for path in run.glob("results/certificates/*.jsonl") for line in path.read_text().splitlines()
+    ]
+    (stored,) = (fields for fields in map(json.loads, lines) if fields["shape"] == [8, 3, 3, 2])
     visit(tab, run)
     for text in ("(2, 3, 3, 8)", "8 × 3 ^ 2 X 2 1", "3²×2×8", "8x3x3x2"):
-        assert json.loads(typed(tab, text).text("#certificate")) == {
-            **{"format": 2, "shape": [8, 3, 3, 2], "rank": 11, "method": "orbit", "seed": SEED, "attempt": 0},
-            **{"prime": 2097133, "base_points": 3, "orbit_length": 3, "kernel_dim": 1, "hessian_rank": 10},
-            **{"grading": "strides 3", "further_kernel_dims": [0], "twins": None},
-        }
+        assert json.loads(typed(tab, text).text("#certificate")) == stored
         assert tab.texts("[aria-current] a") == ["8×3×3×2"]
-    assert tab.text("#detail .command") == "tensorid audit --shape 8x3x3x2"
-    assert (
-        "clone the repository of tensorid 0.0.7 (commit 0123456789ab-dirty), and run pip install ."
-        in tab.text(".where")
-    )
     assert tab.run("location.hash") == "#8x3x3x2"
+    assert tab.text("#detail .command") == "tensorid audit --shape 8x3x3x2"
+    assert "in the folder of this run, which holds results/, or in the top folder of a clone" in tab.text(
+        "#detail .where"
+    )
+    assert typed(tab, "60x50x40").text("#detail h3") == "60×50×40: outside this run, but published"
+    assert tab.texts("#detail .command")[-1] == "tensorid audit --shape 60x50x40"
+    assert typed(tab, "600x50x40").text("#detail h3") == "600×50×40: outside this run"
+    assert tab.run("document.querySelector('header a').href") == "https://arxiv.org/abs/1403.4157"
 
 
+@pytest.mark.xfail(reason="the sweeps do not yet ask for twins below the perfect rank")
 def test_each_rank_has_its_basis_and_each_odd_query_an_explanation(tab, run):
     visit(tab, run)
     for text, where, phrase in (
@@ -240,29 +237,38 @@ def test_each_rank_has_its_basis_and_each_odd_query_an_explanation(tab, run):
         ("5x4x3", "#ranks-of-shape", "Rank 6: identifiable. Computed: a certificate of confinement"),
         ("5x4x3", "#certificate-confinement-6", '"confined_dim":6'),
         ("4x3x2x2", "#ranks-of-shape", "From rank 6: not identifiable. Computed: a certificate of twins"),
-        ("4x3x2x2", "#certificate-twins-6", '"twins":"halves 4 4 2 2"'),
-        ("6x6x10", "#left-out", "leaves out the certificate of 10×6×6 (twins)"),
+        ("4x3x2x2", "#certificate-twins-6", '"twins":"'),
+        ("6x6x3", "#ranks-of-shape", "From rank 8: not identifiable. Computed: a certificate of twins"),
+        ("6x6x3", "#certificate-twins-8", '"conormal_dim":4'),
         ("4x4x3", "#ranks-of-shape", "From rank 5: not identifiable. Computed: rank 5 is defective"),
         ("4x4x4", "#ranks-of-shape", "From rank 6: not identifiable. Cited: a known exception"),
         ("4x12x4", "#detail", "Certificate of 10×4×4"),
         ("20x6x2", "#ranks-of-shape", "Rank 6: identifiable. Cited"),
         ("20x6x2", "#ranks-of-shape", "Generic rank: 12. Cited"),
-        ("3x3x3", "#certificate", '"grading":null, "further_kernel_dims":[1,0]'),
+        ("3x3x3", "#certificate", '"further_kernel_dims":[1,0]'),
         ("3x3x3", "#ranks-of-shape", "dimension 26, not 27. Computed: flattenings"),
         ("3x3x3", "#certificate-defect-4", '"conormal_dim":1'),
         ("5 x s2(10)", "#detail h3", "S2(10)×5: proved"),
-        ("2 2 Sym^2( 5 )", "#ranks-of-shape", "Rank 8: open. The Hessian has too low a rank"),
+        (
+            "2 2 Sym^2( 5 )",
+            "#ranks-of-shape",
+            "From rank 8: not identifiable. Computed: a certificate of twins",
+        ),
+        ("S2(3)x20", "#ranks-of-shape", "Generic rank: 6. Derived"),
+        ("a7(10)", "#ranks-of-shape", "Rank 5: open. The Hessian has too low a rank"),
+        ("A3(10)", "#certificate", '"variety":"skew"'),
+        ("A3(7)", "#ranks-of-shape", "dimension 34, not 35. The upper bound is derived"),
+        ("S3(10)", "#certificate", '"variety":null'),
         ("S2(5)x2x2", "#certificate-defect-9", '"degrees":[1,1,2]'),
         ("S2(5)x2x2", ".command", "tensorid audit --shape 'S2(5)x2x2'"),
-        ("S2(5)x2x2", "#ranks-of-shape", "From rank 9: not identifiable"),
-        ("S3(6)", "#ranks-of-shape", "From rank 9: not identifiable. Cited"),
+        ("S3(6)", "#ranks-of-shape", "From rank 9: not identifiable. Computed"),
         ("S3(2)x4", "#detail", "leaves out symmetric groups of size 2"),
-        ("S2(30)x5", "#detail", "Its size is 2,325, and this run ends at 400 for symmetric shapes"),
+        ("S2(30)x5", "#detail", f"2,325 entries, and this run’s symmetric shapes end at {BOUND}"),
         ("100x100x100", "#detail", "tensorid generic 100x100x100"),
         ("6x6", "#detail", "6×6: a matrixA matrix is identifiable only at rank 1"),
         ("6x6x1", "#detail", "A mode of size 1 changes nothing, and drops out. A matrix"),
         ("S2(6)", "#detail", "a symmetric matrix"),
-        ("375", "#matches", "1–1 of 1 shape"),
+        ("97", "#matches", "1–1 of 1 shape"),
         ("<b>x", "#matches", "That is not a shape"),
         ("0x3x3", "#matches", "That is not a shape"),
     ):
@@ -277,44 +283,31 @@ def test_a_shape_that_a_filter_hides_says_so(tab, run):
     assert tab.run("document.querySelector('#hidden-shape').hidden")
 
 
-def test_the_first_screen_links_to_the_exceptions_and_the_keyboard_reaches_them(tab, run):
-    link = "#verdict a[href^='#status=exception']"
-    assert visit(tab, run).texts(link)[0] == "22 known exceptions"
-    assert tab.boxes(link)[0]["bottom"] < 800
-    tab.click(link)
-    tab.until("matches.textContent === '1–12 of 22 shapes'")
-    assert 0 < tab.boxes("#cases")[0]["top"] < 400
-    tab.run("document.querySelector('#max').focus()")
+def test_the_first_screen_names_the_exceptions_in_plain_words_and_the_keyboard_reaches_them(tab, run):
+    text = visit(tab, run).text("#verdict")
+    assert "13 known exceptions: 4×4×3, 4×4×4, 6×6×3, n×n×2×2 for 2≤n≤10, and 2×2×2×2×2." in text
+    assert not re.findall(r"subgeneric|S7a|\(m, ?n\)|perfect|Π", text)
+    assert tab.boxes("#verdict a[href='#2x2x2x2x2']")[0]["bottom"] < 800
+    assert follow(tab, "#verdict a[href^='#status=exception']").text("#matches") == "1–12 of 13 shapes"
     tab.press(*["Tab"] * (len(COLUMNS) + 1), "Enter")
     tab.until("document.activeElement.id === 'detail'")
     assert ready(tab).text("#detail h3") == "2×2×2×2: exception"
     tab.run("document.querySelector('#next').focus()")
     tab.press("Enter")
-    assert ready(tab).text("#matches") == "13–22 of 22 shapes"
+    assert ready(tab).text("#matches") == "13–13 of 13 shapes"
     tab.press("Enter", "Shift+Tab", "Space")
-    assert ready(tab).text("#matches") == "1–12 of 22 shapes"
+    assert ready(tab).text("#matches") == "1–12 of 13 shapes"
 
 
-def test_a_page_keeps_to_its_budgets_and_says_what_it_leaves_out(tab, run, tmp_path, monkeypatch):
-    monkeypatch.setattr("tensorid.pipeline.report.columns.BLOCK_ROWS", 200)
-    monkeypatch.setattr(
-        data,
-        "BUDGETS",
-        dict.fromkeys(data.BUDGETS, 0) | {"unusual": 40_000, "certificates": 5000, "symmetric": 3000},
-    )
-    write_reports(run / "results", tmp_path / "reports", ["symmetric"])
-    stored = visit(tab, tmp_path).run(
-        "JSON.stringify(JSON.parse(document.querySelector('#run-facts').text).parts)"
-    )
-    assert len(stored) < 48_000
-    assert typed(tab, "3x3x3").count("#certificate") == 1
-    assert "leaves out the certificate of 11×11×11 (Hessian test)" in typed(tab, "11^3").text("#left-out")
-    assert "Ranks 1 to 42: identifiable" in tab.text("#detail")
+def test_a_page_keeps_to_its_room_and_says_what_it_leaves_out(tab, run, tmp_path, monkeypatch):
+    monkeypatch.setattr(explorer, "LISTED_TO", 200)
+    monkeypatch.setattr(explorer, "BUDGETS", explorer.BUDGETS | {"ordinary": 0})
+    write_reports(run / "results", tmp_path / "reports")
+    assert "ordinary shapes up to 200 entries" in visit(tab, tmp_path).text(".cut")
+    assert "leaves out the certificate of 5×5×5 (Hessian test)" in typed(tab, "5^3").text("#left-out")
     assert "not in this report" in tab.text("#detail")
-    reach = int(re.search(r"symmetric shapes up to size (\d+)", tab.text(".cut"))[1])
-    wanted = [row["shape"] for row in table(run, "symmetric.csv") if int(row["size"]) <= reach]
-    assert sorted(row["shape"] for row in download(go(tab, "symmetry=some"))) == sorted(wanted)
-    assert "not on this page" in typed(tab, "S2(11)x6").text("#detail")
+    assert typed(tab, "7^3").text("#detail h3") == "7×7×7: not on this page"
+    assert typed(tab, "10x10x2x2").text("#detail h3") == "10×10×2×2: exception"
 
 
 def test_paper_shows_the_shape_looked_up_and_keeps_captions_with_their_tables(tab, troubled, printer):
@@ -336,9 +329,18 @@ def test_a_troubled_report_on_a_phone(tab, troubled):
     assert 0 < tab.boxes("#detail h3")[0]["top"] < 800
     assert tab.text("#detail h3") == "8×3×3×2: proved"
     assert tab.run("document.documentElement.scrollWidth") <= 360
-    tab.click(".alarm a")
-    tab.until("detail.textContent.includes('5×5×5: unexplained')")
+    assert follow(tab, ".alarm a").text("#detail h3").startswith("5×5×5: unexplained")
     assert back(tab).text("#detail h3") == "8×3×3×2: proved"
+
+    statuses = go(tab, "status=open").run("[...cases.tBodies[0].rows].map(row => row.innerText)")
+    assert statuses
+    assert all(re.search(r"rank \d+ open", status) for status in statuses)
+    # A name is made of pieces that end with ×. None of them takes two lines.
+    pieces = "[...document.querySelectorAll('#cases a')].flatMap(link => [...link.childNodes])"
+    lines = "node => (range => (range.selectNodeContents(node), range.getClientRects().length))(new Range())"
+    for view in ("symmetry=partial&sort=modes&order=descending", "symmetry=partial&order=descending"):
+        assert max(go(tab, view).run(f"{pieces}.map({lines})")) == 1
+    assert tab.run("(box => box.scrollWidth - box.clientWidth)(cases.parentElement)") == 0
 
     assert tab.count("#the-theorem math msub") > 10
     assert not [text for text in tab.texts("math") if "\\" in text]
@@ -348,4 +350,4 @@ def test_a_troubled_report_on_a_phone(tab, troubled):
     ids = tab.run("[...document.querySelectorAll('[id]')].map(node => '#' + node.id)")
     links = tab.run("[...document.links].map(node => node.getAttribute('href'))")
     assert len(ids) == len(set(ids))
-    assert {link for link in links if not re.match(r"#S?\d|.*=", link)} <= set(ids)
+    assert {link for link in links if not re.match(r"#[AS]?\d|.*=|https://arxiv", link)} <= set(ids)

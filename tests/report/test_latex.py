@@ -1,14 +1,15 @@
 import re
 import shutil
+import subprocess
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tensorid.errors import InputError
-from tensorid.pipeline.report import latex_text
+from tensorid.pipeline.report import latex
 from tensorid.pipeline.report.files import PACKAGES, compile_pdf, missing_tex
-from tensorid.pipeline.report.latex_text import escape
+from tensorid.pipeline.report.latex import escape
 
 
 def compile_article(directory, body, preamble=""):
@@ -49,15 +50,22 @@ def test_the_report_compiles_with_nothing_overfull(tex, troubled, tmp_path):
     assert [path.read_bytes()[:5] for path in tmp_path.iterdir()] == [b"%PDF-"]
 
 
-def test_fragments_and_escaped_text_need_only_booktabs(tex, troubled, tmp_path):
+def test_fragments_stand_below_each_other_and_with_escaped_text_need_only_booktabs(tex, troubled, tmp_path):
     fragments = sorted((troubled / "reports/tables").iterdir())
     shutil.copytree(troubled / "reports/tables", tmp_path / "tables")
-    inputs = [rf"\input{{{tmp_path}/tables/{path.name}}}" for path in fragments]
+    names = ["differences.tex", "claims.tex", *(path.name for path in fragments)]
+    inputs = "".join(rf"\input{{{tmp_path}/tables/{name}}}" for name in names)
     floating = rf"\begin{{table}}\centering\caption{{Mine}}\input{{{tmp_path}/tables/table1}}\end{{table}}"
-    characters = escape(" ".join([*map(chr, range(0x250)), *latex_text._SYMBOLS]))
+    characters = escape(" ".join([*map(chr, range(0x250)), *latex._SYMBOLS]))
     text = rf"{{\raggedright {characters}\par}}"
-    log = compile_article(tmp_path, "\n\n".join([*inputs, floating, text]), r"\usepackage{booktabs}")
+    log = compile_article(tmp_path, "\n\n".join([inputs, floating, text]), r"\usepackage{booktabs}")
     assert not re.findall(".*(?:Overfull|Warning).*", log)
+
+
+def test_the_pdf_names_the_paper_and_has_its_charts(tex, printer, run):
+    text = subprocess.check_output(["pdftotext", run / "reports/report.pdf", "-"], text=True)
+    for phrase in ("https://arxiv.org/abs/1403.4157", "Shapes with each number of modes", "m×9×9"):
+        assert phrase in text
 
 
 def test_a_failure_of_tex_is_one_line_and_leaves_no_pdf(tex, tmp_path):

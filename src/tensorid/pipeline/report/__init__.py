@@ -1,5 +1,6 @@
 """The HTML and LaTeX reports.
 
-`content` fills the templates from `results` and yields one document tree. `html` and `latex` each write
-that tree, so the two reports cannot disagree. The Snakefile imports from this package: keep this file empty.
+`results` reads a run, `content` fills the templates with it and yields one document tree, and `html` and
+`latex` each write that tree, so the two reports cannot disagree. `render.write_reports` does it all.
+The Snakefile imports from this package: keep this file empty.
 """

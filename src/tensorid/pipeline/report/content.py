@@ -1,7 +1,8 @@
 """What the reports say: templates/sections, filled from the results and parsed into one document tree.
 
-The sections are well-formed XML in a small subset of HTML and SVG, with TeX formulas between dollar signs.
-Values are escaped on their way into the tree, so users' text can only ever be a text node.
+The sections are well-formed XML in a small subset of HTML, with TeX formulas between dollar signs.
+An element <chart name=…> stands for one of charts.py. Values are escaped on their way into the tree, so
+users' text can only ever be a text node.
 """
 
 import re
@@ -12,12 +13,8 @@ from xml.etree.ElementTree import Element, fromstring
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 from jinja2.ext import Extension
 
-from tensorid.pipeline.report import charts, wording
-from tensorid.pipeline.report.defects import defect_rows
-from tensorid.pipeline.report.families import families
-from tensorid.pipeline.report.references import References
+from tensorid.pipeline.report import families, wording
 from tensorid.pipeline.report.results import Results
-from tensorid.pipeline.report.symmetric import exception_rows
 
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
@@ -31,6 +28,7 @@ class _Formulas(Extension):
 
 @cache
 def environment() -> Environment:
+    """Loads the templates, and gives them the filters of wording.py."""
     jinja = Environment(
         loader=PackageLoader("tensorid.pipeline.report"),
         autoescape=select_autoescape(["html", "xml"]),
@@ -42,6 +40,7 @@ def environment() -> Environment:
         keep_trailing_newline=True,
     )
     jinja.filters.update(wording.FILTERS)
+    jinja.globals["paper_address"] = wording.PAPER_ADDRESS
     return jinja
 
 
@@ -53,13 +52,10 @@ def build_tree(results: Results) -> Element:
         .get_template("sections/report.xml")
         .render(
             **vars(results),
-            families=families(results.exceptions),
-            defects=defect_rows(results.ranks.defective) if results.ranks else [],
-            symmetric_rows=exception_rows(results.symmetric.exceptions) if results.symmetric else [],
+            families=families,
             unexplained=[row for row in results.exceptions if row["status"] == "unexplained"],
             unexpected=[claim for claim in claims if claim["status"] == "unexpected"],
-            references=References(),
-            charts=charts,
+            references=wording.References(),
         )
     )
     report = fromstring(_NOT_TEXT.sub("\ufffd", source))

@@ -15,7 +15,7 @@ TABLES = {
     "theorem": ("theorem", "counts", "exceptions", "versions"),
     "ranks": ("next-rank", "defective"),
     "symmetric": ("symmetric-exceptions", "symmetric-next-rank"),
-    "skew": (),
+    "skew": ("skew-exceptions", "skew-next-rank"),
     "paper": ("differences", "claims", "table1", "table2", "flattenings", "confinement", "weakly-defective"),
 }
 # The packages that templates/page/report.tex loads.
@@ -29,7 +29,7 @@ PACKAGES = (
     "lmodern",
     "longtable",
     "microtype",
-    "tikz",
+    "pgf",
     "xcolor",
 )
 _MAX_PASSES = 3

@@ -1,5 +1,6 @@
 """The document tree as one HTML file that holds its styles, its scripts and the explorer's data."""
 
+import json
 from copy import deepcopy
 from functools import cache
 from importlib.resources import files
@@ -8,16 +9,23 @@ from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
+from tensorid.pipeline.report.charts import Chart
 from tensorid.pipeline.report.content import environment
-from tensorid.pipeline.report.references import References
 from tensorid.pipeline.report.results import Results
+from tensorid.pipeline.report.wording import authors_and_year
+from tensorid.support import workflow_root
 
 _ALIGNMENTS = {"l": "left", "c": "centre", "r": "right"}
 _MOST_FAILURES = 2000
 
 
-def document(report: Element, results: Results) -> str:
+def document(report: Element, results: Results, charts: dict[str, Chart]) -> str:
+    """index.html."""
     report = deepcopy(report)
+    for chart in list(report.iter("chart")):
+        svg = charts[chart.attrib.pop("name")].svg
+        chart.tag, chart[:] = "svg", list(svg)
+        chart.attrib |= svg.attrib
     for figure in report.iter("figure"):
         _prefix(figure[-1], figure.attrib.pop("data-name"))
     for table in list(report.iter("table")):
@@ -40,18 +48,33 @@ def document(report: Element, results: Results) -> str:
 
 def _facts(results: Results) -> dict[str, object]:
     """What the explorer's scripts know of the run. The stored rows and certificates are among it."""
-    shown = ("shape", "rank", "stopped_at", "label")
     failures = sorted(results.exceptions, key=lambda row: row["status"] != "exception")[:_MOST_FAILURES]
-    return {
-        "maxSize": results.summary["max_size"],
-        "symmetricMaxSize": results.symmetric.summary["max_size"] if results.symmetric else 0,
-        "withRanks": bool(results.ranks),
-        "failures": [[*(row[name] for name in shown), References.name(row["citation"])] for row in failures],
-        "parts": {
-            name: {"chunks": part.chunks, "fullFrom": part.full_from}
-            for name, part in results.explorer.parts.items()
-        },
+    summaries = {
+        "ordinary": results.summary,
+        "symmetric": results.symmetric.summary if results.symmetric else {},
+        "skew": results.skew.summary if results.skew else {},
     }
+    return {
+        "bounds": {kind: summary.get("max_size", 0) for kind, summary in summaries.items()},
+        "published": {kind: _published_bound(kind) for kind in summaries},
+        "withRanks": results.ranks is not None,
+        "failures": {
+            row["shape"]: {
+                "rank": row["rank"],
+                "step": row["stopped_at"],
+                "label": row["label"],
+                "source": authors_and_year(row["citation"]) if row["citation"] else "",
+            }
+            for row in failures
+        },
+        **results.explorer.packed(),
+    }
+
+
+def _published_bound(kind: str) -> int | None:
+    """The size up to which a clone has certificates of such shapes. An installed package cannot tell."""
+    claim = workflow_root() / "results" / "published" / ("" if kind == "ordinary" else kind) / "claim.json"
+    return json.loads(claim.read_bytes())["max_size"] if claim.is_file() else None
 
 
 def _markup(element: Element) -> Markup:

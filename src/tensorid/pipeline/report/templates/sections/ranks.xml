@@ -1,5 +1,7 @@
+{% from "sections/macros.xml" import as_tuple, reason_table, some_of %}
 {% set bound = summary.max_size|tex_number %}
-{% set twins, open = ranks.by_next_rank["twins"], ranks.by_next_rank[""] %}
+{% set unique = ranks.perfect_identifiable %}
+{% set cited_defects = ranks.defective|rejectattr("defect_basis", "eq", "computed")|list %}
 {% set proviso = " and is not among the unexplained shapes" if ranks.unexplained else "" %}
 <section id="every-rank" data-short="Every rank">
   <h2>Beyond the paper: every rank</h2>
@@ -13,18 +15,18 @@
     <p>
       <strong>Theorem on perfect shapes.</strong> If a perfect shape with $n_1 &lt; b$ has
       $\Pi \le {{ bound }}${{ proviso }}, a general tensor of that shape has more than one decomposition into
-      $\Pi / (\Sigma + 1)$ terms{% if ranks.perfect_identifiable %}, unless the shape is
-      {% for row in ranks.perfect_identifiable %}<a href="#{{ row.shape }}">{{ row.shape|shape }}</a>{{ " or " if not loop.last }}{% endfor %}{% endif %}.
+      $\Pi / (\Sigma + 1)$ terms{% if unique %}, unless the shape is
+      {% for row in unique %}<a href="#{{ row.shape }}">{{ row.shape|shape }}</a>{{ " or " if not loop.last }}{% endfor %}{% endif %}.
     </p>
   </div>
   <p>
-    The range holds {{ ranks.summary.perfect|counted("such shape") }}. For <strong>{{ twins|number }}</strong> of them a
+    The range holds {{ ranks.summary.perfect|counted("such shape") }}. For <strong>{{ ranks.count("proved", "twins")|number }}</strong> of them a
     certificate gives <em>twins</em>: two different decompositions of one tensor over a prime field, the first with a
     nonsingular tangent matrix. Lift the second to general terms in characteristic zero. Hensel’s lemma then lifts
     the first to another decomposition of their sum.
-    {% if ranks.perfect_identifiable %}
-    The search finds no twins for {{ ranks.perfect_identifiable|map(attribute="shape")|map("shape")|series }}, and cannot:
-    {% if ranks.confined|length == ranks.perfect_identifiable|length %}
+    {% if unique %}
+    The search finds no twins for {{ unique|map(attribute="shape")|map("shape")|series }}, and cannot:
+    {% if not unique|rejectattr("identifiable_basis", "eq", "computed")|list %}
     there a certificate of <em>confinement</em> proves the decomposition unique. It gives one decomposition whose
     flattenings leave room for no other terms, which is an open condition. The result is that of
     {{ references.cite("HOOS2019") }}, but does not rest on it.
@@ -32,28 +34,23 @@
     there the decomposition is unique, by {{ references.cite("HOOS2019") }}.
     {% endif %}
     {% endif %}
+  </p>
+  <p>
+    {% if with_twins %}
+    Below that rank, twins alone prove nothing. But if the minors of a flattening cut out the secant variety near
+    their sum, they lift to a general tensor all the same. Such a certificate proves that {{ some_of(with_twins) }}
+    {{ "are" if with_twins[1:] else "is" }} not identifiable at $\underline{r}$.
+    {% endif %}
     <a href="#next-rank"/> shows, for all shapes, why identifiability ends where it does.
   </p>
-  <table id="next-rank" data-columns="l r l">
-    <caption>Why the rank after the highest identifiable one is not identifiable.</caption>
-    <thead><tr><th>Reason</th><th>Shapes</th><th>Basis</th></tr></thead>
-    <tbody>
-      {% set certified = ranks.certified_exceptions|length %}
-      {% for count, reason, basis in [
-        (ranks.by_next_rank["counted"], "More parameters than entries", "counted"),
-        (twins, "Twins", "computed"),
-        (certified, "An exception of Theorem 1.1 with a certified defect", "computed"),
-        (ranks.by_next_rank["exception"] - certified, "Any other exception of Theorem 1.1", "cited"),
-        (ranks.by_next_rank["boundary"], "The largest mode reaches the boundary", "cited"),
-      ] %}
-      <tr><td>{{ reason }}</td><td>{{ count|number }}</td><td>{{ basis }}</td></tr>
-      {% endfor %}
-      {% if open %}
-      <tr class="flagged"><td>Not known</td><td>{{ open|number }}</td><td>none</td></tr>
-      {% endif %}
-      <tr class="spaced total"><td>All</td><td>{{ summary.shapes|number }}</td><td></td></tr>
-    </tbody>
-  </table>
+  {{ reason_table("next-rank", "ordinary shapes", ranks.count(), [
+    (ranks.count(next_rank="counted"), "More parameters than entries", "counted"),
+    (ranks.count("proved", "twins"), "Twins, at the generic rank of a perfect shape", "computed"),
+    (with_twins|length, "An exception of Theorem 1.1 with twins", "computed"),
+    (with_defects|length, "An exception of Theorem 1.1 with a certified defect", "computed"),
+    (only_cited|length, "Any other exception of Theorem 1.1", "cited"),
+    (ranks.count(next_rank="boundary"), "The largest mode reaches the boundary", "cited"),
+  ]) }}
 
   <h3>The generic rank</h3>
   <div class="theorem">
@@ -66,17 +63,17 @@
   <p>
     Dimensions are affine. Each certificate adds points to those of Theorem 1.1 until their tangent spaces span
     everything, which bounds every dimension from below. So the run finds the defective shapes.
-    {% if ranks.certified_defects|length == ranks.defective|length %}
+    {% if not cited_defects %}
     A second certificate gives each its matching upper bound: minors of flattenings vanish on the tensors of that rank,
     and their differentials at one point span as many dimensions as are missing. No defect rests on a citation.
     {% else %}
-    For {{ (ranks.defective|length - ranks.certified_defects|length)|number }} of them the matching upper bound is cited.
+    For {{ cited_defects|length|number }} of them the matching upper bound is cited.
     {% endif %}
     For $n_1 > b$ the answer is cited whole from
     {{ references.cite("AOP2009") }}: with $P = \Pi / n_1$, the generic rank is $\min(n_1, P)$, and each rank $r$ with
     $b &lt; r &lt; \min(n_1, P)$ has dimension $r(n_1 + P - r)$.
   </p>
-  <table id="defective" data-columns="25 r l r l 24">
+  <table id="defective" data-columns="22 r l r l 21">
     <caption>
       The defective shapes with $n_1 \le b$. Each has one rank at which the dimension falls short of
       $\min(r(\Sigma + 1), \Pi)$.
@@ -85,14 +82,15 @@
       <tr><th>$(n_1, \ldots, n_d)$</th><th>Shapes</th><th>$r$</th><th>Short by</th><th>Generic rank</th><th>Known from</th></tr>
     </thead>
     <tbody>
-      {% for family in defects %}
+      {% for family in families.of_defects(ranks.defective) %}
+      {% set shortfall, citation = family.facts %}
       <tr>
-        <td>${{ family.shape }}${% if family.condition %}, ${{ family.condition }}${{ ", odd" if family.odd }}{% endif %}</td>
-        <td>{{ family.shapes|number }}</td>
-        <td>${{ family.rank }}$</td>
-        <td>{{ family.shortfall }}</td>
-        <td>${{ family.generic_rank }}$</td>
-        <td>{{ references.cite(family.citation) if family.citation else "none" }}</td>
+        <td>{{ as_tuple(family) }}</td>
+        <td>{{ family.rows|length|number }}</td>
+        <td>${{ family.ranks[0] }}$</td>
+        <td>{{ shortfall }}</td>
+        <td>${{ family.ranks[1] }}$</td>
+        <td>{{ references.cite(citation) if citation else "none" }}</td>
       </tr>
       {% else %}
       <tr><td>none in this range</td><td>0</td><td></td><td></td><td></td><td></td></tr>

@@ -1,3 +1,9 @@
+{# Those exceptions of Theorem 1.1 that a certificate shows not to be identifiable, and the others. #}
+{% set ranked = ranks.exceptions if ranks else [] %}
+{% set with_twins = ranked|selectattr("next_rank", "eq", "twins")|list %}
+{% set without_twins = ranked|selectattr("next_rank", "eq", "exception")|list %}
+{% set with_defects = without_twins|selectattr("defect_basis", "eq", "computed")|list %}
+{% set only_cited = without_twins|rejectattr("defect_basis", "eq", "computed")|list %}
 <report>
 {% include "sections/verdict.xml" %}
 {% include "sections/theorem.xml" %}
@@ -6,6 +12,9 @@
 {% endif %}
 {% if symmetric %}
 {% include "sections/symmetric.xml" %}
+{% endif %}
+{% if skew %}
+{% include "sections/skew.xml" %}
 {% endif %}
 {% if paper %}
 {% include "sections/comparison.xml" %}

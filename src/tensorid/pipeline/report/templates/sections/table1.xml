@@ -1,4 +1,3 @@
-{% import "sections/pictures.xml" as pictures %}
 {% macro cell(row, column) %}
 {% set differing = paper.table1_differences|selectattr("m", "eq", row.m)|selectattr("n", "eq", row.n)|map(attribute="column")|list %}
 {% set tag = {"optimal": "em", "perfect": "strong"}.get(row[column + "_mark"], "span") %}
@@ -22,15 +21,10 @@
   </p>
   <figure id="ranks">
     <div class="panels small">
-      {% for axes in charts.table1_panels(paper.table1) %}
-      {{ pictures.panel(axes, "Rank against m for " + axes.title + ", by three criteria") }}
+      {% for n in columns %}
+      <chart name="table1-{{ n }}" aria-label="Rank against m for m×{{ n }}×{{ n }}, by three criteria"/>
       {% endfor %}
     </div>
-    <p class="legend">
-      {{ pictures.stroke("hessian", "Hessian criterion") }}
-      {{ pictures.stroke("ddl", "Domanov–De Lathauwer") }}
-      {{ pictures.stroke("kruskal", "Kruskal") }}
-    </p>
     <figcaption>The highest rank that each criterion proves identifiable, each panel on its own scale.</figcaption>
   </figure>
   <table id="table1" class="tall" data-columns="r{{ ' r r' * columns|length }}">

@@ -1,11 +1,13 @@
-{% import "sections/pictures.xml" as pictures %}
+{% from "sections/macros.xml" import as_tuple %}
+{% set known = families.of_the_theorem(exceptions) %}
 <section id="the-theorem" data-short="Theorem">
   <h2>The theorem</h2>
   <p>
-    A shape is $n_1 \times \cdots \times n_d$ with $d \ge 3$ and $n_1 \ge \cdots \ge n_d \ge 2$. Its size is
-    $\Pi = n_1 \cdots n_d$, its Segre variety has dimension $\Sigma = n_1 + \cdots + n_d - d$, and its highest
-    subgeneric rank is $\underline{r} = \lceil \Pi / (\Sigma + 1) \rceil - 1$. It is <em>perfect</em> if
-    $\Sigma + 1$ divides $\Pi$, and <em>unbalanced</em> if $n_1$ exceeds
+    A shape is $n_1 \times \cdots \times n_d$ with $d \ge 3$ and $n_1 \ge \cdots \ge n_d \ge 2$. Its size is its number of entries,
+    $\Pi = n_1 \cdots n_d$, its Segre variety has dimension $\Sigma = n_1 + \cdots + n_d - d$, and a term has
+    $\Sigma + 1$ parameters. A rank is <em>subgeneric</em> if its terms have fewer than $\Pi$ parameters, so the highest is
+    $\underline{r} = \lceil \Pi / (\Sigma + 1) \rceil - 1$. The shape is <em>perfect</em> if
+    $\Sigma + 1$ divides $\Pi$, and <em>unbalanced</em> if $n_1$ exceeds the <em>boundary</em>
     $b = n_2 \cdots n_d - (n_2 + \cdots + n_d - d + 1)$. A tensor of rank $r$ is <em>identifiable</em> if it is
     a sum of $r$ rank-one tensors in only one way, up to their order. Numbered statements and tables are those of
     {{ references.cite("COV2014") }}; the tables and figures of this report have letters.
@@ -25,13 +27,13 @@
     </caption>
     <thead><tr><th>$(n_1, \ldots, n_d)$</th><th>$r$</th><th>Shapes</th><th>Type</th><th>Source</th></tr></thead>
     <tbody>
-      {% for family in families %}
+      {% for family in known %}
       <tr>
-        <td>${{ family.shape }}${% if family.condition %}, ${{ family.condition }}${% endif %}</td>
-        <td>${{ family.rank }}$</td>
-        <td>{{ family.members|length|number }}</td>
-        <td>{{ family.members[0].label }}</td>
-        <td>{{ references.cite(family.members[0].citation) }}</td>
+        <td>{{ as_tuple(family) }}</td>
+        <td>${{ family.ranks[0] }}$</td>
+        <td>{{ family.rows|length|number }}</td>
+        <td>{{ family.rows[0].label }}</td>
+        <td>{{ references.cite(family.rows[0].citation) }}</td>
       </tr>
       {% endfor %}
       {% if summary.unbalanced %}
@@ -46,7 +48,7 @@
         <td>unexplained</td><td>none</td>
       </tr>
       {% endif %}
-      {% if not (families or summary.unbalanced or summary.unexplained) %}
+      {% if not (known or summary.unbalanced or summary.unexplained) %}
       <tr><td>none in this range</td><td></td><td>0</td><td></td><td></td></tr>
       {% endif %}
     </tbody>
@@ -72,22 +74,15 @@
   </p>
   <figure id="coverage">
     <div class="panels">
-      {{ pictures.panel(charts.coverage_by_size(cases, exceptions), "Stacked bars: shapes by size and outcome")|trim }}
-      {{- pictures.panel(charts.coverage_by_modes(cases), "Stacked bars: shapes by number of modes and outcome") }}
+      <chart name="by-size" aria-label="Stacked bars: shapes by size and outcome"/>
+      <chart name="by-modes" aria-label="Stacked bars: shapes by number of modes and outcome"/>
     </div>
-    <p class="legend">
-      {{ pictures.swatch("s7b", "proved, S7b") }}
-      {{ pictures.swatch("s7a", "proved, S7a") }}
-      {{ pictures.swatch("unbalanced", "unbalanced") }}
-      {{ pictures.swatch("exception", "exception") }}
-      {{ pictures.swatch("unexplained", "unexplained") if summary.unexplained }}
-    </p>
     <figcaption>The coverage of the sweep. A dot above the bars marks a size at which a shape fails.</figcaption>
   </figure>
 
   {% macro tallies(modes) %}
-  {% for outcomes in [[], ["s7b"], ["s7a"], ["exception"], ["unbalanced"], ["unexplained"]] %}
-  <td>{{ cases.count(*outcomes, modes=modes)|number }}</td>
+  {% for outcome in [none, "S7b", "S7a", "exception", "unbalanced", "unexplained"] %}
+  <td>{{ coverage.count(outcome, modes)|number }}</td>
   {% endfor %}
   {% endmacro %}
   <table id="counts" data-columns="r r r r r r r">
@@ -97,7 +92,7 @@
       <tr><th>$d$</th><th>Shapes</th><th>S7b</th><th>S7a</th><th>Exceptions</th><th>Unbalanced</th><th>Unexplained</th></tr>
     </thead>
     <tbody>
-      {% for modes in cases.modes %}
+      {% for modes in coverage.modes %}
       <tr><td>{{ modes }}</td>{{ tallies(modes) }}</tr>
       {% endfor %}
       <tr class="spaced total"><td>All</td>{{ tallies(none) }}</tr>
@@ -109,8 +104,9 @@
     The exceptions go through the algorithm like any other shape. <a href="#exceptions"/> shows the step at which
     they stop at rank $\underline{r}$, and the rank that a certificate then proves. A failed test does not show that
     they are not identifiable at $\underline{r}$.
-    {% if ranks and ranks.certified_exceptions %}
-    For the defective ones, <a href="#every-rank">certificates of their defects</a> do. For the others it is cited.
+    {% if with_defects or with_twins %}
+    For {{ (with_defects + with_twins)|length|number }} of them, <a href="#every-rank">further certificates</a> do.
+    {{ "For the others it is cited." if only_cited }}
     {% else %}
     That is cited.
     {% endif %}
@@ -128,7 +124,7 @@
       <tr><th>Shape</th><th>$\underline{r}$</th><th>$\ell$</th><th>found</th><th>needed</th><th>found</th><th>Stops at</th><th>Rank proved</th></tr>
     </thead>
     <tbody>
-      {% for members in [unexplained] + families|map(attribute="members")|list %}
+      {% for members in [unexplained] + known|map(attribute="rows")|list %}
       {% set room = 12 if members is sameas unexplained else 3 %}
       {% for row in members if members|length <= room + 1 or row in members[:room] + members[-1:] %}
       {% if loop.last and members|length > room + 1 %}

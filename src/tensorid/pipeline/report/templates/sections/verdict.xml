@@ -1,50 +1,28 @@
-{% set bound = summary.max_size|tex_number %}
+{% from "sections/macros.xml" import listed, sizes, some_of %}
 {% macro tally(count, verb) %}<strong>{{ count or "none" }}</strong> {{ verb }}{{ "s" if count < 2 }}{% endmacro %}
-{% macro listed(status, text) %}<a href="#status={{ status }}&amp;symmetry=none">{{ text }}</a>{% endmacro %}
 <section id="verdict" class="verdict">
   {% if unexplained %}
   <div class="alarm">
     <p class="headline">Theorem 1.1 is not established: {{ unexplained|length|counted("shape is", "shapes are") }} unexplained.</p>
     <p>
-      The test failed for
-      {% for row in unexplained[:12] %}
-      <a href="#{{ row.shape }}">{{ row.shape|shape }}</a> at rank {{ row.rank }}{{ "," if not loop.last or unexplained[12:] else "." }}
-      {% endfor %}
-      {% if unexplained[12:] %}and {{ unexplained[12:]|length|number }} more.{% endif %}
-
-      No known exception accounts for that. A failed test proves nothing either way: this may be a new
-      exception, or bad luck with the points. See <a href="#exceptions"/>.
+      The test failed for {{ some_of(unexplained) }}. No known exception accounts for that. A failed test proves
+      nothing either way: this may be a new exception, or bad luck with the points. See <a href="#exceptions"/>.
     </p>
   </div>
   {% endif %}
-  {% if ranks and ranks.unexplained %}
+  {% for sweep, name, headline in [
+    (ranks, "ranks", "Not every rank is settled"),
+    (symmetric, "symmetric", "The symmetric theorem is not established"),
+    (skew, "skew", "The skew theorem is not established"),
+  ] if sweep and sweep.unexplained %}
   <div class="alarm">
-    <p class="headline">Not every rank is settled: {{ ranks.unexplained|length|counted("shape is", "shapes are") }} unexplained.</p>
+    <p class="headline">{{ headline }}: {{ sweep.unexplained|length|counted("shape is", "shapes are") }} unexplained.</p>
     <p>
-      The highest identifiable rank or the generic rank stays open for
-      {% for name in ranks.unexplained[:12] %}
-      <a href="#{{ name }}">{{ name|shape }}</a>{{ "," if not loop.last or ranks.unexplained[12:] else "." }}
-      {% endfor %}
-      {% if ranks.unexplained[12:] %}and {{ ranks.unexplained[12:]|length|number }} more.{% endif %}
-
-      The literature does not account for that, so it may be a discovery. <code>results/ranks.csv</code> has the rows.
+      No known exception accounts for the ranks of {{ some_of(sweep.unexplained) }}, so this may be a discovery.
+      <code>results/{{ name }}.csv</code> has the rows.
     </p>
   </div>
-  {% endif %}
-  {% if symmetric and symmetric.unexplained %}
-  <div class="alarm">
-    <p class="headline">The symmetric theorem is not established: {{ symmetric.unexplained|length|counted("shape is", "shapes are") }} unexplained.</p>
-    <p>
-      The ranks of
-      {% for name in symmetric.unexplained[:12] %}
-      <a href="#{{ name }}">{{ name|shape }}</a>{{ "," if not loop.last }}
-      {% endfor %}
-      {% if symmetric.unexplained[12:] %}and {{ symmetric.unexplained[12:]|length|number }} more{% endif %}
-
-      fit no known family, so this may be a discovery. <code>results/symmetric.csv</code> has the rows.
-    </p>
-  </div>
-  {% endif %}
+  {% endfor %}
   {% if unexpected %}
   <div class="alarm">
     <p class="headline">{{ unexpected|length|counted("unexpected difference") }} from the printed paper.</p>
@@ -64,35 +42,45 @@
   <p class="headline">Theorem 1.1 is proved for every shape with at most {{ summary.max_size|number }} entries.</p>
   {% endif %}
   <p>
-    A shape’s size $\Pi$ is its number of entries, the product of its modes. The range $\Pi \le {{ bound }}$ holds {{ summary.shapes|counted("shape") }} with three or more modes.
-    In <strong>{{ summary.proved|number }}</strong> of them, a certificate proves that a general tensor of any subgeneric
-    rank has a unique decomposition{% if summary.proved_s7a %} ({{ summary.proved_s7a|number }} of these by step S7a){% endif %}.
-    That leaves <strong>{{ listed("exception", summary.exceptions|counted("known exception")) }}</strong>,
-    <strong>{{ listed("unbalanced", summary.unbalanced|counted("unbalanced shape")) }}</strong> whose range of ranks is implied by a smaller shape, and
-    <strong>{{ summary.unexplained|number if summary.unexplained else "none" }}</strong> unexplained.
+    It says that a general tensor of rank $r$ has only one decomposition if its $r$ terms have fewer parameters than it
+    has entries. Of the {{ summary.shapes|counted("shape") }} with three or more modes, a certificate proves this for
+    <strong>{{ summary.proved|number }}</strong>.
+    {% if summary.exceptions %}
+    At the highest such rank it fails in
+    <strong>{{ listed("exception", "none", summary.exceptions|counted("known exception")) }}</strong>:
+    {% for family in families.of_the_theorem(exceptions) %}
+    {% if family.sizes %}${{ family.name|tex_shape }}${{ sizes(family, " for") }}{% else %}{{ some_of(family.rows) }}{% endif %}{{ "." if loop.last else ", and" if loop.revindex == 2 else "," }}
+    {% endfor %}
+    {% endif %}
+    {% if summary.unbalanced %}
+    In <strong>{{ listed("unbalanced", "none", summary.unbalanced|counted("unbalanced shape")) }}</strong>, one mode is so long that
+    only lower ranks are claimed, and those follow from a smaller shape.
+    {% endif %}
+    {{ "No shape is unexplained." if not summary.unexplained }}
   </p>
   {% endif %}
 
   {% if ranks and summary.shapes %}
-  {% set above = ranks.summary.above_expected %}
   <p>
     <a href="#every-rank">Beyond the paper</a>, the run settles every rank of
     <strong>{{ (summary.shapes - ranks.unexplained|length)|number if ranks.unexplained else "all" }}</strong> of these
-    shapes. It proves that
-    {{ ranks.by_next_rank["twins"]|counted("perfect shape is", "perfect shapes are") }} not identifiable at the generic
-    rank, and finds {{ above|counted("balanced shape") }} whose generic rank is higher than a count of parameters gives.
+    shapes. Where the parameters are exactly as many as the entries, it finds a second decomposition in
+    {{ ranks.count("proved", "twins")|counted("shape") }}. Besides the unbalanced ones,
+    {{ ranks.summary.above_expected|counted("shape needs", "shapes need") }} more terms for a general tensor than the
+    parameters suggest.
   </p>
   {% endif %}
 
-  {% if symmetric and symmetric.count() %}
+  {% for sweep, kind, symmetry in [(symmetric, "symmetric", "some"), (skew, "skew", "skew")] if sweep and sweep.count() %}
+  {% set open = sweep.count(next_rank="open") %}
   <p>
-    The same test covers {{ symmetric.count()|counted("shape") }} with <a href="#symmetric-shapes">symmetric modes</a>
-    and at most {{ symmetric.summary.max_size|number }} distinct entries. It finds
-    <strong><a href="#status=exception&amp;symmetry=some">{{ symmetric.count("exception")|counted("exception") }}</a></strong>,
-    and leaves one or more ranks open in
-    <strong><a href="#status=open&amp;symmetry=some">{{ symmetric.count(next_rank="open")|counted("shape") }}</a></strong>.
+    Among {{ sweep.count()|number }} <a href="#{{ kind }}-shapes">{{ kind }} {{ "shapes" if sweep.count() > 1 else "shape" }}</a> with at most
+    {{ sweep.summary.max_size|number }} distinct entries, the same test finds
+    <strong>{{ listed("exception", symmetry, sweep.count("exception")|counted("exception")) }}</strong>.
+    {% if open %}A rank stays open in <strong>{{ listed("open", symmetry, open|counted("shape")) }}</strong>.{% else %}No rank stays open.{% endif %}
+
   </p>
-  {% endif %}
+  {% endfor %}
 
   {% if paper %}
   {% set statuses = paper.claims|map(attribute="status")|list %}
@@ -105,20 +93,16 @@
     {% if wrong %}
     <strong>{{ wrong|length|counted("cell of Table 1 is", "cells of Table 1 are") }} wrong in print:</strong>
     {% for cell in wrong %}
-    ${{ "(m,n) = " if loop.first }}({{ cell.m }},{{ cell.n }})$ should be {{ cell.computed }}, not {{ cell.printed }}{{ ";" if not loop.last }}
+    {{ "the highest rank with one decomposition" if loop.first }} for {{ [cell.m, cell.n, cell.n]|shape }}
+    {{ "should be" if loop.first else "it is" }} {{ cell.computed }}, not {{ cell.printed }}{{ ";" if not loop.last }}
     {% endfor %}
     (<a href="#differences"/>).
     {% endif %}
   </p>
   {% else %}
   <p>
-    {% if ranks %}
-    This report holds the theorems alone. The workflow’s default target adds
-    {% elif symmetric %}
-    This report holds the theorems alone. The workflow’s default target adds the perfect shapes, the generic ranks,
-    {% else %}
-    This report holds the theorem alone. The workflow’s default target adds the perfect shapes, the generic ranks,
-    {% endif %}
+    This report holds the {{ "theorems" if ranks or symmetric or skew else "theorem" }} alone. The workflow’s default target adds
+    {{ "every further rank," if not ranks }} {{ "the symmetric shapes," if not symmetric }} {{ "the skew shapes," if not skew }}
     the tables, the examples and the comparison with the printed paper.
   </p>
   {% endif %}
