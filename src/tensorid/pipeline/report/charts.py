@@ -125,7 +125,7 @@ def _by_modes(coverage: Coverage) -> Chart:
     _stack(axes, coverage.by_modes, modes.tolist(), modes - 0.4, modes + 0.4)
     limits = modes[0] - 0.6, max(modes[-1], 8) + 0.6  # The legend needs room beside the tall bars.
     axes.set(title="Shapes with each number of modes", xlabel="number of modes", xlim=limits)
-    axes.set_xticks(modes[:: 1 + len(modes) // 12])
+    axes.set_xticks(modes[:: 1 + len(modes) // 9])
     if axes.patches:
         axes.legend(loc="upper right", handlelength=0.8)
     return Chart("by-modes", figure)

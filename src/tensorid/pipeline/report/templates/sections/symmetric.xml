@@ -26,7 +26,7 @@
     from below.
     {% if count("exception", "twins") %}
     For {{ count("exception", "twins")|counted("exception") }}, a certificate of twins with a flattening proves that the rank
-    with a low Hessian is not identifiable.
+    with a low Hessian is not identifiable. <code>docs/proofs/twins.md</code> derives the same for every larger $n$ in their families.
     {% endif %}
   </p>
   {% call exception_table("symmetric-exceptions", families.of_exceptions(symmetric.exceptions)) %}
