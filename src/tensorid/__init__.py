@@ -10,16 +10,14 @@ from typing import TYPE_CHECKING, Any
 from tensorid.errors import InputError
 
 if TYPE_CHECKING:
-    from tensorid.analysis.api.check import check
-    from tensorid.analysis.api.fit import fit
-    from tensorid.analysis.api.fit_record import RankFit
-    from tensorid.analysis.api.fit_result import FitResult
-    from tensorid.analysis.api.read import Model, read
-    from tensorid.analysis.api.result import CheckResult
+    from tensorid.analysis.check import check
+    from tensorid.analysis.fit import fit
+    from tensorid.analysis.results import CheckResult, FitResult, RankFit
     from tensorid.proofs.certificates import Certificate
     from tensorid.proofs.general.results import GenericRankResult, GenericResult
     from tensorid.proofs.general.verdict import generic, generic_rank
     from tensorid.proofs.varieties.maps import polynomial_map
+    from tensorid.reading import Model, read
     from tensorid.support import workflow_root
 
 __all__ = [
@@ -47,14 +45,14 @@ _HOMES = {
     "generic": "tensorid.proofs.general.verdict",
     "GenericRankResult": "tensorid.proofs.general.results",
     "generic_rank": "tensorid.proofs.general.verdict",
-    "CheckResult": "tensorid.analysis.api.result",
-    "fit": "tensorid.analysis.api.fit",
-    "FitResult": "tensorid.analysis.api.fit_result",
-    "RankFit": "tensorid.analysis.api.fit_record",
-    "Model": "tensorid.analysis.api.read",
-    "read": "tensorid.analysis.api.read",
+    "CheckResult": "tensorid.analysis.results",
+    "fit": "tensorid.analysis.fit",
+    "FitResult": "tensorid.analysis.results",
+    "RankFit": "tensorid.analysis.results",
+    "Model": "tensorid.reading",
+    "read": "tensorid.reading",
     "workflow_root": "tensorid.support",
-    "check": "tensorid.analysis.api.check",
+    "check": "tensorid.analysis.check",
 }
 
 

@@ -11,7 +11,7 @@ import scipy.io
 from formats.sample import FACTORS, WEIGHTS, assert_holds, refusal, write
 from formats.test_choice import for_matlab
 
-from tensorid.analysis.api.read import read, read_all, read_data
+from tensorid.reading import Options, as_data, every_model, read
 from tensorid.reading.formats import read_files
 
 FITTED, ANSWERS = (Path(__file__).parent / name for name in ("fitted", "answers"))
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.usefixtures("in_process")
 
 def noise_of(model, data):
     tensor = np.einsum("ir,jr,kr->ijk", *model.factors)
-    return np.linalg.norm(read_data(data, model).dense() - tensor) / np.linalg.norm(tensor)
+    return np.linalg.norm(as_data(data, model=model).dense() - tensor) / np.linalg.norm(tensor)
 
 
 @pytest.mark.parametrize(
@@ -56,9 +56,9 @@ def test_their_tucker_models_are_refused(package):
 
 
 def test_all_the_fits_of_stardom_and_its_exports():
-    fits = read_all(FITTED / "stardom.rds")
+    fits = every_model(FITTED / "stardom.rds")
     assert [(fit.name, fit.rank) for fit in fits] == [("1", 1), ("2", 2)]
-    starts = read_all(FITTED / "stardom-starts.rds")
+    starts = every_model(FITTED / "stardom-starts.rds")
     assert [fit.name for fit in starts] == ["1", "1.models.1", "1.models.2", "1.models.3"]
     for fit in fits:
         export = read(FITTED / f"stardom-export-{fit.rank}.txt")
@@ -107,10 +107,10 @@ def test_dreem_with_its_ranks_splits_and_data():
     assert_holds(model)
     assert (model.stated.noise, model.stated.nonnegative) == (pytest.approx((4 / 96) ** 0.5), (0, 1, 2))
     assert (model.labels.axes[0], model.warnings) == (tuple("abcde"), ())
-    assert read_data("m.mat", key="DS.X").labels.axes[2] == ("250", "255", "260", "265")
+    assert as_data("m.mat", Options(data_key="DS.X")).labels.axes[2] == ("250", "255", "260", "265")
     scipy.io.savemat("m.mat", for_matlab({"DS": study | {"Model2": [f[:, :2] for f in FACTORS]}}))
     assert "holds 2 models" in refusal("m.mat")
-    assert [fit.name for fit in read_all("m.mat")] == ["DS.Model3", "DS.Model2", "DS.Split.Model3"]
+    assert [fit.name for fit in every_model("m.mat")] == ["DS.Model3", "DS.Model2", "DS.Split.Model3"]
     assert [read("m.mat", key=key).stated.noise is None for key in ("DS.Model3", "Model2")] == [False, True]
 
 

@@ -14,14 +14,18 @@ from formats.sample import FACTORS, WEIGHTS, assert_holds, frames, write
 from formats.test_data import DATA, FULL, LABELLED, LONG
 
 import tensorid
-from tensorid.analysis.api.read import as_model, read_data
 from tensorid.cli import reading
 from tensorid.errors import InputError
+from tensorid.reading import Options, as_data, as_model
 from tensorid.reading.decomposition import Sparse
 
 MODEL = as_model(frames())
 SHUFFLED = LABELLED[[3, 0, 4, 1, 2], ::-1, [1, 0, 3, 2]]
 pytestmark = pytest.mark.usefixtures("in_process")
+
+
+def read_data(source, model=None, key=None, absent=None):
+    return as_data(source, Options(data_key=key, absent=absent), model)
 
 
 def test_read_takes_the_flags_of_the_command(tmp_path):

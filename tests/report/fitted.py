@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tensorid import check
-from tensorid.reading.decomposition import Labels, as_decomposition
+from tensorid.reading import Labels, as_model
 
 HOSTILE = "</svg><img src=x onerror=alert(1)>$a$&amp;{{7*7}}"
 SUBJECTS = [*range(101, 121), *range(901, 921)]
@@ -27,4 +27,4 @@ def noise(count, rank=2):
 
 def checked(factors, axes, modes=None, terms=None, **options):
     axes = tuple(labels and tuple(map(str, labels)) for labels in axes)
-    return check(replace(as_decomposition(factors), labels=Labels(terms, modes, axes)), **options)
+    return check(replace(as_model(factors), labels=Labels(terms, modes, axes)), **options)

@@ -12,10 +12,10 @@ from report import fitted
 from report.conftest import lacking
 from report.fitted import bumps, checked, noise
 
-from tensorid.analysis.api import figure as figures
-from tensorid.analysis.api.figure import loadings_figure, save_figure
 from tensorid.analysis.drawing import Curve, Panel, read_axis, text
 from tensorid.analysis.drawing.grid import Key, grid
+from tensorid.analysis.pages import figure as figures
+from tensorid.analysis.pages.figure import loadings_figure, save_figure
 from tensorid.errors import InputError
 
 

@@ -12,8 +12,8 @@ from report.fitted import HOSTILE, bumps, checked, noise
 
 import tensorid
 from tensorid import check
-from tensorid.analysis.api import page as fit
-from tensorid.analysis.api.display import table
+from tensorid.analysis.pages import page as fit
+from tensorid.analysis.words.terms import table
 from tensorid.cli import main
 
 
@@ -25,7 +25,10 @@ def factors(dims=(5, 4000, 30), imaginary=0):
 
 
 def html_of(result):
-    return fit.fit_page(result, result._findings, [HOSTILE])
+    found = result.findings
+    return fit.model_page(
+        replace(result, _findings=replace(found, model=replace(found.model, files=(HOSTILE,))))
+    )
 
 
 def cells(page):

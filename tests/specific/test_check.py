@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from decompositions import PAPER_EXAMPLE, example_4_2, random_factors
 
-from tensorid.analysis.api.check import check
+from tensorid import check
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from decompositions import PRIME, hidden, random_factors, shared, structured
 
-from tensorid.analysis.stability.margins import margin
-from tensorid.analysis.stability.unit_factors import unit_factors
+from tensorid.analysis.estimates.floats import unit_factors
+from tensorid.analysis.rounding.margins import margin
 from tensorid.proofs.flattenings.confinement import Equations, Space
 from tensorid.proofs.flattenings.flattening import parse
 from tensorid.proofs.specific.attempt import Budget

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from decompositions import PRIME, hidden, random_factors
 
-from tensorid.analysis.api.check import check
+from tensorid import check
 from tensorid.proofs.exact import GaussianRational, square_root_of_minus_one
 from tensorid.proofs.field.primes import MAX_PRIME, primes_below
 from tensorid.proofs.specific import order

@@ -1,1 +1,1 @@
-"""Fitting, estimates, and the answers of `check` and `fit`."""
+"""Fitting, estimates, and the answers of `check` and `fit`. Begin with check.py or fit.py."""

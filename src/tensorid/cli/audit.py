@@ -89,7 +89,7 @@ def _sizes(text: str) -> range:
 
 def _check(model: object) -> object:
     """`tensorid.check`, which is loaded only if there are examples to audit."""
-    from tensorid.analysis.api.check import check
+    from tensorid.analysis.check import check
 
     return check(model)
 

@@ -5,17 +5,19 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tensorid.cli import reading
-from tensorid.cli.outputs import output_file, refuse_overwriting, refuse_replacing
+from tensorid.cli.outputs import output_file, refuse_overwriting, refuse_replacing, refuse_unwritable
 from tensorid.errors import InputError
 from tensorid.support import printable, write_atomically
 
 if TYPE_CHECKING:
-    from tensorid.analysis.api.result import CheckResult
+    from tensorid.analysis.results import CheckResult
+    from tensorid.analysis.setting import Asked
 
-_OPTIONS = "data", "noise", "samples", "nonnegative", "refit", "data_key", "absent", "seed"
 _STATUS = {"unique": 0, "not_unique": 1, "inconclusive": 3}
 
 
@@ -24,20 +26,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     reading.add_model_arguments(parser)
     level = parser.add_mutually_exclusive_group()
     level.add_argument(
-        "--data", metavar="FILE", help="the array that was fitted, for the noise and the error bars"
+        "--data",
+        nargs="+",
+        metavar="FILE",
+        help="the array that was fitted: a file, a folder, or a file a sample",
     )
     level.add_argument("--noise", metavar="LEVEL", help="the norm of the noise over the model's: 0.01 or 1%%")
-    reading.add_data_arguments(parser)
-    add_fit_arguments(parser)
+    add_shared_arguments(parser)
     parser.add_argument(
-        "--refit", action="store_true", help="also fit again, from other starts and on halves of the samples"
-    )
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="chooses those starts and halves")
-    parser.add_argument(
-        "--report",
-        type=output_file(".html", ".htm"),
-        metavar="FILE.html",
-        help="write a page of the loadings with their error bands",
+        "--refit",
+        action=argparse.BooleanOptionalAction,
+        help="fit the data again to test the terms, however long it takes (default: within a budget)",
     )
     parser.add_argument(
         "--loadings",
@@ -45,23 +44,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.csv",
         help="write a table of the loadings with their standard errors",
     )
-    parser.add_argument(
-        "--figure",
-        type=output_file(".pdf", ".svg", ".png"),
-        metavar="FILE",
-        help="save a figure of the loadings with their error bands, as PDF, SVG or PNG",
-    )
     parser.add_argument("--all", action="store_true", help="check every fit in the file, and print one table")
-    parser.add_argument("--verbose", action="store_true", help="show every attempt, with its numbers")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def add_fit_arguments(parser: argparse.ArgumentParser) -> None:
-    """The flags that describe a fit, which `check` and `fit` share."""
+def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that `check` and `fit` share."""
+    reading.add_data_arguments(parser)
     parser.add_argument(
         "--samples",
         metavar="MODE",
-        help="the mode whose slices are independent, or none (default: one named like sample, else mode 1)",
+        help="the mode whose slices are independent, or none for white noise (unless the files say)",
+    )
+    parser.add_argument(
+        "--groups", metavar="FILE", help="a label for each sample: those with one stay together"
     )
     parser.add_argument(
         "--nonnegative",
@@ -70,46 +65,75 @@ def add_fit_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="MODES",
         help="the modes that are kept non-negative: 1,3, all (if no modes follow) or none",
     )
+    parser.add_argument("--center", metavar="MODE", help="subtract the data's mean across this mode")
+    parser.add_argument(
+        "--scale", metavar="MODE", help="then give each slice of this mode a mean square of 1"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="for starts and splits (default: 0)")
+    parser.add_argument(
+        "--report", type=output_file(".html", ".htm"), metavar="FILE.html", help="write a page with drawings"
+    )
+    parser.add_argument(
+        "--figure",
+        type=output_file(".pdf", ".svg", ".png"),
+        metavar="FILE",
+        help="save a figure of the loadings with their error bands, as PDF, SVG or PNG",
+    )
+    parser.add_argument(
+        "--verbose", action="store_true", help="also show what was skipped, and what was tried"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def asked(args: argparse.Namespace) -> Asked:
+    """The parsed flags that are not about reading or writing."""
+    from tensorid.analysis.setting import Asked
+
+    return Asked(**{each.name: getattr(args, each.name) for each in fields(Asked) if each.name in args})
 
 
 def run(args: argparse.Namespace) -> int:
     """Print the answer, and return 0 if unique, 1 if not and 3 if inconclusive."""
-    from tensorid.analysis.api import display, frames
-    from tensorid.analysis.api.check import check
-    from tensorid.analysis.api.read import read, read_all
+    from tensorid.analysis import files
+    from tensorid.analysis.check import check_model
+    from tensorid.analysis.several import check_all
+    from tensorid.analysis.words import names, terms
 
-    outputs = [args.report, args.loadings, args.figure]
-    if args.all and any(outputs):
+    if not args.files:
+        # In `check --data DATA MODEL`, the flag has taken the model's files as well.
+        if not args.data or len(args.data) < 2:
+            raise InputError("give the file of a model (see tensorid check --help)")
+        args.data, args.files = args.data[:1], args.data[1:]
+    outputs = [path for path in (args.report, args.loadings, args.figure) if path]
+    if args.all and outputs:
         raise InputError(
             "--report, --loadings and --figure are for one fit: choose it with --key, without --all"
         )
-    refuse_overwriting(outputs, [*args.files, args.data])
+    refuse_overwriting(outputs, [*args.files, *(args.data or ()), args.groups])
+    refuse_unwritable(outputs)
     if args.loadings:
-        refuse_replacing(args.loadings, frames.CSV_HEADER, "a table of loadings that tensorid wrote")
-    options = {name: getattr(args, name) for name in _OPTIONS}
+        refuse_replacing(args.loadings, files.LOADINGS_HEADER, "a table of loadings that tensorid wrote")
     if args.all:
-        from tensorid.analysis.api.fit_table import check_all
-
-        table = check_all(read_all(*args.files, **reading.model_options(args)), **options)
+        table = check_all(args.files, args.data, asked(args), reading.options(args))
         print(json.dumps(table.to_dict(), allow_nan=False) if args.json else table)
         return _STATUS[table.verdict]
-    result = check(read(*args.files, **reading.model_options(args)), **options)
-    _write_files(result, args)
-    print(
-        json.dumps(result.to_dict(), allow_nan=False) if args.json else display.as_text(result, args.verbose)
-    )
-    return _STATUS[result.verdict]
-
-
-def _write_files(result: CheckResult, args: argparse.Namespace) -> None:
-    from tensorid.analysis.api import frames
-
+    result = check_model(args.files, args.data, asked(args), reading.options(args))
     if args.report:
         result.report(args.report)
     if args.loadings:
-        write_atomically(args.loadings, frames.as_csv(result.loadings()))
+        write_atomically(args.loadings, files.loadings_csv(result.loadings()))
     if args.figure:
-        from tensorid.analysis.api.figure import save_figure
+        write_figure(result, args.figure)
+    if args.json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+    else:
+        print(names.as_text(terms.answer(result, args.verbose)))
+    return _STATUS[result.verdict]
 
-        for note in save_figure(result.plot(), args.figure):
-            print(printable(note), file=sys.stderr)
+
+def write_figure(result: CheckResult, path: Path) -> None:
+    """Save the figure of the loadings, and say what the user should know of it."""
+    from tensorid.analysis.pages.figure import save_figure
+
+    for note in save_figure(result.plot(), path):
+        print(f"tensorid: {printable(note)}", file=sys.stderr)

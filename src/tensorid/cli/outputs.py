@@ -1,6 +1,7 @@
 """Guards that keep a slip on the command line from overwriting the user's files."""
 
 import argparse
+import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -38,3 +39,15 @@ def refuse_replacing(path: Path, opening: bytes, kind: str) -> None:
         with path.open("rb") as stream:
             if stream.read(len(opening)) not in (b"", opening):
                 raise InputError(f"{path} exists, and is not {kind}: give another name, or delete it")
+
+
+def refuse_unwritable(outputs: Iterable[Path]) -> None:
+    """Raise now if a file cannot be written, before the work that it is to hold."""
+    for path in outputs:
+        folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+        if path.is_dir():
+            raise InputError(f"{path} cannot be written: it is a directory")
+        if not folder.is_dir():
+            raise InputError(f"{path} cannot be written: {folder} is not a directory")
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise InputError(f"{path} cannot be written: permission denied")

@@ -3,17 +3,17 @@
 import argparse
 import re
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tensorid.reading import Options
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
-    """The files of a model, and the flags that `model_options` hands to `tensorid.read`."""
+    """The files of a model, and the flags that say how to read them."""
     parser.add_argument(
         "files",
-        nargs="+",
+        nargs="*",
         metavar="FILE",
         help="the model: one file, or one for each mode (see docs/reference/files.md)",
     )
@@ -48,13 +48,8 @@ def options(args: argparse.Namespace) -> "Options":
     return Options(**{each.name: getattr(args, each.name) for each in fields(Options) if each.name in args})
 
 
-def model_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments of `tensorid.read`."""
-    return {name: getattr(args, name) for name in ("key", "terms", "header", "labels", "decimal", "cells")}
-
-
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
-    """The flags that `data_options` hands to `read_data`."""
+    """The flags that say how to read the data."""
     parser.add_argument("--data-key", metavar="NAME", help="the array to take from the file of the data")
     parser.add_argument(
         "--absent",
@@ -63,11 +58,6 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--values", metavar="COLUMN", help="the column of a long table with the measurements")
     parser.add_argument("--zeros", choices=("measured", "missing"), help="what exact zeros stand for")
-
-
-def data_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments of `read_data`."""
-    return {"key": args.data_key, "absent": args.absent}
 
 
 def _counts(text: str) -> tuple[int, ...]:

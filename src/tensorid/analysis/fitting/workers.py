@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TypeVar
@@ -21,8 +21,8 @@ from threadpoolctl import threadpool_limits
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-# Together the threads may take this share of the machine's memory for their copies of the data.
-_MEMORY_SHARE = 0.25
+# Two threads always run. More do only as far as their copies of the data fit in this many bytes.
+_COPIES_BYTES = 2**29
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ def working(tasks: int, bytes_each: int) -> Iterator[Workers]:
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1, "blas"))
         advance, expect = stack.enter_context(_progress_bar(tasks))
-        pool, stop = ThreadPoolExecutor(_threads(bytes_each), "tensorid-fit"), np.zeros(1, bool)
+        threads = min(cores(), max(2, _COPIES_BYTES // bytes_each))
+        pool, stop = ThreadPoolExecutor(threads, "tensorid-fit"), np.zeros(1, bool)
         stack.callback(pool.shutdown, cancel_futures=True)
         stack.callback(stop.fill, True)
         yield Workers(pool, stop, advance, expect)
@@ -64,13 +65,6 @@ def working(tasks: int, bytes_each: int) -> Iterator[Workers]:
 def cores() -> int:
     """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _threads(bytes_each: int) -> int:
-    with suppress(AttributeError, ValueError, OSError):  # Not every system tells its memory.
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        return max(1, min(cores(), int(_MEMORY_SHARE * memory / bytes_each)))
-    return cores()
 
 
 @contextmanager

@@ -107,7 +107,7 @@ def name_of(path: Path) -> str:
 
 def examine(path: Path) -> Record:
     """Everything that examples.json says about the contents of one example."""
-    from tensorid.analysis.api.check import check  # Late, as most audits have no examples.
+    from tensorid.analysis.check import check  # Late, as most audits have no examples.
 
     if not (files := files_of(path)):
         raise InputError(f"{name_of(path)!r} in {path.parent} is an empty directory, not an example")

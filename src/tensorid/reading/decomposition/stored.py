@@ -65,6 +65,8 @@ class Stated:
     """The mode across which `tensorid fit` centred the data."""
     scale: int | None = None
     """The mode whose slices it then scaled."""
+    groups: tuple[str, ...] = ()
+    """The group of each sample in that fit."""
 
 
 @dataclass

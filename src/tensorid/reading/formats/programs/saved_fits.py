@@ -23,7 +23,8 @@ def _own_fit(record: Record) -> Stated:
     modes = tuple(int(mode) - 1 for mode in nonnegative)
     center, scale = (numbers_in(record.fields.get(name)) for name in ("center", "scale"))
     first, across, within = (int(mode[0]) - 1 if mode else None for mode in (samples, center, scale))
-    return Stated(next(iter(noise), None), names[0], modes, first, center=across, scale=within)
+    groups = tuple(texts_in(record.fields.get("groups")))
+    return Stated(next(iter(noise), None), names[0], modes, first, center=across, scale=within, groups=groups)
 
 
 PROGRAMS = (
@@ -51,7 +52,7 @@ PROGRAMS = (
         modes="mode_names",
         labels=tuple(f"labels{mode}" for mode in range(MAX_MODES)),
         stated=_own_fit,
-        reads="tensorid_fit relative_residual nonnegative samples center scale",
+        reads="tensorid_fit relative_residual nonnegative samples center scale groups",
     ),
     # PLS_Toolbox, albatross and others name the model, and some state the residual as multiway does.
     Program(

@@ -1,1 +1,0 @@
-"""Floating point: how firmly the data hold the terms of a fit. No verdict depends on anything here."""
