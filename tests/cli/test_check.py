@@ -176,3 +176,14 @@ def test_a_model_fitted_and_exported_by_pyttb(run):
     expected, answer = tensorid.check(model), json.loads(run("model.tns", "--json")[1])
     assert answer["verdict"] == expected.verdict == "unique"
     assert answer["condition_number"] == pytest.approx(expected.condition_number, rel=1e-6)
+
+
+def test_a_stated_symmetry_reaches_the_verdict_and_is_named_in_it(run):
+    name = save(random_factors((3,), 7) * 5)
+    status, out, _ = run(name, "--symmetric", "all")
+    assert (
+        status,
+        "unique among the decompositions that are symmetric in modes 1, 2, 3, 4 and 5" in out,
+    ) == (0, True)
+    assert json.loads(run(name, "--symmetric", "1,2,3,4,5", "--json")[1])["symmetric"] == [[1, 2, 3, 4, 5]]
+    assert run(save(random_factors((3, 3, 3), 2)), "--symmetric", "1,2")[0] == 2

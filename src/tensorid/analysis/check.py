@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf, prod
 from os import PathLike
 
 import numpy as np
 
 from tensorid.analysis.estimates import pairs
-from tensorid.analysis.estimates.assessment import ASSUMED_NOISE, Noise, assess, noise_of
+from tensorid.analysis.estimates.assessment import assess, measured_noise, noise_of
 from tensorid.analysis.estimates.floats import UnitModel, unit_model
 from tensorid.analysis.estimates.residual import Residual, reconciled, residual_of
 from tensorid.analysis.findings import Findings
@@ -22,7 +22,8 @@ from tensorid.analysis.setting import MAX_FIT_RANK, Asked, Setting, noise_level,
 from tensorid.analysis.words.names import typed_samples
 from tensorid.errors import InputError
 from tensorid.proofs.specific.attempt import spell_modes
-from tensorid.proofs.specific.decide import decide
+from tensorid.proofs.specific.decide import Decision, decide
+from tensorid.proofs.varieties.parsing import Symmetry
 from tensorid.reading import Absent, Data, Labels, Model, Options, Sparse, Zeros, as_data, as_model
 
 MAX_REFIT_ENTRIES, MAX_REFIT_WORK = 20_000_000, 1e9
@@ -45,6 +46,7 @@ def check(
     groups: Sequence[object] | str | PathLike[str] | None = None,
     center: int | str | None = None,
     scale: int | str | None = None,
+    symmetric: Symmetry = None,
     seed: int = 0,
     data_key: str | None = None,
     absent: Absent | None = None,
@@ -66,6 +68,8 @@ def check(
       `groups` has a label for each sample, and keeps those with one label together.
     - `nonnegative`: True, False, or the modes that the fit kept non-negative. By default it is inferred.
     - `center`, `scale`: the modes across which the data were centred, and within which they were scaled.
+    - `symmetric`: "all", or groups of modes such as [(1, 2)]. Only decompositions with one factor in each
+      group then count in the verdict.
     - `refit`: whether to fit the data again, as `seed` chooses. By default that is done within a budget.
 
     >>> result = check([[[1, 0], [0, 1]]] * 3, noise="1%")
@@ -74,67 +78,57 @@ def check(
     """
     if model is not None and factors is not None:
         raise InputError("model and factors are two names for one argument: give only one")
-    asked = Asked(samples, groups, nonnegative, center, scale, seed, noise=noise, refit=refit)
+    asked = Asked(
+        samples, groups, nonnegative, center, scale, seed, noise=noise, refit=refit, symmetric=symmetric
+    )
     options = Options(data_key=data_key, absent=absent, values=values, zeros=zeros)
     return check_model(factors if model is None else model, data, asked, options)
 
 
 def check_model(source: object, data_source: object, asked: Asked, options: Options) -> CheckResult:
-    """`check`, with its arguments in two records."""
-    # Read, and refuse what does not belong together.
+    """`check`, with its arguments in two records: read, decide, assess, and put into words."""
     refuse_conflicts(asked, options, data_source is not None)
     model = as_model(source, options)
     data = None if data_source is None else as_data(data_source, options, model)
-    if data:
-        model = _with_names_of(model, data)
-    setting = asked.setting(model.shape, model.labels, model.stated)
-    values = _prepared(data, setting, model.rank, asked.refit) if data else None
-    unit, scales, residual = unit_model(model, _is_complex(values)), None, None
-    if data and values is not None:
-        unit, scales = reconciled(unit, values, model.stated.weights_lost)
-        residual = residual_of(unit, values)
-        _refuse_reconstruction(data, residual)
-    setting = replace(setting, nonnegative=_nonnegative_modes(asked, setting, model, unit, residual))
-
-    # Fit again.
-    refits, wants_refits = None, residual is not None and (asked.refit is None or bool(asked.refit))
-    if (
-        wants_refits
-        and isinstance(values, np.ndarray)
-        and (asked.refit or _affords_refits(values, model.rank))
-    ):
-        refits = _study(unit, model.rank, values, setting)
-
-    # Decide, assess, and put into words.
-    noise = noise_of(model, unit, None if asked.noise is None else noise_level(asked.noise))
-    found = examine(
-        model, unit, measured_noise(model, residual) if data else noise, setting, residual, refits
+    subject = _subject(model, data, asked)
+    decision = decide(subject.model.decomposition, asked.symmetric)
+    found = examine(subject, decision, _refits(subject) if subject.is_to_refit else None)
+    labels = (
+        () if subject.setting.samples is None else subject.model.labels.axes[subject.setting.samples] or ()
     )
-    labels = () if setting.samples is None else model.labels.axes[setting.samples] or ()
     names = typed_samples(sample_handles(found.outliers, labels), bool(labels))
-    found = replace(found, scales=scales, refits_over_budget=wants_refits and not refits, outlier_names=names)
-    return CheckResult.of(replace(found, has_data=data is not None), data)
+    return CheckResult.of(replace(found, outlier_names=names), data)
 
 
-def examine(
-    model: Model,
-    unit: UnitModel,
-    noise: Noise,
-    setting: Setting,
-    residual: Residual | None,
-    refits: Refits | None,
-) -> Findings:
-    """Prove what can be proved of a model, and estimate the rest."""
-    decision = decide(model.decomposition)
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A model with all that it is judged by. `unit` is the model in floating point."""
+
+    model: Model
+    unit: UnitModel
+    setting: Setting
+    given_noise: float | None = None
+    values: np.ndarray | Sparse | None = None
+    """The array that was fitted."""
+    residual: Residual | None = None
+    """None unless there are enough data to measure the noise."""
+    scales: np.ndarray | None = None
+    """What the terms of `unit` were multiplied by to fit the data, if they had lost their weights."""
+    is_to_refit: bool = False
+    refits_over_budget: bool = False
+
+
+def examine(subject: Subject, decision: Decision, refits: Refits | None) -> Findings:
+    """Set the estimates beside what is proved."""
+    model, unit, setting, residual = subject.model, subject.unit, subject.setting, subject.residual
+    has_data = subject.values is not None
+    noise = measured_noise(model, residual) if has_data else noise_of(model, unit, subject.given_noise)
     rounding = rounding_signs(model, decision)
     condition = rounding.condition.value if rounding.condition and rounding.condition.resolved else inf
     estimates = assess(model, unit, noise, setting, residual, refits, condition)
-    return Findings(model, setting, decision, rounding, estimates)
-
-
-def measured_noise(model: Model, residual: Residual | None) -> Noise:
-    """The noise of a model with data. If they are too few to measure it, it is assumed."""
-    return Noise(residual.level, "data") if residual else Noise(max(ASSUMED_NOISE, model.precision.rounding))
+    return Findings(
+        model, setting, decision, rounding, estimates, has_data, subject.scales, subject.refits_over_budget
+    )
 
 
 def refuse_conflicts(asked: Asked, options: Options, has_data: bool) -> None:
@@ -162,6 +156,42 @@ def refuse_conflicts(asked: Asked, options: Options, has_data: bool) -> None:
                 )
 
 
+def _subject(model: Model, data: Data | None, asked: Asked) -> Subject:
+    """Settle the arguments, prepare the data, and refuse what does not belong together."""
+    if data:
+        model = _with_names_of(model, data)
+    setting = asked.setting(model.shape, model.labels, model.stated)
+    if data:
+        subject = _compared(model, data, setting, asked.refit)
+    else:
+        subject = Subject(
+            model, unit_model(model), setting, None if asked.noise is None else noise_level(asked.noise)
+        )
+    return replace(subject, setting=replace(setting, nonnegative=_nonnegative_modes(subject, asked)))
+
+
+def _compared(model: Model, data: Data, setting: Setting, refit: object) -> Subject:
+    """The model beside its data. A large sparse array stays so, unless it is to be changed or refitted."""
+    if refit and model.rank > MAX_FIT_RANK:
+        raise InputError(f"refits take at most {MAX_FIT_RANK} terms, and the model has {model.rank}")
+    values, is_changed = data.values, setting.center is not None or setting.scale is not None
+    is_to_refit = _affords_refits(values, model.rank) if refit is None else bool(refit)
+    if not isinstance(values, Sparse) or values.size <= _SMALL or is_changed or is_to_refit:
+        values = centred_and_scaled(filled(values), setting)
+    unit, scales = reconciled(unit_model(model, _is_complex(values)), values, model.stated.weights_lost)
+    residual = residual_of(unit, values)
+    if data.files and residual and residual.level < _OWN_TENSOR:
+        raise InputError(
+            f"{data.files[0]} equals the model, as its own reconstruction would, and so says nothing about "
+            "the noise: give the array that was fitted. If there is no noise, give --noise 0 in place of "
+            "--data"
+        )
+    subject = Subject(model, unit, setting, None, values, residual, scales)
+    if residual is None:
+        return subject
+    return replace(subject, is_to_refit=is_to_refit, refits_over_budget=refit is None and not is_to_refit)
+
+
 def _with_names_of(model: Model, data: Data) -> Model:
     """The model, with the data's names and mode of samples where it has none of its own."""
     own, other = model.labels, data.labels
@@ -171,20 +201,8 @@ def _with_names_of(model: Model, data: Data) -> Model:
     return replace(model, labels=labels, stated=replace(model.stated, samples=samples))
 
 
-def _prepared(data: Data, setting: Setting, rank: int, refit: object) -> np.ndarray | Sparse:
-    """The array that was fitted. A large sparse one stays sparse, unless it is to be changed or refitted."""
-    if refit and rank > MAX_FIT_RANK:
-        raise InputError(f"refits take at most {MAX_FIT_RANK} terms, and the model has {rank}")
-    values = data.values
-    is_changed = setting.center is not None or setting.scale is not None
-    is_refitted = _affords_refits(values, rank) if refit is None else refit
-    if isinstance(values, Sparse) and values.size > _SMALL and not is_changed and not is_refitted:
-        return values
-    return centred_and_scaled(filled(values), setting)
-
-
-def _is_complex(values: np.ndarray | Sparse | None) -> bool:
-    return values is not None and np.iscomplexobj(values.values if isinstance(values, Sparse) else values)
+def _is_complex(values: np.ndarray | Sparse) -> bool:
+    return np.iscomplexobj(values.values if isinstance(values, Sparse) else values)
 
 
 def _affords_refits(values: np.ndarray | Sparse, rank: int) -> bool:
@@ -200,31 +218,24 @@ def _affords_refits(values: np.ndarray | Sparse, rank: int) -> bool:
     return 2 * entries * products * (4 if _is_complex(values) else 1) <= MAX_REFIT_WORK
 
 
-def _study(unit: UnitModel, rank: int, values: np.ndarray, setting: Setting) -> Refits:
+def _refits(subject: Subject) -> Refits:
     # The fitter loads Numba's kernels, which a check without data does not need.
     from tensorid.analysis.fitting.study import study_model
 
+    unit = subject.unit
     first, *others = unit.factors
-    factors = [unit.padded(factor, rank) for factor in (first * unit.weights, *others)]
-    return study_model(np.asarray(values, unit.weights.dtype), setting, factors, unit.log_norm)
+    factors = [unit.padded(factor, subject.model.rank) for factor in (first * unit.weights, *others)]
+    return study_model(
+        np.asarray(subject.values, unit.weights.dtype), subject.setting, factors, unit.log_norm
+    )
 
 
-def _refuse_reconstruction(data: Data, residual: Residual | None) -> None:
-    if data.files and residual and residual.level < _OWN_TENSOR:
-        raise InputError(
-            f"{data.files[0]} equals the model, as its own reconstruction would, and so says nothing about "
-            "the noise: give the array that was fitted. If there is no noise, give --noise 0 in place of "
-            "--data"
-        )
-
-
-def _nonnegative_modes(
-    asked: Asked, setting: Setting, model: Model, unit: UnitModel, residual: Residual | None
-) -> tuple[int, ...]:
+def _nonnegative_modes(subject: Subject, asked: Asked) -> tuple[int, ...]:
     """The modes that the user names, or else that the file states, or else that the factors show.
 
     Zeros among exact entries are no sign of a constraint, since no fit gives such entries.
     """
+    model, unit, setting = subject.model, subject.unit, subject.setting
     signed = pairs.signed_modes(unit)
     if asked.nonnegative is not None:
         if wrong := [mode + 1 for mode in setting.nonnegative if mode in signed]:
@@ -237,4 +248,4 @@ def _nonnegative_modes(
         return tuple(sorted(set(model.stated.nonnegative).difference(signed)))
     if model.precision.kind == "exact" or not unit.rank:
         return ()
-    return pairs.inferred_modes(unit, residual)
+    return pairs.inferred_modes(unit, subject.residual)

@@ -7,15 +7,16 @@ from dataclasses import replace
 from math import sqrt
 from os import PathLike
 
-from tensorid.analysis.check import examine, measured_noise
+from tensorid.analysis.check import Subject, examine
 from tensorid.analysis.estimates.floats import unit_model
 from tensorid.analysis.estimates.residual import residual_of
-from tensorid.analysis.estimates.samples import MOST_OUTLIERS
+from tensorid.analysis.estimates.samples import MOST_OUTLIERS, OF_THE_WORST
 from tensorid.analysis.preparation import Request, request_of
 from tensorid.analysis.results import CheckResult, FitResult, RankFit
 from tensorid.analysis.setting import STARTS, Asked
 from tensorid.analysis.words.names import typed_samples
 from tensorid.errors import InputError
+from tensorid.proofs.specific.decide import decide
 from tensorid.reading import Absent, Options, Stated, Zeros, as_model
 from tensorid.reading.options import Mark
 
@@ -100,12 +101,14 @@ def _fits(request: Request) -> dict[int, RankFit]:
     for factors, misfit, refits in study_ranks(request.values, setting, request.ranks):
         model = replace(as_model(factors), labels=request.data.labels, stated=Stated(), notes=())
         unit = unit_model(model, request.values.dtype == complex)
-        residual = residual_of(unit, request.values)
-        found = examine(model, unit, measured_noise(model, residual), setting, residual, refits)
+        subject = Subject(
+            model, unit, setting, values=request.values, residual=residual_of(unit, request.values)
+        )
+        found = examine(subject, decide(model.decomposition), refits)
         names = typed_samples(
             [request.handles[sample] for sample in found.outliers], bool(request.sample_labels)
         )
-        check = CheckResult.of(replace(found, has_data=True, outlier_names=names))
+        check = CheckResult.of(replace(found, outlier_names=names))
         counts = refits.starts, refits.agreeing_starts, refits.splits
         fits[model.rank] = RankFit(model.rank, factors, check, sqrt(misfit), *counts)
     return fits
@@ -120,7 +123,8 @@ def _outliers(fits: dict[int, RankFit]) -> list[int]:
 
     Below it, a large residual only says that a sample has much of a term that the model lacks.
     """
-    least = _highest(fits) or 0
-    return sorted(
-        {sample for rank, fit in fits.items() if rank >= least for sample in fit.check.findings.outliers}
-    )
+    least, ratios = _highest(fits) or 0, []
+    for rank, fit in fits.items():
+        if rank >= least and (misfits := fit.check.findings.estimates.samples):
+            ratios += [(misfits.ratios[sample], sample) for sample in misfits.outliers]
+    return sorted({sample for ratio, sample in ratios if ratio >= OF_THE_WORST * max(ratios)[0]})

@@ -63,6 +63,7 @@ class CheckResult:
     latent_classes: bool = False
     first_step: str | None = None
     skipped: list[str] = field(default_factory=list)
+    symmetric: list[list[int]] = field(default_factory=list)
     # This is no field, so that `asdict`, `==` and `repr` see only plain values.
     _findings: InitVar[Findings | None] = None
 
@@ -110,6 +111,7 @@ class CheckResult:
             latent_classes=model.stated.latent_classes,
             first_step=advice.first_step,
             skipped=[*model.skipped, *(data.skipped if data else ())],
+            symmetric=[list(group) for group in decision.symmetric],
             _findings=found,
         )
 

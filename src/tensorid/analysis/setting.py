@@ -16,6 +16,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from tensorid.errors import InputError
+from tensorid.proofs.varieties.parsing import Symmetry
 from tensorid.reading import Labels, Stated, as_groups
 
 STARTS = 10
@@ -63,7 +64,7 @@ class Asked:
     seed: object = 0
     noise: object = None
     refit: object = None
-    symmetric: object = None
+    symmetric: Symmetry = None
     starts: object = STARTS
     splits: object = None
     exclude: object = None

@@ -77,7 +77,7 @@ def check_all(paths: Sequence[str], data: object, asked: Asked, options: Options
     if len(refusals) == len(models):
         raise refusals[keys[0]]
     results = [
-        check_model(model, None, Asked(asked.samples), Options())
+        check_model(model, None, Asked(asked.samples, symmetric=asked.symmetric), Options())
         if isinstance(each, InputError)
         else check_model(model, each, asked, replace(options, data_key=None, values=None))
         for model, each in zip(models, found, strict=True)

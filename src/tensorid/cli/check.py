@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tensorid.cli import reading
+from tensorid.cli import reading, shape_arguments
 from tensorid.cli.outputs import output_file, refuse_overwriting, refuse_replacing, refuse_unwritable
 from tensorid.errors import InputError
 from tensorid.support import printable, write_atomically
@@ -43,6 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=output_file(".csv"),
         metavar="FILE.csv",
         help="write a table of the loadings with their standard errors",
+    )
+    parser.add_argument(
+        "--symmetric",
+        action="append",
+        metavar="MODES",
+        help="count only decompositions with one factor in these modes: 1,2, or all; may be repeated",
     )
     parser.add_argument("--all", action="store_true", help="check every fit in the file, and print one table")
 
@@ -113,11 +119,12 @@ def run(args: argparse.Namespace) -> int:
     refuse_unwritable(outputs)
     if args.loadings:
         refuse_replacing(args.loadings, files.LOADINGS_HEADER, "a table of loadings that tensorid wrote")
+    choices = replace(asked(args), symmetric=shape_arguments.symmetry(args))
     if args.all:
-        table = check_all(args.files, args.data, asked(args), reading.options(args))
+        table = check_all(args.files, args.data, choices, reading.options(args))
         print(json.dumps(table.to_dict(), allow_nan=False) if args.json else table)
         return _STATUS[table.verdict]
-    result = check_model(args.files, args.data, asked(args), reading.options(args))
+    result = check_model(args.files, args.data, choices, reading.options(args))
     if args.report:
         result.report(args.report)
     if args.loadings:

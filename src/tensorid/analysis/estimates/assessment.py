@@ -94,6 +94,11 @@ class Assessment:
     refits: Refits | None = None
 
 
+def measured_noise(model: Model, residual: Residual | None) -> Noise:
+    """The noise of a model with data. If they are too few to measure it, it is assumed."""
+    return Noise(residual.level, "data") if residual else Noise(max(ASSUMED_NOISE, model.precision.rounding))
+
+
 def noise_of(model: Model, unit: UnitModel, given: float | None) -> Noise:
     """The noise of a model without data: as the user gives it, as its file states it, or else assumed."""
     stated, precision = model.stated, model.precision

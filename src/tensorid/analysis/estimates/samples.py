@@ -16,6 +16,8 @@ MIN_SAMPLES = 8
 """Among fewer, a sample may well be the only one with much of a component."""
 MOST_OUTLIERS = 0.25
 """If more than this share of the samples stand out, they are another kind of sample, and not faulty."""
+OF_THE_WORST = 0.5
+"""An outlier bends the model away from sound samples. So below this share of the worst, none is named."""
 # A sample carries a term if it has this share of the term's squared scores.
 _CARRIES = 0.8
 # A misfit stands out from the median's by this factor, and by so many deviations of their logarithms on top.
@@ -58,6 +60,7 @@ def sample_misfits(residual: Residual, mode: int, squares_of_terms: np.ndarray) 
     outliers = worst_first[((logs > limit) | by_a_term)[worst_first]]
     if len(outliers) > MOST_OUTLIERS * len(logs):
         outliers = outliers[:0]
+    outliers = outliers[logs[outliers] >= logs.max() + np.log(OF_THE_WORST)]
     ratios = np.full(len(rows), np.nan)
     ratios[rows] = np.exp(logs)
     return SampleMisfits(ratios, float(np.exp(limit)), np.flatnonzero(rows)[outliers].tolist())

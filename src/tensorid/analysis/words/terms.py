@@ -105,7 +105,11 @@ def setting_facts(setting: Setting, names: Names, order: int) -> list[str]:
 
 def headline(result: CheckResult) -> str:
     """The shape, the rank and the exact verdict."""
-    return f"{spell_shape(result.shape)} at rank {result.rank}: {result.verdict.replace('_', ' ')}"
+    verdict = f"{spell_shape(result.shape)} at rank {result.rank}: {result.verdict.replace('_', ' ')}"
+    if not result.symmetric:
+        return verdict
+    groups = ", and in ".join(f"modes {spell(group)}" for group in result.symmetric)
+    return f"{verdict} among the decompositions that are symmetric in {groups}"
 
 
 def verdict_line(result: CheckResult) -> str:
@@ -124,9 +128,8 @@ def proof_lines(result: CheckResult, verbose: bool) -> list[str]:
     """What is proved, what is open, and what holds for general tensors."""
     names, lines = _names(result), [result.reason]
     if result.verdict == "unique":
-        brief = (
-            f"Proved in exact arithmetic: no other decomposition has {result.rank} or fewer {names.plural}."
-        )
+        kind = "such decomposition" if result.symmetric else "decomposition"
+        brief = f"Proved in exact arithmetic: no other {kind} has {result.rank} or fewer {names.plural}."
         return lines if verbose else [brief]
     proved, unsettled = [], []
     if result.locally_unique is None:
