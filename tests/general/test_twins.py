@@ -84,13 +84,13 @@ def test_orbits_and_the_literal_matrices_agree_even_when_they_fail(shape, data):
 
 def planted(shape, bases, free, grading):
     rank = shape.subgeneric_rank + 1
-    length, twins = (rank - free) // bases, planted_constructions(shape)[0]
+    length, twins = (rank - free) // bases, next(planted_constructions(shape))
     return Points(shape, rank, next(primes_below(3000, length)), bases, length, 0, 0, grading, 0, twins)
 
 
 def test_planted_twins_hold_exactly_when_flint_says_so():
     outcomes = set()
-    for shape in filter(planted_constructions, PERFECT[:70]):
+    for shape in (shape for shape in PERFECT[:70] if any(planted_constructions(shape))):
         for bases, free, family in ((2, 4, "strides"), (3, 2, "strides"), (5, 0, "steps"), (2, 5, "strides")):
             points = planted(shape, bases, free, f"{family} 3")
             flaw = proof.flaw(points, "orbit")

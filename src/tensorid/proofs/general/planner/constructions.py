@@ -1,13 +1,14 @@
 """Which twins to try for a shape, and in which order. No proof depends on this.
 
 An ordinary perfect shape takes its construction from a short list. Any other gets the one with the fewest
-terms that three counts and one small rank allow, so that a large rank is seldom computed in vain.
+terms that a few counts and one small rank allow, so that a large rank is seldom computed in vain.
 """
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count, islice
+from itertools import chain, count, islice, repeat
 from math import comb, prod
+from operator import mul
 
 import numpy as np
 
@@ -47,6 +48,8 @@ _FIRST_PLANS = 6
 _ALL_PLANS = 24
 _CHEAP_LITERAL_SIZE = 300
 
+_FEWEST_TERMS = 5
+"""No curve with fewer passes the counts."""
 _DEGREE_PAST_SIZE = 3
 """A curve's degree eₖ may be up to nₖ plus this."""
 _PRIME = 1048573
@@ -56,7 +59,7 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
     """The method and the points of every attempt, in order."""
     numbers, large = count(), plans.choose_prime(1)
     fits = algorithm.memory(shape, rank) <= MEMORY_LIMIT
-    literal_first = fits and (method == "dense" or shape.size <= _CHEAP_LITERAL_SIZE)
+    literal_is_early = fits and (method == "dense" or shape.size <= _CHEAP_LITERAL_SIZE)
 
     def orbits(twins: Construction, first: int, last: int) -> Iterator[tuple[str, Points]]:
         for plan in islice(plans.plans(shape, rank, twins=twins), first, last) if method == "auto" else ():
@@ -71,19 +74,22 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
         )
 
     if not _is_listed(shape, rank):
-        for twins in islice(by_counting(shape, rank), _COUNTED_CONSTRUCTIONS):
-            yield from [literal(twins)] if literal_first else orbits(twins, 0, _ALL_PLANS)
+        first, later = _first_by_counting(shape, rank), by_counting(shape, rank)
+        for twins in chain([first], islice(later, 1, _COUNTED_CONSTRUCTIONS)) if first else ():
+            yield from orbits(twins, 0, _ALL_PLANS)
+            if literal_is_early:
+                yield literal(twins)
         return
 
     # Planted twins are the quickest. Then come a few plans for each construction that suits, then more, then
     # the other constructions. The literal algorithm comes last, unless it is cheap or was asked for.
-    for twins in planted_constructions(shape)[:_PLANTED_CONSTRUCTIONS]:
+    for twins in islice(planted_constructions(shape), _PLANTED_CONSTRUCTIONS):
         yield from orbits(twins, 0, _PLANS_FOR_PLANTING)
     every = listed_constructions(shape)
     suited = [twins for twins in every if _suits(twins, shape.dims)]
     for twins in suited:
         yield from orbits(twins, 0, _FIRST_PLANS)
-        if literal_first:
+        if literal_is_early:
             yield literal(twins)
     for twins in suited:
         yield from orbits(twins, _FIRST_PLANS, _ALL_PLANS)
@@ -96,7 +102,7 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
 
 def has_constructions(shape: Shape, rank: int) -> bool:
     """Whether there is a construction to try at this rank, which is at most Π/(Σ+1)."""
-    return _is_listed(shape, rank) or any(by_counting(shape, rank))
+    return _is_listed(shape, rank) or _first_by_counting(shape, rank) is not None
 
 
 def _is_listed(shape: Shape, rank: int) -> bool:
@@ -113,11 +119,11 @@ def listed_constructions(shape: Shape) -> list[Construction]:
     return possible or [_SMALLEST]
 
 
-def planted_constructions(shape: Shape) -> list[Construction]:
+def planted_constructions(shape: Shape) -> Iterator[Construction]:
     """Those that suit the shape, with the fewest terms first."""
     rank = shape.subgeneric_rank + 1
     possible = (each for each in _PLANTED if len(each.degrees) <= len(shape.dims))
-    return [each for each in possible if _suits(each, shape.dims) and _leaves_room(each, shape, rank)]
+    return (each for each in possible if _suits(each, shape.dims) and _leaves_room(each, shape, rank))
 
 
 def _suits(twins: Construction, dims: tuple[int, ...]) -> bool:
@@ -132,78 +138,81 @@ def _suits(twins: Construction, dims: tuple[int, ...]) -> bool:
 
 # Any other shape or rank.
 
+Core = tuple[tuple[int, int, int], ...]
+"""The shape that a curve spans: for each group that it moves in, the span's size, dₖ and eₖ."""
+
 
 def by_counting(shape: Shape, rank: int) -> Iterator[Construction]:
     """Those that can have independent tangent spaces at this rank, with the fewest terms first."""
-    groups = shape.groups
+    groups, perfect = shape.groups, shape.kernel_dim(rank) == 0
     highest = sum(degree * (size + _DEGREE_PAST_SIZE) for size, degree in groups)
-    for terms in range(3, min(rank, highest, MAX_DEGREE["weighted"] // 2) + 1):
-        # No curve has a degree above t, so all longer groups give the same list.
-        cut = tuple(Group(min(size, terms), degree) for size, degree in groups)
-        for twins, core in _with_terms(cut, terms):
-            allowed = twins.weighted or shape.kernel_dim(rank) == 0
-            if allowed and _leaves_room(twins, shape, rank) and _independent(core, twins.exchanges):
+    for terms in range(_FEWEST_TERMS, min(rank, highest, MAX_DEGREE["weighted"] // 2) + 1):
+        found = _candidates("weighted", groups, terms)
+        if perfect and terms <= shape.slices and terms < MAX_DEGREE["planted"]:
+            found = chain(_candidates("planted", groups[1:], terms), found)
+        for twins, core in found:
+            if _leaves_room(twins, shape, rank) and _independent(core, twins.exchanges):
                 yield twins
 
 
-Curve = tuple[tuple[Group, int], ...]
-"""The groups that a curve moves in, each cut down to the curve's span there, and with the curve's degree."""
+@lru_cache(maxsize=16)
+def _first_by_counting(shape: Shape, rank: int) -> Construction | None:
+    """A search asks for it several times, and seldom needs another."""
+    return next(by_counting(shape, rank), None)
+
+
+def _candidates(kind: str, groups: tuple[Group, ...], terms: int) -> Iterator[tuple[Construction, Core]]:
+    """The curves in these groups that give t terms, and pass the counts in their core."""
+    exchange = kind == "planted"
+    limits = tuple([(min(size + _DEGREE_PAST_SIZE, terms), degree) for size, degree in groups])
+    for curves in _curves(limits, terms + 1 if exchange else 2 * terms):
+        pairs = list(zip(groups, curves, strict=True))
+        core = tuple(sorted([(min(size, curve), degree, curve) for (size, degree), curve in pairs if curve]))
+        if _has_room(core, exchange):
+            totals = [degree * curve for (_, degree), curve in pairs]
+            while not totals[-1]:
+                totals.pop()
+            yield Construction(kind, (0, *totals) if exchange else tuple(totals)), core
 
 
 @lru_cache(maxsize=1 << 14)
-def _with_terms(groups: tuple[Group, ...], terms: int) -> list[tuple[Construction, Curve]]:
-    """The constructions with t terms that pass the counts in the shape that their curve spans."""
-    found = []
-    if groups[0] == (terms, 1) and terms < MAX_DEGREE["planted"]:
-        for curves in _curves(groups[1:], terms + 1, terms):
-            core = _core(groups[1:], curves)
-            if terms <= _entries(core) - _dimension(core):
-                found.append((_named("planted", groups, (0, *curves)), core))
-    for curves in _curves(groups, 2 * terms, terms):
-        core = _core(groups, curves)
-        # Curves like it make a family of dimension Σ nₖeₖ, and passing through a point is Σ − 1 conditions.
-        # If it can move through the t points, so can the second side, and the tangent spaces are dependent.
-        rigid = terms * (_dimension(core) - 1) >= sum(group.size * curve for group, curve in core)
-        if rigid and terms * (_dimension(core) + 1) <= _entries(core):
-            found.append((_named("weighted", groups, curves), core))
+def _curves(limits: tuple[tuple[int, int], ...], total: int) -> list[tuple[int, ...]]:
+    """All eₖ with Σ dₖeₖ = total, from each group's highest eₖ and its dₖ.
+
+    Within one degree the sizes fall, and the eₖ do not rise either.
+    """
+    if not limits:
+        return [] if total else [()]
+    (highest, degree), found = limits[0], []
+    for curve in (*range(2, min(highest, total // degree) + 1), 0):
+        rest = tuple([(min(most, curve) if other == degree else most, other) for most, other in limits[1:]])
+        found += [(curve, *later) for later in _curves(rest, total - curve * degree)]
     return found
 
 
-def _curves(
-    groups: tuple[Group, ...], total: int, highest: int, previous: tuple[Group, int] | None = None
-) -> Iterator[tuple[int, ...]]:
-    """All eₖ up to `highest` with Σ dₖeₖ = total. They do not rise within a run of equal groups."""
-    if not groups:
-        if not total:
-            yield ()
-        return
-    group = groups[0]
-    most = min(highest, group.size + _DEGREE_PAST_SIZE, total // group.degree)
-    if previous and previous[0] == group:
-        most = min(most, previous[1])
-    for curve in (*range(2, most + 1), 0):
-        for rest in _curves(groups[1:], total - curve * group.degree, highest, (group, curve)):
-            yield curve, *rest
+@lru_cache(maxsize=1 << 14)
+def _has_room(core: Core, exchange: bool) -> bool:
+    """Whether counts allow the t terms to have independent tangent spaces in their core.
+
+    In an exchange the aᵢ are independent, so a term's tangent space must only miss the other terms.
+    """
+    shape, twins = _within(core, exchange=False)
+    if exchange:
+        return sum(twins.degrees) - 1 + shape.dimension <= shape.size
+    # Where eₖ = 2, the points pair up, and two that differ in fewer than three modes share tangent vectors.
+    if any(curve == 2 and degree > 2 and shape.order - degree < 3 for _, degree, curve in core):
+        return False
+    # Curves like it make a family of dimension Σ nₖeₖ, and passing through a point is Σ − 1 conditions.
+    # If it can move through the t points, so can the second side, and the tangent spaces are dependent.
+    rigid = twins.terms * (shape.dimension - 1) >= sum(size * curve for size, _, curve in core)
+    return rigid and twins.terms * shape.parameters <= shape.size
 
 
-def _named(kind: str, groups: tuple[Group, ...], curves: tuple[int, ...]) -> Construction:
-    totals = [group.degree * curve for group, curve in zip(groups, curves, strict=True)]
-    while not totals[-1]:
-        totals.pop()
-    return Construction(kind, tuple(totals))
-
-
-def _core(groups: tuple[Group, ...], curves: tuple[int, ...]) -> Curve:
-    pairs = zip(groups, curves, strict=True)
-    return tuple((Group(min(size, curve), degree), curve) for (size, degree), curve in pairs if curve)
-
-
-def _entries(core: Curve) -> int:
-    return prod(group.entries for group, _ in core)
-
-
-def _dimension(core: Curve) -> int:
-    return sum(group.size - 1 for group, _ in core)
+def _within(core: Core, *, exchange: bool) -> tuple[Shape, Construction]:
+    """The core as a shape, with its groups in this order, and the twins in it. An exchange adds a mode 1."""
+    sizes, degrees, curves = zip(*([(2, 1, 0), *core] if exchange else core), strict=True)
+    totals = tuple(map(mul, degrees, curves))
+    return Shape(sizes, degrees), Construction("exchange" if exchange else "weighted", totals)
 
 
 def _leaves_room(twins: Construction, shape: Shape, rank: int) -> bool:
@@ -214,37 +223,33 @@ def _leaves_room(twins: Construction, shape: Shape, rank: int) -> bool:
     terms, spans = twins.terms, [max(1, curve) for curve in twins.curves(shape)]
     if twins.exchanges:
         spans[0] = terms
-    for group, span in zip(shape.groups, spans, strict=True):
-        left = group.size - span
+    kernel_dim, degrees = shape.kernel_dim(rank), shape.degrees or repeat(1)
+    for size, degree, span in zip(shape.dims, degrees, spans, strict=False):
+        left = size - span
         if left > 0:
-            entries = shape.size // group.entries * comb(left + group.degree - 1, group.degree)
-            vectors = (rank - terms) * (shape.parameters - span) + (terms * left if group.degree == 1 else 0)
-            if vectors + shape.kernel_dim(rank) < entries:
+            entries = shape.size // comb(size + degree - 1, degree) * comb(left + degree - 1, degree)
+            vectors = (rank - terms) * (shape.parameters - span) + (terms * left if degree == 1 else 0)
+            if vectors + kernel_dim < entries:
                 return False
     return True
 
 
 @lru_cache(maxsize=1 << 12)
-def _independent(core: Curve, exchange: bool) -> bool:
-    """Whether one side has independent tangent spaces in the shape that it spans, at throwaway numbers.
-
-    In an exchange the aᵢ are independent, so a term's tangent space must only miss the other terms.
-    """
-    groups = [Group(2)] * exchange + [group for group, _ in core]
-    totals = [0] * exchange + [group.degree * curve for group, curve in core]
-    shape = Shape(tuple(size for size, _ in groups), tuple(degree for _, degree in groups))
-    twins = Construction("exchange" if exchange else "weighted", tuple(totals))
+def _independent(core: Core, exchange: bool) -> bool:
+    """Whether they really have, at throwaway numbers, on a sample of twice as many entries as are needed."""
+    shape, twins = _within(core, exchange=exchange)
     draws = (residues(f"throwaway {draw}", twins.residues_needed(shape), _PRIME) for draw in count())
     side = next(filter(None, (twins.sides(shape, each, _PRIME) for each in draws)))[0]
-    factors = np.split(side.vectors.T, np.cumsum(shape.dims)[:-1])
+    factors, groups = np.split(side.vectors.T, np.cumsum(shape.dims)[:-1]), shape.groups
+    if exchange:
+        factors, groups = factors[1:], groups[1:]
 
     # A tangent vector is the term with each entry multiplied by its exponent of one coordinate.
-    whole = 1 if exchange else twins.terms
-    entries, vectors = _entries(core), twins.terms + whole * _dimension(core)
-    chosen = np.argsort(residues("entries", entries, _PRIME), kind="stable")[: 2 * vectors + 50]
-    places = np.unravel_index(chosen, [group.entries for group, _ in core])
+    whole, widths = 1 if exchange else twins.terms, [group.entries for group in groups]
+    vectors = twins.terms + whole * sum(size - 1 for size, _ in groups)
+    chosen = np.argsort(residues("entries", prod(widths), _PRIME), kind="stable")[: 2 * vectors + 50]
     values, tables = np.ones((len(chosen), twins.terms), dtype=np.int64), []
-    for ((size, degree), _), factor, place in zip(core, factors[exchange:], places, strict=True):
+    for (size, degree), factor, place in zip(groups, factors, np.unravel_index(chosen, widths), strict=True):
         values = values * monomials(factor, degree, _PRIME)[place] % _PRIME
         tables.append(exponents(size, degree)[place, 1:])
     tangents = values[:, :whole, None] * np.hstack(tables)[:, None]

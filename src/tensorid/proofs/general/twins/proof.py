@@ -40,7 +40,7 @@ def flaw(points: Points, method: str, threads: int = 1) -> str | None:
         independent = all(linalg.rank(matrix, prime) == points.rank * shape.parameters for matrix in matrices)
     if not independent:
         return "a tangent matrix is singular"
-    if _normal_forms(sides[0], shape, prime) == _normal_forms(sides[1], shape, prime):
+    if _same_terms(sides, shape, prime):
         return "the two decompositions are the same"
     return None if _equal_sums(sides, shape, prime) else "the two sums differ"
 
@@ -107,13 +107,24 @@ def _equal_sums(sides: list[Side], shape: Shape, prime: int) -> bool:
     return not any(part.any() for part in parts)
 
 
-def _normal_forms(side: Side, shape: Shape, prime: int) -> list[list[int]]:
-    """The terms in sorted order, each as its first entry and its vectors scaled to begin with 1."""
+def _same_terms(sides: list[Side], shape: Shape, prime: int) -> bool:
+    """Whether both sides are the same tensors in some order.
+
+    A term is fixed by its first entry, and by its vectors scaled to begin with 1. The entries nearly always
+    differ already.
+    """
     dims, degrees = shape.dims, shape.degrees or (1,) * len(shape.dims)
-    leading = side.vectors[:, [0, *accumulate(dims[:-1])]].tolist()
-    inverses = np.array([[pow(value, -1, prime) for value in term] for term in leading])
-    scaled = (side.vectors * inverses.repeat(dims, axis=1) % prime).tolist()
-    return sorted(
-        [weight * prod(map(pow, term, degrees)) % prime, *vectors]
-        for weight, term, vectors in zip(side.weights.tolist(), leading, scaled, strict=True)
-    )
+    starts, entries = [0, *accumulate(dims[:-1])], []
+    for vectors, weights in sides:
+        terms = zip(weights.tolist(), vectors[:, starts].tolist(), strict=True)
+        entries.append([weight * prod(map(pow, leading, degrees)) % prime for weight, leading in terms])
+    if sorted(entries[0]) != sorted(entries[1]):
+        return False
+    normal_forms = []
+    for (vectors, _), first_entries in zip(sides, entries, strict=True):
+        inverses = np.array(
+            [[pow(value, -1, prime) for value in term] for term in vectors[:, starts].tolist()]
+        )
+        scaled = vectors * inverses.repeat(dims, axis=1) % prime
+        normal_forms.append(sorted(zip(first_entries, scaled.tolist(), strict=True)))
+    return normal_forms[0] == normal_forms[1]
