@@ -129,7 +129,7 @@ def request_of(source: object, rank: object, asked: Asked, options: Options) -> 
         request = replace(request, numbers=tuple(range(count)), sample_labels=names)
         if asked.exclude is not None and (places := sample_places(asked.exclude, count, names)):
             request = request.without(places)
-    elif asked.exclude is not None:
+    elif asked.exclude is not None and sample_places(asked.exclude, max(shape), ()):
         raise InputError("exclude names samples, and no mode is taken as the samples")
     request.refuse_hopeless()
     return request
