@@ -11,8 +11,13 @@ from workflow.runs import ROOT, SMALL, cases, complaints, execute
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_does_the_whole_job(source, original, tmp_path):
+def contents(package):
+    files = [path for path in package.rglob("*") if path.is_file() and path.suffix != ".pyc"]
+    return {path.relative_to(package): path.read_bytes() for path in files}
+
+
+def test_an_installed_package_does_the_whole_job(original, tmp_path):
+    """From a wheel, in paths that a shell would split. Installing from git gives the same package."""
     clone, environment, work = tmp_path / "clone", tmp_path / "env è", tmp_path / "mes résultats (été)"
     work.mkdir()
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -21,13 +26,14 @@ def test_an_installed_package_does_the_whole_job(source, original, tmp_path):
 
     execute(["git", "clone", ROOT, clone], tmp_path)
     execute([sys.executable, "-m", "venv", environment], tmp_path, env=clean)
-    if source == "wheel":
-        execute([*pip, "wheel", "--no-deps", clone], tmp_path, env=clean)
-        (package,) = tmp_path.glob("tensorid-*.whl")
-    else:
-        package = f"git+{clone.as_uri()}"
+    execute([*pip, "wheel", "--no-deps", clone], tmp_path, env=clean)
+    (package,) = tmp_path.glob("tensorid-*.whl")
     execute([*pip, "install", "--no-compile", "-c", clone / "constraints.txt", package], tmp_path, env=clean)
     head = execute(["git", "rev-parse", "HEAD"], clone).strip()
+    from_git = ["install", "--no-deps", "--target", tmp_path / "git", f"git+{clone.as_uri()}"]
+    execute([*pip, *from_git], tmp_path, env=clean)
+    (installed,) = environment.glob("lib/*/site-packages/tensorid")
+    assert contents(tmp_path / "git/tensorid") == contents(installed)
     shutil.rmtree(clone)
 
     command = [tensorid, "run", "--config", f"max_size={SMALL}"]
