@@ -4,9 +4,10 @@ import resource
 import shutil
 from collections import Counter
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
-from workflow.in_process import one_at_a_time
+from workflow.in_process import falsify, one_at_a_time, swept
 from workflow.runs import caches, only_cache
 
 from tensorid.pipeline.certificates import replay
@@ -14,7 +15,7 @@ from tensorid.pipeline.certificates.cache import CacheFile
 from tensorid.pipeline.certificates.format import NewerFormat
 from tensorid.pipeline.sweep.prove import prove_shard
 from tensorid.pipeline.sweep.shards import shards
-from tensorid.pipeline.sweep.sweeps import THEOREM
+from tensorid.pipeline.sweep.sweeps import RANKS, THEOREM
 from tensorid.proofs.certificates import Certificate
 from tensorid.proofs.general import search
 from tensorid.support import write_atomically
@@ -181,6 +182,16 @@ def test_a_line_from_elsewhere_is_believed_only_after_a_replay(tmp_path, capsys,
         assert cache.certificates == [TRUE]
     assert path.with_suffix(".rejected").read_text() == line.to_json() + "\n"
     assert why in capsys.readouterr().err
+
+
+def test_twins_that_were_not_found_are_tried_again_and_their_failure_is_kept_once(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        falsify(patch, search, "prove_twins", "6x4x4", lambda found: replace(found, kernel_dim=1))
+        for _ in range(2):
+            assert swept(RANKS, tmp_path, 96)[0]["6x4x4"]["status"] == "unexplained"
+    assert swept(RANKS, tmp_path, 96)[0]["6x4x4"]["next_rank"] == "twins"
+    (failures,) = tmp_path.glob("failures/ranks-*.jsonl")
+    assert failures.read_text().count('"shape":[6,4,4]') == 1
 
 
 def test_a_failed_atomic_write_keeps_the_old_contents_and_nothing_else(tmp_path):

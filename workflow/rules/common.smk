@@ -53,11 +53,21 @@ def shards_of(sweep, first=1):
     return shards(sweep, SETTINGS.method, SETTINGS.seed, bound_of(sweep), first)
 
 
+SHARDS = {(sweep, shard.last): shard for sweep in SWEEPS for shard in shards_of(sweep)}
+
+
 def shard_of(wildcards):
-    (shard,) = shards(
-        wildcards.sweep, SETTINGS.method, SETTINGS.seed, int(wildcards.last), int(wildcards.first)
-    )
-    return shard
+    """A step of publishing may begin in the middle of a shard."""
+    first = int(wildcards.first)
+    shard = SHARDS[wildcards.sweep, int(wildcards.last)]
+    return shard._replace(first=first, ranges=tuple(sizes for sizes in shard.ranges if sizes[1] >= first))
+
+
+def priority_of(wildcards):
+    """The first shard compiles the kernels, while the other cores go to the tables, which need few of them."""
+    if wildcards.sweep == "theorem" and int(wildcards.first) == 1:
+        return 4
+    return {"skew": 3, "symmetric": 2, "theorem": 1}.get(wildcards.sweep, 0)
 
 
 def shapes_file(shard):

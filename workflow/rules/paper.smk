@@ -35,7 +35,7 @@ rule table2:
         "results/evidence/table2.jsonl",
     log:
         "results/logs/tensorid-table2.log",
-    priority: 2
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -60,7 +60,7 @@ rule confinement:
         "results/evidence/confinement.jsonl",
     log:
         "results/logs/tensorid-confinement.log",
-    priority: 2
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -87,7 +87,7 @@ rule check_examples:
         directory("results/evidence/examples"),
     log:
         "results/logs/tensorid-check-examples.log",
-    priority: 2
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -118,6 +118,7 @@ rule compare:
         "results/weakly_defective.csv",
     log:
         "results/logs/tensorid-compare.log",
+    priority: 5
     localrule: True
     conda:
         ENVIRONMENT

@@ -7,7 +7,7 @@ rule note_settings:
         "results/.status/settings/{step}/{values}",
     log:
         "results/logs/tensorid-settings-{step}-{values}.log",
-    priority: 4
+    priority: 5
     localrule: True
     conda:
         ENVIRONMENT
@@ -22,7 +22,7 @@ rule enumerate_shapes:
         "results/shards/{family}-shapes/{first,[0-9]+}-{last,[0-9]+}.txt",
     log:
         "results/logs/tensorid-enumerate-{family}-{first}-{last}.log",
-    priority: 3
+    priority: 5
     localrule: True
     conda:
         ENVIRONMENT
@@ -43,7 +43,7 @@ rule prove:
         f"results/shards/{{sweep}}/{SETTINGS.points}-{{first,[0-9]+}}-{{last,[0-9]+}}.json",
     log:
         "results/logs/tensorid-prove-{sweep}-{first}-{last}.log",
-    priority: 1
+    priority: priority_of
     conda:
         ENVIRONMENT
     resources:
@@ -73,6 +73,7 @@ for sweep in SWEEPS:
             [report(name, category=sweep.title()) for name in tables_of(sweep)[1:]],
         log:
             f"results/logs/tensorid-collect-{sweep}.log",
+        priority: 5
         conda:
             ENVIRONMENT
         resources:
@@ -96,6 +97,7 @@ rule record_run:
         report("results/run.json", category="Theorem"),
     log:
         "results/logs/tensorid-record-run.log",
+    priority: 5
     localrule: True
     conda:
         ENVIRONMENT

@@ -71,10 +71,13 @@ def run(arguments: list[str]) -> int:
     if quiet:
         Thread(target=watcher.tell_of_compiling, daemon=True).start()
     # Snakemake keeps all that it says in .snakemake/log/ too.
-    with redirect_stderr(io.StringIO()) if watcher.announces else nullcontext():
+    held_back = io.StringIO()
+    with redirect_stderr(held_back) if watcher.announces else nullcontext():
         succeeded = _call(args_to_api, args, parser)
     watcher.ended.set()
-    if quiet:
+    if succeeded and not watcher.executing:  # An option such as --list-rules has asked for no run.
+        print(held_back.getvalue(), end="", file=sys.stderr)
+    elif quiet:
         watcher.conclude(succeeded)
     return watcher.status(succeeded)
 
@@ -89,7 +92,7 @@ class _Watcher:
         """The record with which each job has started, by the job's number."""
         self._failed: dict[int, None] = {}
         self._errors: list[Any] = []
-        self._executing = self._interrupted = False
+        self.executing = self._interrupted = False
         # Snakemake handles Ctrl-C and SIGTERM. Python also writes the number of each signal to this pipe.
         self._signals, written = os.pipe()
         os.set_blocking(self._signals, False)
@@ -101,7 +104,7 @@ class _Watcher:
         """A filter that lets every record pass."""
         event = getattr(record, "event", None)
         if event == "workflow_started":
-            self._executing = True
+            self.executing = True
         elif event == "job_info" and record.log:
             if self.announces and all(job.rule_name != record.rule_name for job in self._jobs.values()):
                 _say(record.rule_msg or record.rule_name)
@@ -134,12 +137,11 @@ class _Watcher:
             print(_clip(line), flush=True)
         if not succeeded:
             return self._explain_failure()
-        if self._executing:
-            for line in startup.result_lines(self._targets):
-                print(_clip(line))
-            reported = not self._targets or self._targets & {"all", *SWEEPS}
-            done = "Done" if self._jobs else "Nothing to be done"
-            print(f"{done}: open reports/index.html" if reported else f"{done}: the results are in results/")
+        for line in startup.result_lines(self._targets):
+            print(_clip(line))
+        reported = not self._targets or self._targets & {"all", *SWEEPS}
+        done = "Done" if self._jobs else "Nothing to be done"
+        print(f"{done}: open reports/index.html" if reported else f"{done}: the results are in results/")
 
     def status(self, succeeded: bool) -> int:
         if succeeded:

@@ -40,9 +40,16 @@ def prove_shard(
             for each in _published(build_on, shard):
                 if _case(each) not in held:
                     cache.add(each)
-        stored = [*earlier, *cache]
+        # A search for twins that failed is tried again, since a later release may know more constructions.
+        stored = [each for each in (*earlier, *cache) if not _is_failed_twins(each)]
+        failed = set(filter(_is_failed_twins, cache))
+
+        def keep(found: Certificate) -> None:
+            if not (failed and found in failed):
+                cache.add(found)
+
         return SWEEPS[shard.sweep].prove(
-            shapes, stored=stored, keep=cache.add, method=shard.method, seed=shard.seed
+            shapes, stored=stored, keep=keep, method=shard.method, seed=shard.seed
         )
 
 
@@ -59,6 +66,10 @@ def _published(top: Path, shard: Shard) -> Iterator[Certificate]:
     for each in store.certificates_of(folder, store.listed_files(folder), range(shard.first, shard.last + 1)):
         if shard.sweep != "theorem" or each.kind == "hessian":
             yield each
+
+
+def _is_failed_twins(certificate: Certificate) -> bool:
+    return certificate.kind == "twins" and not certificate.passed
 
 
 def _case(certificate: Certificate) -> tuple[object, int, str]:

@@ -1,7 +1,6 @@
 """The jobs of a sweep: ranges of sizes that cost about the same, and do not depend on the bound."""
 
 from collections.abc import Iterator
-from functools import cache
 from itertools import count, groupby, takewhile
 from pathlib import Path
 from typing import NamedTuple
@@ -91,7 +90,6 @@ def shards(sweep: str, method: str, seed: int, max_size: int, min_size: int = 1)
     ]
 
 
-@cache
 def _jobs(few_shapes: bool, method: str, max_size: int) -> list[tuple[tuple[int, int], ...]]:
     """The ranges of each job, as far as they begin within the bound."""
     ranges = _doubling_ranges() if few_shapes else _ranges(_COST_MODELS[method])
