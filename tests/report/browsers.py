@@ -76,6 +76,22 @@ class Tab:
         )
         return text.stdout.decode().split("\f")[:-1]
 
+    def pixels(self, selector):
+        """The colours of the opaque pixels of an image, each once."""
+        return self.run(
+            f"""(async source => {{
+                const image = Object.assign(new Image(), {{src: source}});
+                await image.decode();
+                const paper = new OffscreenCanvas(image.width, image.height).getContext('2d');
+                paper.drawImage(image, 0, 0);
+                const bytes = paper.getImageData(0, 0, image.width, image.height).data, found = new Set();
+                for (let at = 0; at < bytes.length; at += 4) {{
+                    if (bytes[at + 3] === 255) found.add(bytes.slice(at, at + 3).join());
+                }}
+                return [...found].map(colour => colour.split(',').map(Number));
+            }})(document.querySelector({json.dumps(selector)}).getAttribute('href'))"""
+        )
+
     def _requested(self, url):
         if not url.startswith((self._file, "data:", "blob:", "about:")):
             self.faults.append(url)

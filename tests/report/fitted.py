@@ -13,6 +13,7 @@ CUT_SPECTRUM = [*range(250, 330, 2), *range(400, 480, 2)]
 GENES = [f"GENE{number}" for number in range(200)]
 PATIENTS = [f"Patient of the cohort Alpha, baseline visit, number {number}" for number in range(6)]
 JAPANESE = [f"東京都立大学附属病院の患者さんの血液サンプル第{number}号" for number in range(5)]
+WEEKS = [f"Wastewater treatment plant, inlet, composite sample of week {number}" for number in range(30)]
 PEAKS = ["1000.21", "1000.25", "1000.32"]
 REPEATS = [250 + 5 * (number // 2) for number in range(40)]
 

@@ -12,8 +12,10 @@ from report import fitted
 from report.conftest import lacking
 from report.fitted import bumps, checked, noise
 
-from tensorid.analysis.drawing import Curve, Panel, read_axis, text
-from tensorid.analysis.drawing.grid import Key, grid
+from tensorid.analysis.drawing import Curve, Panel, read_axis
+from tensorid.analysis.drawing.labels import fitted as fitted_in
+from tensorid.analysis.drawing.labels import font_families, text_width
+from tensorid.analysis.drawing.pictures import Key, grid
 from tensorid.analysis.pages import figure as figures
 from tensorid.analysis.pages.figure import loadings_figure, save_figure
 from tensorid.errors import InputError
@@ -73,9 +75,9 @@ def test_numbers_lose_only_digits_that_tell_nothing_apart():
     )
 )
 def test_different_labels_never_read_alike_and_always_fit(names):
-    shown = text.fitted(names, 60, 2)
+    shown = fitted_in(names, 60, 2)
     assert len(set(shown)) >= len(set(names))
-    assert all(text.width(label) <= 60 and label.count("\n") < 2 for label in shown)
+    assert all(text_width(label) <= 60 and label.count("\n") < 2 for label in shown)
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +91,7 @@ def test_the_figure_shows_each_loading_with_two_standard_errors(found):
     figure = loadings_figure(found, [2])
     assert len(figure.axes) == 3
     values, errors = found.profile(1, 1)
-    given = found.decomposition.factors[1][:, 1]
+    given = found.model.factors[1][:, 1]
     assert values == pytest.approx(given / np.linalg.norm(given))
     lines = [line.get_xydata() for line in figure.axes[1].lines if line.get_gid() == "line"]
     assert np.concatenate(lines) == pytest.approx(np.column_stack([fitted.CUT_SPECTRUM, values]))
@@ -110,7 +112,7 @@ def test_each_of_many_dots_has_its_own_bar_and_the_largest_its_whole_name():
 
 
 def test_files_hold_the_users_text_as_text(found, tmp_path, printer):
-    if text.families("検")[1]:
+    if font_families("検")[1]:
         lacking("no Japanese font is installed")
     figure = loadings_figure(found)
     for name in ("a.pdf", "a.SVG"):
@@ -126,7 +128,7 @@ def test_files_hold_the_users_text_as_text(found, tmp_path, printer):
 @pytest.mark.filterwarnings("error")
 def test_the_figure_leaves_matplotlib_as_it_was_and_a_missing_font_is_named(found, tmp_path, monkeypatch):
     before = dict(matplotlib.rcParams)
-    if not text.families("検")[1]:
+    if not font_families("検")[1]:
         loadings_figure(found, 1).savefig(BytesIO(), dpi=20)
     monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
     (note,) = save_figure(loadings_figure(found, 1), tmp_path / "a.png")

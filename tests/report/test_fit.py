@@ -1,4 +1,4 @@
-"""The page of `tensorid check --report` in Chromium and Firefox, and the table in a notebook."""
+"""The pages of `tensorid check --report` and of `fit` in the browsers, and the table in a notebook."""
 
 import json
 from dataclasses import replace
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray
 from report import fitted
 from report.fitted import HOSTILE, bumps, checked, noise
 
@@ -106,6 +107,19 @@ def test_a_stretch_without_data_is_left_open(show):
     assert "too few data" in page.text("#how-drawn")
 
 
+def test_a_term_in_the_missing_corner_is_a_fault_and_its_curves_are_explained(show):
+    model = [noise(12), bumps(10), bumps(8)]
+    model[1][:, 1], model[2][:, 1] = 10.0 ** -np.arange(10), 10.0 ** -np.arange(8)
+    data = np.einsum("ir,jr,kr->ijk", *model) + 0.01 * np.random.default_rng(0).normal(size=(12, 10, 8))
+    data[:, :3, :3] = np.nan
+    page = show(html_of(check(model, data, samples=1, refit=False)))
+    assert (page.text("section.fault .legend"), page.text("section.open .legend")) == (
+        "unobserved",
+        "untested",
+    )
+    assert "an unobserved term peak where no entry was measured" in page.text("#how-drawn")
+
+
 @pytest.mark.parametrize("width", [360, 1200])
 def test_labels_are_whole_and_stay_in_their_panel(show, long_labels, width):
     page = show(long_labels[1], width)
@@ -140,32 +154,91 @@ def test_paper_has_every_cell_of_the_table(show, long_labels, printer):
 
 
 def test_the_summarys_colour_follows_the_model_and_bands_need_a_noise_level(show, hostile):
-    sound = check([noise(5), noise(6), noise(7)])
+    sound = check([[[1, 0], [1, 2]]] * 3)
     doubt = "The first column was taken for labels."
     page = show(html_of(replace(sound, warnings=[doubt], doubts=[doubt], _findings=sound._findings)))
-    assert (page.count("#summary.sound"), page.text("#doubts"), page.count("#warnings")) == (1, doubt, 0)
+    assert (page.count(".answer.sound"), page.text("#doubts"), page.count("#warnings")) == (1, doubt, 0)
     assert (page.count(".band"), "no error bands" in page.text("#how-drawn")) == (0, True)
     page = show(hostile[1])
-    assert (page.count("#summary.fault"), "two standard errors" in page.text("#how-drawn")) == (1, True)
+    assert (page.count(".answer.fault"), "two standard errors" in page.text("#how-drawn")) == (1, True)
     assert page.count("section.sound .band") >= 2
 
 
 @pytest.fixture(scope="session")
 def ranks_page(tmp_path_factory):
-    data = np.einsum("ir,jr,kr->ijk", noise(14), bumps(20), noise(6))
-    result = tensorid.fit(
-        data + 0.01 * np.random.default_rng(0).normal(size=data.shape), [1, 2], starts=2, splits=1
-    )
+    """Two terms, a band of wavelengths that is missing, and a noisy sample."""
+    generator = np.random.default_rng(0)
+    data = np.einsum("ir,jr,kr->ijk", noise(16), bumps(40), bumps(8))
+    data += 0.01 * generator.normal(size=data.shape)
+    data[6] += 0.15 * generator.normal(size=data[6].shape)
+    data[:, 12:16] = np.nan
+    labels = {"sample": [f"S{n}" for n in range(16)], "emission": [f"{n} nm" for n in range(300, 380, 2)]}
+    labelled = xarray.DataArray(data, labels, ("sample", "emission", "excitation"))
+    result = tensorid.fit(labelled, [1, 2], samples=1, starts=2, splits=1)
     result.report(path := tmp_path_factory.mktemp("fit") / "page.html")
-    return path.read_text("utf-8")
+    return result, path.read_text("utf-8")
 
 
-def test_the_page_of_the_ranks_fits_a_phone_and_paper(show, ranks_page, printer):
-    page = show(ranks_page)
+def test_the_page_of_the_ranks_leads_with_the_outlier_and_fits_a_phone_and_paper(show, ranks_page, printer):
+    result, html = ranks_page
+    page = show(html)
+    assert page.text(".answer.open") == f"{result.summary} First step: {result.first_step}"
+    assert page.text("#samples figure:last-child .largest-list") == "Standing out: S6."
     assert page.run("document.documentElement.scrollWidth") <= 360
     assert page.texts("#ranks .marked td")[0].startswith("2")
-    assert min(page.count(f"#{part} svg") for part in ("side-by-side", "halves", "model")) >= 4
     assert set(page.text("#ranks td:last-child").split()) <= set(page.printed()[0].split())
+
+
+def test_every_part_of_the_page_of_the_ranks_leaves_missing_wavelengths_open(show, ranks_page):
+    page = show(ranks_page[1], 1200)
+    for part, curves in (("side-by-side", 1), ("halves", 3), ("model", 1)):
+        emission = f"#{part} section:first-of-type svg[aria-label*=emission]"
+        assert (page.count(f"{emission} .line"), page.count(f"{emission} .unknown use")) == (
+            2 * curves,
+            4 * curves,
+        )
+        assert "300 nm" in page.texts(f"{emission} text")
+
+
+def test_labels_keep_their_spaces_and_digits_and_long_names_their_ends(show):
+    labels = ["試料\u3000A", "10\u00a0mg", "1000.21345678"]
+    terms, modes = (
+        [f"{kind} of the dissolved organic matter in the river, type {x}" for x in "ABC"]
+        for kind in ("Part", "Site")
+    )
+    model = [noise(3, 3), noise(30, 3), noise(4, 3)]
+    page = show(
+        html_of(checked(model, (labels, fitted.WEEKS, None), tuple(modes), tuple(terms), noise="1%")), 1200
+    )
+    assert set(labels) <= set(page.texts(f"{panel(1)} text"))
+    assert [text.split()[-1] for text in page.texts(f"{panel(2)} .category")] == list(map(str, range(30)))
+    head, *body = cells(page)
+    assert [cell[-1] for cell in head if cell.startswith("±")] == list("ABC")
+    assert [row[0][-2] for row in body] == list("ABC")
+
+
+def test_many_dots_show_on_a_dark_screen_as_on_a_light_one(show):
+    generator = np.random.default_rng(0)
+    model = [generator.normal(size=(size, 6)) for size in (1100, 4, 5)]
+    model[1] = model[1][:, :1] + 1e-4 * model[1]  # so that all six terms are drawn together
+    page = show(html_of(check(model)))
+    assert page.count("section:first-of-type .legend li") == 6
+    # The dots are an image, which is the same on both screens. So none may be near black or white.
+    colours = np.array(page.pixels(f"{panel(1)} image")) / 255
+    luminance = colours**2.2 @ [0.2126, 0.7152, 0.0722]
+    assert luminance.min() > 0.12
+    assert luminance.max() < 0.5
+
+
+def test_thirty_long_names_print_on_few_sheets_with_their_captions(show, printer):
+    result = checked([noise(30), bumps(40), noise(5)], (fitted.WEEKS, None, None), ("batch", "time", "site"))
+    page = show(html_of(result), 1200)
+    assert (page.count(".answer.open"), page.count("section.open")) == (1, 2), "untested terms are amber"
+    sheets = page.printed()
+    assert len(sheets) <= 2
+    for sheet in sheets:
+        assert sheet.count("(batch)") == sheet.count("week 0") == sheet.count("week 29")
+    assert sum(sheet.count("week 29") for sheet in sheets) == 2
 
 
 def test_a_notebook_shows_the_same_table(show, hostile):

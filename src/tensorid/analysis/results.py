@@ -307,7 +307,7 @@ class FitResult:
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write an HTML page of the ranks side by side, the halves overlaid, and the samples' misfits."""
-        from tensorid.analysis.pages.ranks_page import ranks_page
+        from tensorid.analysis.pages.page import ranks_page
 
         write_atomically(Path(path), ranks_page(self))
 

@@ -11,8 +11,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.transforms import Bbox
 
-from tensorid.analysis.drawing import text
-from tensorid.analysis.drawing.axis import MOST_NAMED, Axis
+from tensorid.analysis.drawing.labels import LINE, MOST_NAMED, PLAIN, SIZE, Axis, fitted, text_width
 from tensorid.support import printable
 
 if TYPE_CHECKING:
@@ -47,16 +46,13 @@ class Curve:
             known &= bounded
         return known
 
-    def readings(self, axis: Axis) -> list[str]:
-        """Each entry and its band, in words."""
-        words = []
-        for place, known in enumerate(self.known(axis)):
-            band = (
-                f" ± {self.band[place]:.2g}"
-                if self.band is not None and np.isfinite(self.band[place])
-                else ""
-            )
-            words.append(f"{self.values[place]:.3g}{band}" if known else "too few data")
+    def readings(self, axis: Axis) -> dict[int, str]:
+        """Each entry that has a value, in words with its band."""
+        words, known = {}, self.known(axis)
+        for place in np.flatnonzero(np.isfinite(self.values)).tolist():
+            words[place] = f"{self.values[place]:.3g}" if known[place] else "too few data"
+            if known[place] and self.band is not None and np.isfinite(self.band[place]):
+                words[place] += f" ± {self.band[place]:.2g}"
         return words
 
 
@@ -122,7 +118,7 @@ def draw(axes: Axes, panel: Panel, size: tuple[float, float], sideways: bool = F
     across.set_major_formatter(_Numbers())
     if axis.scale or not axis.labels:
         digits = len(f"{last:.0f}") + max(0, 2 - int(np.floor(np.log10(span[1] - span[0]))))
-        count = int(np.clip(size[0] / (5.2 * digits + text.width(axis.unit) + 14), 2, 5))
+        count = int(np.clip(size[0] / (5.2 * digits + text_width(axis.unit) + 14), 2, 5))
         if axis.named and fit_in_a_row(axis, size[0]):
             count = len(axis.positions) + 1
         along.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10], integer=not axis.scale))
@@ -148,7 +144,7 @@ def style(axes: Axes) -> None:
     """Two thin spines, and small ticks."""
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set(color=GREY, linewidth=0.5)
-    axes.tick_params(length=2.5, width=0.5, pad=2, color=GREY, labelcolor=INK, labelsize=text.SIZE)
+    axes.tick_params(length=2.5, width=0.5, pad=2, color=GREY, labelcolor=INK, labelsize=SIZE)
 
 
 def names(axis: Axis) -> list[str]:
@@ -158,7 +154,7 @@ def names(axis: Axis) -> list[str]:
 
 def fit_in_a_row(axis: Axis, room: float) -> bool:
     """Whether the labels of named categories can stand upright, side by side."""
-    return (max(map(text.width, names(axis))) + 4) * (len(axis.positions) + 0.2) <= room
+    return (max(map(text_width, names(axis))) + 4) * (len(axis.positions) + 0.2) <= room
 
 
 def _runs(links: np.ndarray) -> Iterator[slice]:
@@ -259,11 +255,11 @@ def _name_some(axes: Axes, axis: Axis, room: float, font: dict[str, Any]) -> Non
     for most in range(6, 1, -1):
         places = ((np.arange(most) + 0.5) * count / most).astype(int)
         labels = [axis.name(place) for place in places]
-        if max(map(text.width, labels)) + 8 <= room / most:
+        if max(map(text_width, labels)) + 8 <= room / most:
             break
     else:
         labels = [f"no. {place + 1}" for place in places]
-    axes.set_xticks(axis.positions[places], labels, **text.PLAIN, **font)
+    axes.set_xticks(axis.positions[places], labels, **PLAIN, **font)
 
 
 def _name_largest(axes: Axes, panel: Panel, size: tuple[float, float], font: dict[str, Any]) -> None:
@@ -273,12 +269,12 @@ def _name_largest(axes: Axes, panel: Panel, size: tuple[float, float], font: dic
     width, height = size
     points = [(panel.axis.positions[place], curve.values[place]) for place, curve in largest]
     spots = [axes.transLimits.transform(point) * size for point in points]
-    labels = text.fitted([panel.axis.name(place) for place, _ in largest], 0.47 * width, 3)
+    labels = fitted([panel.axis.name(place) for place, _ in largest], 0.47 * width, 3)
     dots = np.concatenate([np.column_stack([panel.axis.positions, curve.values]) for curve in panel.curves])
     dots = axes.transLimits.transform(dots) * size
     taken: list[Bbox] = []
     for point, (x, y), label in zip(points, spots, labels, strict=True):
-        length, tall = text.width(label), text.LINE * (1 + label.count("\n"))
+        length, tall = text_width(label), LINE * (1 + label.count("\n"))
         bottom = min(max(y - tall / 2, -3), height + 3 - tall)
         for left in (x + 3, x - 3 - length):
             box = Bbox.from_bounds(left, bottom, length, tall)
@@ -287,6 +283,6 @@ def _name_largest(axes: Axes, panel: Panel, size: tuple[float, float], font: dic
                 offset = 3 if left > x else -3, bottom + tall / 2 - y
                 place: dict[str, Any] = {"xytext": offset, "textcoords": "offset points", "in_layout": False}
                 align: dict[str, Any] = {"ha": "left" if left > x else "right", "va": "center"}
-                axes.annotate(label, point, color=INK, gid="largest", **place, **align, **text.PLAIN, **font)
+                axes.annotate(label, point, color=INK, gid="largest", **place, **align, **PLAIN, **font)
                 taken.append(box.padded(3, 0))
                 break

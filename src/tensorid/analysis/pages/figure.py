@@ -12,8 +12,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tensorid.analysis.drawing import COLOURS, Axis, Curve, Panel, read_axis
-from tensorid.analysis.drawing.grid import Key, as_file, grid
-from tensorid.analysis.findings import HOLDING, Findings, connected
+from tensorid.analysis.drawing.pictures import Key, as_file, grid
+from tensorid.analysis.findings import HOLDING, Findings, Term, connected
 from tensorid.analysis.words.names import Names, capital
 from tensorid.analysis.words.terms import status
 from tensorid.errors import InputError
@@ -25,20 +25,20 @@ _KINDS = ("pdf", "svg", "png")
 
 @dataclass(frozen=True)
 class Section:
-    """Curves that are drawn together: a heading, a legend, and a panel for each mode.
-
-    An entry of the legend is a name and a note. It may add its colour, and whether it is dashed.
-    """
+    """Curves that are drawn together: a heading, its `tone`, a legend, and a panel for each mode."""
 
     title: str
-    sound: bool
-    legend: list[tuple]
+    tone: str
+    keys: list[Key]
     panels: list[Panel]
 
-    @property
-    def keys(self) -> list[Key]:
-        """The legend in full. An entry without a colour has that of its place."""
-        return [Key(*entry, *[place] * (len(entry) == 2)) for place, entry in enumerate(self.legend)]
+
+def tone(terms: Iterable[Term]) -> str:
+    """The colour of these terms on a page: "sound", "fault", or "open" if they only lack a test."""
+    lacking = {term.status for term in terms}.difference(HOLDING)
+    if not lacking:
+        return "sound"
+    return "open" if lacking <= {"untested", "unknown"} else "fault"
 
 
 def loadings_figure(found: Findings, terms: Iterable[int] | int | None = None) -> Figure:
@@ -57,8 +57,10 @@ def save_figure(figure: Figure, path: str | PathLike[str]) -> list[str]:
         raise InputError(f"a figure is saved as .pdf, .svg or .png, not as {Path(path).name!r}")
     contents, lacking = as_file(figure, kind)
     write_atomically(Path(path), contents)
+    if not lacking:
+        return []
     advice = "install one, such as a Noto font, or save the figure as .svg"
-    return [f"no installed font has the characters {lacking[:12]} of the labels: {advice}"] * bool(lacking)
+    return [f"no installed font has the characters {lacking[:12]} of the labels: {advice}"]
 
 
 def axes_of(found: Findings) -> list[Axis]:
@@ -108,15 +110,17 @@ def _section(found: Findings, group: list[int], axes: list[Axis]) -> Section:
     for mode, axis in enumerate(axes):
         curves = [curve for colour, term in enumerate(group) for curve in _curves(found, term, mode, colour)]
         panels.append(Panel(capital(names.modes([mode])), axis, curves))
-    legend = [(capital(names.terms([term])), status(found.terms[term])) for term in group]
-    sound = all(found.terms[term].status in (*HOLDING, "untested") for term in group)
-    return Section(capital(names.terms(group)), sound, legend, panels)
+    keys = [
+        Key(capital(names.terms([term])), status(found.terms[term]), colour)
+        for colour, term in enumerate(group)
+    ]
+    return Section(capital(names.terms(group)), tone(found.terms[term] for term in group), keys, panels)
 
 
 def _curves(found: Findings, term: int, mode: int, colour: int) -> list[Curve]:
     """A term's unit vector in one mode, with a band of two standard errors if the noise is known."""
     values, errors = found.profile(term, mode)
-    band = None if errors is None or found.noise is None else 2 * errors
+    band = None if errors is None else 2 * errors
     name = capital(Names.of(found.model).terms([term]))
     if not np.iscomplexobj(values):
         return [Curve(name, values, band, colour)]

@@ -16,7 +16,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from tensorid.analysis.drawing.svg import inline_svg
+from tensorid.analysis.drawing.pictures import inline_svg
 from tensorid.pipeline.report.results import Coverage, Results, Row
 
 # The colours on paper, and the variable of page.css that stands for each, which a dark screen changes.
