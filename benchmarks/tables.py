@@ -18,7 +18,7 @@ MOST_MB = 4000
 AUDIT = """
 import pathlib, sys, tensorid
 from tensorid.pipeline.audit.paper import audit_paper
-sys.exit("\\n".join(audit_paper(pathlib.Path("results"), tensorid.check)) or None)
+sys.exit("\\n".join(audit_paper(pathlib.Path("results"))) or None)
 """
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from oracle import checker
 
-from tensorid import check
 from tensorid.pipeline.audit.directory import audit
 from tensorid.pipeline.certificates import replay
 from tensorid.pipeline.certificates.format import Malformed, NewerFormat, parse
@@ -20,7 +19,7 @@ def complaints(certificate, tmp_path):
     (tmp_path / "certificates" / "line.jsonl").write_text(certificate.to_json())
     found = []
     for dense in (False, True):
-        problems = audit(tmp_path, sample=1, dense=dense, check=check).problems
+        problems = audit(tmp_path, sample=1, dense=dense).problems
         found.append(" ".join(problem for problem in problems if "line.jsonl:1" in problem))
         found.append(rejection(certificate, dense))
     return found

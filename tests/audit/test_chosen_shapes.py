@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tensorid.cli import main
-from tensorid.pipeline.audit import evidence
+from tensorid.pipeline.audit import stored
 
 
 def replace(path, old, new):
@@ -39,7 +39,7 @@ def test_a_row_that_no_claim_covers_fails(audit, results, shape, table):
     with (results / table).open("a") as stream:
         stream.write(f"{shape},125,1\n")
     (problem,) = audit("--shape", shape)[1]["problems"]
-    assert problem.endswith(f"{shape} does not belong in this table")
+    assert f"{shape} does not belong in this table" in problem
 
 
 def test_the_failure_behind_an_exception_s_row_is_replayed(audit, results):
@@ -79,10 +79,10 @@ def test_a_fresh_clone_has_the_published_certificate(clone, capsys):
 
 def test_only_the_range_of_the_shape_is_read_from_the_checkout_s_store(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    parse, parsed = evidence.parse, []
-    monkeypatch.setattr(evidence, "parse", lambda line: parsed.append(line) or parse(line))
-    entries, opened = evidence._entries, []
-    monkeypatch.setattr(evidence, "_entries", lambda path, *rest: opened.append(path) or entries(path, *rest))
+    parse, parsed = stored.parse, []
+    monkeypatch.setattr(stored, "parse", lambda line: parsed.append(line) or parse(line))
+    read, opened = stored.read, []
+    monkeypatch.setattr(stored, "read", lambda path, *rest: opened.append(path) or read(path, *rest))
     assert main(["audit", "--shape", "6x6x3"]) == 0
     assert len(parsed) == 1
     assert all("000001-" in path.name for path in opened)
@@ -106,3 +106,9 @@ def test_a_damaged_line_of_the_shape_is_no_absence(audit, tmp_path):
     (tmp_path / "certificates").mkdir()
     (tmp_path / "certificates" / "mine.jsonl").write_text('{"format": 1, "shape": [5, 5, 5]}\n')
     assert [audit("--shape", shape, directory=tmp_path)[0] for shape in ("5x5x5", "5x5x4")] == [1, 2]
+
+
+def test_an_absence_says_where_to_run_the_command_or_how_far_the_store_goes(audit, results, tmp_path):
+    (tmp_path / "empty").mkdir()
+    assert "top folder of a clone" in audit("--shape", "60x50x40", directory=tmp_path / "empty")[1]
+    assert "ordinary shapes up to size 300" in audit("--shape", "60x50x40", directory=results)[1]

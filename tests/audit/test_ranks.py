@@ -37,18 +37,18 @@ def test_the_verdict_says_that_the_ranks_were_checked(audit):
 @pytest.mark.parametrize(
     ("shape", "further", "complaint"),
     [
-        ([5, 5, 5], [], "5x5x5 has no certificate at rank 9 with further kernels [0]"),
-        ([5, 5, 5], [1, 0], "5x5x5 has no certificate at rank 9 with further kernels [0]"),
-        ([5, 5, 3], [1], "5x5x3 has no certificate at rank 6 with further kernels [1, 0]"),
-        ([5, 5, 3], [0], "the literature proves that the further kernels are at least [1, 0]"),
-        ([4, 4, 3], [3, 0], "the literature proves that the further kernels are at least [4, 0]"),
-        ([4, 4, 4], [5, 0], "4x4x4 has no certificate at rank 5 with further kernels [4, 0]"),
+        ([5, 5, 5], [], "5x5x5 has no certificate at rank 9 whose further points"),
+        ([5, 5, 5], [1, 0], "5x5x5 has no certificate at rank 9 whose further points"),
+        ([5, 5, 3], [1], "5x5x3 has no certificate at rank 6 whose further points"),
+        ([5, 5, 3], [0], "rank 7 spans 75 dimensions, past the known bound of 74"),
+        ([4, 4, 3], [3, 0], "rank 5 spans 45 dimensions, past the known bound of 44"),
+        ([4, 4, 4], [5, 0], "4x4x4 has no certificate at rank 5 whose further points"),
     ],
 )
 def test_further_points_must_meet_the_upper_bounds(results, problems, shape, further, complaint):
     rewrite(results, shape, "hessian", lambda line: line | {"further_kernel_dims": further})
-    assert complaint in problems()[-1]
-    assert complaint in problems("--shape", "x".join(map(str, shape)))[-1]
+    assert complaint in " ".join(problems())
+    assert complaint in " ".join(problems("--shape", "x".join(map(str, shape))))
 
 
 def add(results, *lines):
@@ -63,20 +63,20 @@ def by_flattenings(shape, rank, **found):
 @pytest.mark.parametrize(
     ("shape", "kind", "change", "complaint"),
     [
-        ([5, 5, 3], "defect", lambda _: None, "5x5x3 has no certificate of dimension 74 at rank 7"),
-        ([4, 4, 2, 2], "defect", lambda line: line | {"conormal_dim": 3}, "no certificate of dimension 62"),
+        ([5, 5, 3], "defect", lambda _: None, "5x5x3 has no certificate of the defect"),
+        ([4, 4, 2, 2], "defect", lambda line: line | {"conormal_dim": 3}, "past the known bound of 61"),
         (
             [2, 2, 2, 2],
             "defect",
             lambda line: line | {"rank": 4, "base_points": 4},
-            "no certificate of dimension 14",
+            "2x2x2x2 has no certificate of the defect",
         ),
-        ([5, 4, 3], "confinement", lambda _: None, "5x4x3 has no certificate of confinement at rank 6"),
+        ([5, 4, 3], "confinement", lambda _: None, "5x4x3 has no certificate of the defect or the conf"),
         (
             [3, 2, 2, 2],
             "confinement",
             lambda line: line | {"rank": 3, "base_points": 3, "confined_dim": 3},
-            "of confinement",
+            "the confinement",
         ),
     ],
     ids=range(5),
@@ -85,24 +85,23 @@ def test_defects_and_confinement_rest_on_certificates(results, problems, shape, 
     rewrite(results, shape, kind, change)
     for found in problems(), problems("--shape", "x".join(map(str, shape))):
         assert complaint in " ".join(found)
-        assert "_basis 'computed', but the evidence gives 'cited'" in " ".join(found)
+        assert "ranks.csv:" in " ".join(found)
 
 
 @pytest.mark.parametrize(
     ("line", "complaint"),
     [
-        (by_flattenings([5, 5, 5], 10, conormal_dim=1), "span more than this defect allows"),
-        (by_flattenings([5, 5, 5], 8, conormal_dim=22), "span more than this defect allows"),
-        (by_flattenings([4, 4, 3], 5, conormal_dim=5), "span more than this defect allows"),
-        (by_flattenings([4, 4, 4], 6, confined_dim=6), "the literature proves"),
-        (by_flattenings([7, 5, 3, 2], 15, confined_dim=15), "twins show"),
+        (by_flattenings([5, 5, 5], 10, conormal_dim=1), "past the known bound of 124"),
+        (by_flattenings([5, 5, 5], 8, conormal_dim=22), "rank 8 is identifiable by one proof"),
+        (by_flattenings([4, 4, 3], 5, conormal_dim=5), "past the known bound of 43"),
+        (by_flattenings([4, 4, 4], 6, confined_dim=6), "rank 6 is identifiable by one proof"),
+        (by_flattenings([7, 5, 3, 2], 15, confined_dim=15), "rank 15 is identifiable by one proof"),
     ],
     ids=range(5),
 )
 def test_a_line_that_contradicts_another_fails_even_outside_the_sample(results, problems, line, complaint):
     add(results, line)
-    (problem,) = problems()
-    assert ("added.jsonl:1: " in problem, complaint in problem) == (True, True)
+    assert any("added.jsonl:1" in problem and complaint in problem for problem in problems())
 
 
 def test_another_kind_of_line_does_not_stand_in(results, problems):
@@ -114,14 +113,13 @@ def test_another_kind_of_line_does_not_stand_in(results, problems):
         by_flattenings([4, 4, 4], 5, confined_dim=5),
     )
     found = " ".join(problems())
-    assert ("7x5x3x2 has no twins" in found, "4x4x4 has no certificate at rank 5 " in found) == (True, True)
+    assert ("7x5x3x2 has highest_id" in found, "4x4x4 has no certificate at rank 5 " in found) == (True, True)
 
 
 def test_the_ranks_of_an_earlier_release_may_cite(results, problems):
     for path in results.glob("certificates/ranks-*.jsonl"):
-        path.write_text(
-            "".join(line for line in path.read_text().splitlines(True) if "flattenings" not in line)
-        )
+        lines = path.read_text().splitlines(True)
+        path.write_text("".join(line for line in lines if parse(line.encode()).kind in ("hessian", "twins")))
     counts = json.loads((results / "ranks.json").read_text())
     (results / "ranks.json").write_text(json.dumps(dict(list(counts.items())[:-2])))
     assert all("_basis 'computed'" in problem for problem in problems() or [""])
@@ -132,8 +130,8 @@ def test_the_ranks_of_an_earlier_release_may_cite(results, problems):
 
 def test_a_perfect_shape_needs_its_twins(results, problems):
     rewrite(results, [7, 5, 3, 2], "twins", lambda _: None)
-    missing = [f"{results / 'certificates'}: 7x5x3x2 has no twins at rank 15"]
-    assert problems() == problems("--shape", "7x5x3x2") == missing
+    missing = f"{results / 'certificates'}: 7x5x3x2 has no certificate of twins at rank 15"
+    assert problems()[0] == problems("--shape", "7x5x3x2")[0] == missing
 
 
 def test_twins_for_an_identifiable_shape_fail_even_outside_the_sample(results, problems):
@@ -141,8 +139,8 @@ def test_twins_for_an_identifiable_shape_fail_even_outside_the_sample(results, p
         (5, 4, 3), 6, "orbit", 0, 0, 8191, 1, 1, 0, None, None, (), "exchange 0 3 3"
     ).to_dict()
     (results / "certificates" / "forged.jsonl").write_text(json.dumps(forged))
-    (problem,) = problems()
-    assert "forged.jsonl:1: 5x4x3 at rank 6: the literature" in problem
+    assert "forged.jsonl:1" in problems()[0]
+    assert "5x4x3 at rank 6 is identifiable by one proof, and not by another" in problems()[0]
 
 
 @pytest.mark.parametrize(
@@ -210,7 +208,7 @@ def test_published_certificates_must_cover_the_ranks_too(results, problems):
     for name in ("summary.json", "cases.csv", "exceptions.csv", "ranks.csv"):
         (results / name).unlink()
     rewrite(results, [7, 5, 3, 2], "twins", lambda _: None)
-    assert "7x5x3x2 has no twins" in problems()[0]
+    assert "7x5x3x2 has no certificate of twins" in problems()[0]
 
 
 def test_a_sample_has_every_kind(audit, results, monkeypatch):
@@ -233,6 +231,6 @@ def test_the_new_kinds_are_put_in_words(results, capsys):
     assert main(["audit", "--shape", "7x5x3x2", "--shape", "5x5x3", str(results)]) == 0
     text = capsys.readouterr().out
     assert "a general 7x5x3x2 tensor of rank 15 is not identifiable" in text
-    assert "both tangent matrices, 210 × 210, are nonsingular" in text
+    assert "the first tangent matrix, 210 × 210, has full rank" in text
     assert "span 74 of the 75 dimensions" in text
     assert "the generic rank is at most 8" in text

@@ -1,80 +1,68 @@
-"""What lets the audit take millions of lines, on any system: ranges, packing, samples and workers."""
+"""What lets the audit take millions of lines: a few sizes at a time, and replays in processes."""
 
 import json
+import lzma
 import os
-import subprocess
-import sys
-import tracemalloc
 
 import pytest
+from joblib.externals.loky import get_reusable_executor
 
-from tensorid.pipeline.audit import shelves, workers
+from tensorid.pipeline.audit import comparison, replays, stored
 from tensorid.pipeline.certificates import replay
-from tensorid.proofs.general.search import MEMORY_LIMIT
-from tensorid.proofs.general.twins import proof
+from tensorid.pipeline.sweep.sweeps import THEOREM
+from tensorid.proofs.general.planner.memory import MEMORY_LIMIT
 from tensorid.proofs.varieties import products
-
-WITHOUT_POSIX = """
-import os, sys
-for name in "sysconf fork sched_getaffinity getuid killpg".split():
-    delattr(os, name)
-sys.modules.update(dict.fromkeys(["fcntl", "resource"]))
-from tensorid.pipeline.audit import workers
-from tensorid.cli import main
-workers.sys = type("Windows", (), {"platform": "win32"})
-sys.exit(main(sys.argv[1:]))
-"""
 
 
 @pytest.fixture
 def narrow(monkeypatch):
-    """Many ranges, and many packed records in a file, even in a small sweep."""
-    monkeypatch.setattr(shelves, "SIZES_IN_A_RANGE", 7)
-    monkeypatch.setattr(shelves, "_MOST_LOOSE", 11)
-    monkeypatch.setattr(shelves, "_BYTES_IN_MEMORY", 2000)
+    """Many ranges of sizes, even in a small sweep."""
+    monkeypatch.setattr(comparison, "SIZES_AT_A_TIME", 7)
 
 
-def test_the_audit_needs_nothing_from_posix(results):
-    command = [sys.executable, "-c", WITHOUT_POSIX, "audit", results, "--cores", "2"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, "AUDIT PASSED" in done.stdout) == (0, True), done.stderr
+@pytest.fixture
+def in_processes(monkeypatch):
+    monkeypatch.setattr(replays, "LEAST_FOR_PROCESSES", 1)
+    yield
+    get_reusable_executor().shutdown()
 
 
-@pytest.mark.parametrize("cores", ["1", "2"])
-def test_dense_replays_every_certificate_through_the_literal_algorithm(audit, monkeypatch, tmp_path, cores):
-    build, log = products.tangent_matrix, tmp_path / "log"
+def test_processes_find_what_one_process_finds(in_processes, audit, results):
+    path = next((results / "failures").glob("auto-*.jsonl"))
+    path.write_text(path.read_text().replace('"hessian_rank":8', '"hessian_rank":7', 1))
+    status, report = audit("--sizes", "60-80", "--cores", "2")
+    assert (status, report) == audit("--sizes", "60-80")
+    assert "its points give" in report["problems"][-1]
+
+
+def test_a_process_that_dies_is_no_pass(in_processes, audit, monkeypatch):
+    monkeypatch.setattr(replays, "_replay_batch", lambda *_: os._exit(0))
+    assert audit("--cores", "2", may_crash=True)[0] not in (0, 1)
+
+
+def test_dense_replays_every_certificate_through_the_literal_algorithm(audit, monkeypatch):
+    build, built = products.tangent_matrix, []
 
     def logged(factors, *arguments, **options):
-        with log.open("a") as stream:
-            stream.write(f"{[len(factor) for factor in factors]}\n")
+        built.append([len(factor) for factor in factors])
         return build(factors, *arguments, **options)
 
-    if cores == "2" and not hasattr(os, "fork"):
-        pytest.skip("only forked workers see the patch")
-    for module in (products, proof):
-        monkeypatch.setattr(module, "tangent_matrix", logged)
-    log.touch()
-    audit("--shape", "6x6x6", "--cores", cores)
-    assert not log.read_text()
-    status, report = audit("--dense", "--cores", cores)
-    assert (status, report["dense"]) == (0, True)
-    assert len(log.read_text().splitlines()) >= report["replayed"]
-    assert "[6, 6, 6]" in log.read_text()
+    monkeypatch.setattr(products, "tangent_matrix", logged)
+    audit("--shape", "6x6x6")
+    assert not built
+    status, report = audit("--dense", "--sizes", "211-220")
+    assert (status, report["dense"], [6, 6, 6] in built) == (0, True, True)
 
 
-def test_lines_and_rows_may_come_in_any_order(narrow, audit, results, monkeypatch):
-    for path, header in (
-        (results / "cases.csv", 1),
-        (next((results / "certificates").glob("auto-*.jsonl")), 0),
-    ):
-        lines = path.read_text().splitlines(keepends=True)
-        path.write_text("".join(lines[:header] + sorted(lines[header:])))
+def test_the_lines_of_a_cache_may_come_in_any_order(narrow, audit, results, monkeypatch):
+    path = next((results / "certificates").glob("auto-*.jsonl"))
+    path.write_text("".join(sorted(path.read_text().splitlines(keepends=True))))
     seen = []
     monkeypatch.setattr(replay, "mismatch", lambda certificate, *_: seen.append(certificate))
     status, report = audit()
     assert (status, report["replayed"]) == (0, report["certificates"])
-    stored = [line for path in results.glob("[cf]*/*.jsonl") for line in path.read_text().splitlines()]
-    assert sorted(certificate.to_json() for certificate in seen) == sorted(stored)
+    lines = [line for path in results.glob("[cf]*/*.jsonl") for line in path.read_text().splitlines()]
+    assert sorted(certificate.to_json() for certificate in seen) == sorted(lines)
 
 
 @pytest.mark.parametrize(
@@ -103,23 +91,29 @@ def test_a_claim_far_beyond_the_evidence_is_given_up(audit, results):
     assert (status, len(report["problems"])) == (1, 1001)
 
 
-def test_the_shelves_take_no_more_memory_for_more_records(narrow):
-    def held(count):
-        tracemalloc.start()
-        records = shelves.Shelves()
-        for number in range(count):
-            records.add(number % 5, os.urandom(50))
-        size = tracemalloc.get_traced_memory()[0]
-        tracemalloc.stop()
-        assert sum(1 for shelf in records.numbers() for _ in records.records(shelf)) == count
-        return size
-
-    assert held(4400) < held(440) + 20000
+def test_a_row_may_rest_on_any_of_several_certificates(audit, results):
+    others = THEOREM.prove(THEOREM.shapes(130), seed=1).found
+    for folder, passed in ("certificates", True), ("failures", False):
+        lines = [f"{each.to_json()}\n" for each in others if each.passed == passed]
+        (results / folder / "another-seed.jsonl").write_text("".join(lines))
+    assert audit("--sizes", "1-130")[1]["problems"] == []
 
 
-def test_the_workers_together_keep_to_the_memory_limit(monkeypatch):
-    asked = []
-    monkeypatch.setattr(workers, "_in_processes", lambda *arguments: asked.append(arguments[-1]) or iter(()))
-    for peak in (1000, MEMORY_LIMIT // 4 + 1, MEMORY_LIMIT):
-        list(workers.replay_all((), 1000, peak, False, 16))
-    assert asked == [16, 3]
+def test_a_packed_file_out_of_order_fails(audit, results):
+    (results / "published/manifest.json").unlink()
+    packed = min((results / "published/certificates").iterdir())
+    packed.write_bytes(lzma.compress(b"".join(lzma.decompress(packed.read_bytes()).splitlines(True)[::-1])))
+    assert "out of order" in audit("--sample", "1", directory=results / "published")[1]["problems"][0]
+
+
+def test_too_many_lines_for_one_range_of_sizes_are_refused(narrow, audit, results, monkeypatch):
+    monkeypatch.setattr(stored, "MOST_HELD", 50)
+    assert audit("--sample", "1", directory=results / "published")[0] == 0
+    monkeypatch.setattr(comparison, "SIZES_AT_A_TIME", 1000)
+    status, complaint = audit("--sample", "1", directory=results / "published")
+    assert (status, "limit of 50 lines" in complaint) == (2, True)
+
+
+def test_the_processes_together_keep_to_the_memory_limit():
+    peaks = 1000, MEMORY_LIMIT // 4 + 1, MEMORY_LIMIT
+    assert [replays.Workload(False, 1000, peak).processes(16) for peak in peaks] == [16, 3, 1]

@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from tensorid.pipeline.audit import evidence, scan
+from tensorid.pipeline.audit import directory, stored
 from tensorid.pipeline.certificates import replay
 
 FIRST, SECOND = "certificates/000001-000200.jsonl.xz", "certificates/000201-000300.jsonl.xz"
@@ -98,7 +98,7 @@ def test_the_symmetric_folder_is_a_store_of_its_own(both, run_checker, store):
         lambda manifest: manifest["ranges"][1]["files"][0].update(sha256="f" * 64),
         lambda manifest: manifest["ranges"][1]["files"][0].update(first=200),
         lambda manifest: manifest["ranges"][0]["files"][0].update(last=201),
-        lambda manifest: manifest.update(format=2),
+        lambda manifest: manifest.update(format=3),
         lambda manifest: manifest.update(sweep="symmetric"),
         lambda manifest: manifest.clear(),
     ],
@@ -180,8 +180,8 @@ def test_the_audit_checks_every_count_of_a_range(both, store, change):
 def test_a_new_range_is_audited_without_opening_the_others(audit, both, store, monkeypatch):
     (store / FIRST).write_bytes(b"not even compressed")
     assert both(("201", "300")) == ("", "")
-    entries, opened = evidence._entries, []
-    monkeypatch.setattr(evidence, "_entries", lambda path, *rest: opened.append(path) or entries(path, *rest))
+    read, opened = stored.read, []
+    monkeypatch.setattr(stored, "read", lambda path, *rest: opened.append(path) or read(path, *rest))
     status, report = audit("--sizes", "201-", "--sample", "5", directory=store)
     assert (status, {path.name[-22:-9] for path in opened}) == (0, {"000201-000300"})
     assert "every balanced shape from size 201 to 300 is covered" in report["reason"]
@@ -235,12 +235,12 @@ def test_a_claim_of_a_million_is_taken_and_no_more(audit, store):
 
 
 def test_a_sample_is_the_same_on_any_number_of_cores_and_draws_from_every_piece(audit, store, monkeypatch):
-    monkeypatch.setattr(scan, "SIZES_IN_A_PIECE", 100)
+    monkeypatch.setattr(directory, "SIZES_IN_A_PIECE", 100)
     seen = []
     monkeypatch.setattr(replay, "mismatch", lambda certificate, *_: seen.append(certificate))
     reports = [audit("--sample", "60", "--seed", "1", "--cores", cores, directory=store) for cores in "12"]
     assert (reports[0], seen[:60]) == (reports[1], seen[60:])
-    monkeypatch.setattr(scan, "SIZES_IN_A_PIECE", 1000)
+    monkeypatch.setattr(directory, "SIZES_IN_A_PIECE", 1000)
     assert reports[0] == audit("--sample", "60", "--seed", "1", directory=store)
     assert reports[0][0] == 0
     assert {(each.full_shape.size - 1) // 100 for each in seen[:60]} == {0, 1, 2}
@@ -248,6 +248,6 @@ def test_a_sample_is_the_same_on_any_number_of_cores_and_draws_from_every_piece(
 
 @pytest.mark.parametrize("piece", [70, 209])
 def test_a_gap_is_found_at_either_end_of_a_piece(both, store, monkeypatch, piece):
-    monkeypatch.setattr(scan, "SIZES_IN_A_PIECE", piece)
+    monkeypatch.setattr(directory, "SIZES_IN_A_PIECE", piece)
     repack(store, SECOND, without([7, 6, 5]))
     assert "7x6x5 has no certificate" in both()[0]

@@ -1,11 +1,13 @@
 import json
+import time
 
 import numpy as np
 import pytest
 from oracle import flint_matrix, flint_ranks, literal
 
 import tensorid
-from tensorid.cli import main
+from tensorid.cli import generic_text, main
+from tensorid.proofs.general import search
 
 
 @pytest.mark.parametrize(
@@ -37,8 +39,13 @@ def test_exit_status_and_answer(arguments, status, text, capsys):
         ("438x6x11 --rank 4", "438x6x11 at rank 4: identifiable (computed)"),
         (
             "50x100x200x300",
-            "50x100x200x300: unique up to rank 463355; not settled at 463356 to 463678; "
-            "not unique from 463679; a general tensor has a rank from 463679 to 464001.",
+            "50x100x200x300: unique up to rank 463677; not settled at 463678; not unique from 463679; "
+            "a general tensor has rank 463679.",
+        ),
+        (
+            "300x300x30000",
+            "300x300x30000: unique up to rank 88205; not settled at 88206 to 88241; not unique from 88242; "
+            "a general tensor has a rank from 88242 to 89402.",
         ),
     ],
 )
@@ -54,13 +61,14 @@ def test_the_first_line_answers_the_question_asked_in_the_users_order(arguments,
         ("3x7x7", 0, [11, 10, 11, 11, "computed"]),
         ("10001x10001x3", 0, [15002, 15001, 15002, 15002, "cited"]),
         ("10000x10000x3", 0, [15000, 15000, 15000, 15000, "cited"]),
-        ("5000x5000x2x2", 0, [10000, 10000, 10000, 10000, "cited"]),
+        ("5000x5000x2x2", 0, [10000, 10000, 10000, 10000, "derived"]),
         ("4x4x3", 0, [6, 6, 6, 6, "computed"]),
         ("438x6x11", 0, [66, 64, 66, 66, "cited"]),
         ("9x4", 0, [4, 3, 4, 4, "counted"]),
         ("1000^3", 0, [333556, 333556, 333556, 333556, "cited"]),
         ("2^31", 0, [2**26, 2**26, 2**26, 2**26, "cited"]),
-        ("300x200x100x50", 3, [None, 463679, 463679, 464001, None]),
+        ("300x200x100x50", 0, [463679, 463679, 463679, 463679, "derived"]),
+        ("30000x300x300", 3, [None, 88242, 88242, 89402, None]),
     ],
 )
 def test_generic_rank(shape, status, fields, capsys):
@@ -113,6 +121,54 @@ def test_the_two_identifiable_perfect_shapes_get_no_twins(arguments, tmp_path, c
     assert main(["generic", *arguments, "--points", str(tmp_path / "p.npz")]) == 0
     assert "flattenings confine" in capsys.readouterr().out
     assert "twin0" not in np.load(tmp_path / "p.npz")
+
+
+def test_weighted_twins_are_saved_with_their_weights(tmp_path):
+    assert main(["generic", "S6(3)", "--rank", "9", "--points", str(tmp_path / "p.npz")]) == 1
+    saved = np.load(tmp_path / "p.npz")
+    prime, sums = int(saved["prime"]), []
+    for vectors, weights in (saved["factor0"], saved["weights"]), (saved["twin0"], saved["twin_weights"]):
+        terms = rank_one_terms([vectors] * 6, prime)
+        sums.append(flint_matrix(weights[None, :], prime) * flint_matrix(terms, prime))
+    assert sums[0] == sums[1]
+
+
+def test_points_never_replace_a_file_of_another_kind(tmp_path, capsys):
+    (tmp_path / "thesis.tex").write_text("Chapter 1")
+    assert main(["generic", "4x4x4", "--rank", "5", "--points", str(tmp_path / "thesis.tex")]) == 2
+    assert ".npz" in capsys.readouterr().err
+    assert (tmp_path / "thesis.tex").read_text() == "Chapter 1"
+
+
+def test_a_long_computation_first_says_what_theorems_give(monkeypatch, capsys):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search, "prove", interrupted)
+    assert main(["generic", "500^3", "--rank", "83444", "--json"]) == 130
+    printed = capsys.readouterr()
+    theorems, step, *_ = printed.err.splitlines()
+    assert theorems.startswith("By theorems, 500x500x500: unique up to rank 83443; not settled at 83444;")
+    assert ("Algorithm 3.1 at rank 83444" in step, printed.out) == (True, "")
+
+
+def test_a_search_that_outlasts_its_estimate_reports_its_progress(monkeypatch, capsys):
+    prove, reported = search.prove, []
+
+    def slow(*arguments, **options):
+        for _ in range(3000):
+            reported.append(capsys.readouterr().err)
+            if "".join(reported).count("Algorithm 3.1 at rank 9 of 5x5x5") >= 2:
+                break
+            time.sleep(0.01)
+        return prove(*arguments, **options)
+
+    monkeypatch.setattr(search, "prove", slow)
+    monkeypatch.setattr(generic_text, "_SILENT_SECONDS", 0.05)
+    monkeypatch.setattr(generic_text, "_SECONDS_BETWEEN_REPORTS", 0.05)
+    assert main(["generic", "5x5x5"]) == 0
+    assert "".join(reported).startswith("By theorems, 5x5x5: unique up to rank")
+    assert "".join(reported).count("Algorithm 3.1") >= 2
 
 
 def test_an_answer_without_a_certificate_writes_no_points(tmp_path, capsys):
@@ -181,6 +237,7 @@ def test_the_public_names():
         "fit",
         "generic",
         "generic_rank",
+        "polynomial_map",
         "read",
         "workflow_root",
     ]

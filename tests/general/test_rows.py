@@ -40,6 +40,7 @@ def test_each_kind_of_ordinary_shape_gets_its_row(ordinary):
     assert rows["3x3x3"] == "5,4,3,true,cited,counted,4,26,settled,computed,computed"
     assert rows["4x4x3"] == "6,6,4,true,computed,exception,5,44,settled,computed,computed"
     assert rows["4x4x4"] == "7,7,5,true,computed,exception,,,settled,,computed"
+    assert rows["6x6x3"] == "9,9,7,true,computed,twins,,,settled,,computed"
     assert rows["6x4x4"] == "8,8,7,true,computed,twins,,,settled,,computed"
     assert rows["5x4x3"] == "6,6,6,true,computed,counted,,,settled,,computed"
     assert rows["5x3x3"] == "5,5,4,true,computed,boundary,,,settled,,computed"
@@ -71,6 +72,12 @@ def test_a_stored_test_without_further_points_serves_the_theorem_but_not_the_ran
     stored = changed(THEOREM, ordinary, "5x5x5", "hessian", further_kernel_dims=()).found
     assert (THEOREM.prove(shapes, stored=stored, keep=new.append).unexplained, new) == ([], [])
     assert (RANKS.prove(shapes, stored=stored, keep=new.append).unexplained, len(new)) == ([], 1)
+
+
+def test_a_stored_failure_to_find_twins_does_not_end_the_search(ordinary):
+    stored, new = changed(RANKS, ordinary, "6x4x4", "twins", kernel_dim=None).found, []
+    tally = RANKS.prove([parse_shape("6x4x4")], stored=stored, keep=new.append)
+    assert (tally.unexplained, [each.kind for each in new]) == ([], ["twins"])
 
 
 @pytest.mark.parametrize(
@@ -110,7 +117,7 @@ def test_each_kind_of_symmetric_shape_gets_its_row():
     shown = "status", "highest_identifiable_rank", "generic_rank", "next_rank", "implied_by"
     assert cells(rows["S3(3)"], *shown) == "proved,3,4,counted,"
     assert cells(rows["S4(3)"], *shown, "secant_dimensions") == "exception,4,6,defective,,14"
-    assert cells(rows["S3(6)"], *shown, "low_hessian_ranks") == "exception,8,10,exception,,9"
+    assert cells(rows["S3(6)"], *shown, "low_hessian_ranks") == "exception,8,10,twins,,9"
     assert cells(rows["S2(3)x10"], *shown) == "unbalanced,4,6,boundary,S2(3)x4"
     assert cells(rows["S2(3)xS2(3)"], "family", "defective_ranks") == "S2(n)xS2(3),7 8"
     for status, name in ("exception", "exceptions"), ("proved", "proved"), ("unbalanced", "unbalanced"):

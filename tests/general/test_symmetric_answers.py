@@ -75,19 +75,23 @@ def dense_dimensions(shape, ranks):
         ("S2(10)x5", 20, NO, "counted", 275),
         ("S2(4)x5", 6, NO, "computed", 47),
         ("S3(5)", 7, NO, "computed", 34),
-        ("S3(6)", 9, NO, "cited", 54),
+        ("S3(6)", 9, NO, "computed", 54),
         ("S5(3)", 7, YES, None, 21),
         ("S7(3)", 12, NO, "cited", 36),
-        ("S2(7)x3", 9, OPEN, None, 81),
-        ("S2(5)x2x2", 8, OPEN, None, 56),
+        ("S2(7)x3", 9, NO, "computed", 81),
+        ("S2(1001)x3", 1499, YES, "derived", 1499 * 1003),
+        ("S2(1001)x3", 1500, NO, "derived", 1500 * 1003),
+        ("S2(2000)x2x2", 3998, NO, "derived", 3998 * 2002),
+        ("S2(2000)xS2(3)", 5997, NO, "derived", 5997 * 2002),
+        ("S2(5)x2x2", 8, NO, "computed", 56),
         ("S2(5)x2x2", 9, NO, "counted", 59),
-        ("S2(3)x9", 4, YES, "cited", 44),
-        ("S2(3)x20", 5, NO, "cited", 105),
+        ("S2(3)x9", 4, YES, "derived", 44),
+        ("S2(3)x20", 5, NO, "derived", 105),
         ("S2(4)x30", 6, YES, "computed", 198),
-        ("S2(4)x30", 7, NO, "cited", 231),
+        ("S2(4)x30", 7, NO, "derived", 231),
         ("S2(6)", 2, NO, "counted", 11),
         ("S2(3)^12", 50, YES, "computed", 1250),
-        ("S2(1000)x1000", 240_000, YES, "cited", 479_760_000),
+        ("S2(1000)x1000", 240_000, YES, "derived", 479_760_000),
         ("S2(1000)x1000", 250_000, OPEN, None, None),
         ("S9(1000)", 10**17, YES, "cited", 10**20),
         ("S3(100)xS3(100)", 10**8, YES, "cited", 199 * 10**8),
@@ -154,14 +158,15 @@ def test_a_row_is_unexplained_without_each_of_its_certificates_or_outside_its_fa
     assert (row.status, row.highest_identifiable_rank, row.next_rank, row.generic_rank) == (
         "exception",
         "8",
-        "open",
+        "twins",
         "12",
     )
-    assert (row.defective_ranks, row.low_hessian_ranks, len(found)) == ("10 11", "9", 3)
+    assert (row.defective_ranks, row.low_hessian_ranks, len(found)) == ("10 11", "9", 4)
     for place, each in enumerate(found):
         others = found[:place] + found[place + 1 :]
-        assert summarise(shape, others).status == "unexplained"
-        if each.conormal_dim:
+        without = summarise(shape, others)
+        assert (without.next_rank == "open") if each.twins else (without.status == "unexplained")
+        if each.kind == "defect":
             for change in (-1, 1):
                 wrong = replace(each, conormal_dim=each.conormal_dim + change)
                 assert summarise(shape, [*others, wrong]).status == "unexplained"
@@ -176,8 +181,9 @@ def test_a_row_is_unexplained_without_each_of_its_certificates_or_outside_its_fa
         ("S2(4)x5", 5, "defective"),
         ("S4(3)", 4, "defective"),
         ("S2(4)x7", 6, "boundary"),
-        ("S3(6)", 8, "exception"),
-        ("S2(7)x3", 8, "open"),
+        ("S3(6)", 8, "twins"),
+        ("S7(3)", 11, "exception"),
+        ("S2(7)x3", 8, "twins"),
     ],
 )
 def test_a_row_says_why_the_next_rank_is_not_identifiable(name, highest, next_rank):
@@ -185,7 +191,7 @@ def test_a_row_says_why_the_next_rank_is_not_identifiable(name, highest, next_ra
     assert (row.highest_identifiable_rank, row.next_rank, row.complete) == (
         str(highest),
         next_rank,
-        "false" if next_rank == "open" else "true",
+        "true",
     )
 
 

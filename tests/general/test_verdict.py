@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import tensorid
 from tensorid.proofs.general import effort, families, search
 from tensorid.proofs.general.literature import kruskal_reach
 from tensorid.proofs.general.planner import plans
+from tensorid.proofs.general.verdict import answer
 from tensorid.proofs.varieties.enumeration import enumerate_shapes
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.products import tangent_matrix
@@ -32,12 +34,12 @@ YES, NO = "identifiable", "not_identifiable"
         ("4x4x4", 6, NO, "cited", 5),
         ("4x4x4", 5, YES, "computed", 5),
         ("4x4x3", 5, NO, "computed", 4),
-        ("6x6x3", 8, NO, "cited", 7),
+        ("6x6x3", 8, NO, "computed", 7),
         ("2^5", 5, NO, "cited", 4),
         ("2^4", 3, NO, "computed", 2),
         ("100x100x2x2", 199, NO, "computed", 198),
-        ("5000x5000x2x2", 9999, NO, "cited", 9859),
-        ("10001x10001x3", 14_778, YES, "cited", 14_778),
+        ("5000x5000x2x2", 9999, NO, "cited", 9997),
+        ("10001x10001x3", 14_778, YES, "derived", 14_999),
         ("2x2x2", 2, YES, "cited", 2),
         ("9x9x2", 9, YES, "cited", 9),
         ("5x4x3", 6, YES, "computed", 6),
@@ -50,16 +52,16 @@ YES, NO = "identifiable", "not_identifiable"
         ("30x4x2", 4, YES, "cited", 4),
         ("30x4x2", 5, NO, "cited", 4),
         ("5000x5000x2", 4999, YES, "cited", 5000),
-        ("1000^3", 100_000, YES, "cited", 333_514),
-        ("1000^3", 333_515, "inconclusive", None, 333_514),
-        ("1000^3", 333_556, NO, "counted", 333_514),
-        ("300x200x100x50", 463_355, YES, "cited", 463_355),
-        ("300x200x100x50", None, "inconclusive", None, 463_355),
+        ("1000^3", 100_000, YES, "derived", 333_554),
+        ("1000^3", 333_555, "inconclusive", None, 333_554),
+        ("1000^3", 333_556, NO, "counted", 333_554),
+        ("300x200x100x50", 463_677, YES, "derived", 463_677),
+        ("300x200x100x50", None, "inconclusive", None, 463_677),
         ("2^31", 2**26, "inconclusive", None, 2**26 - 1),
         ("2^31", None, YES, "cited", 2**26 - 1),
         ("10000000x1000x1000", 998_001, YES, "cited", 998_001),
         ("10000000x1000x1000", 998_002, NO, "cited", 998_001),
-        ("999999999999^1000", 10**18 - 1, YES, "cited", 10**18 - 1),
+        ("999999999999^1000", 10**18 - 1, YES, "derived", 10**18 - 1),
     ],
 )
 def test_verdicts(shape, rank, verdict, basis, highest):
@@ -94,22 +96,23 @@ def test_verdicts_are_monotone_in_the_rank_and_match_the_highest_rank():
 def test_dense_ranks_confirm_the_secant_dimension_and_the_generic_rank_of_every_small_shape():
     prime, random = 1048573, np.random.default_rng(0)
     for shape in [*map(Shape.of, [(1,), (5,), (4, 3), (6, 6)]), *enumerate_shapes(200)]:
-        answer = tensorid.generic_rank(shape.dims or (1,))
-        ranks = range(1, answer.generic_rank + 2)
-        tangents = tangent_matrix([random.integers(1, prime, (n, ranks[-1])) for n in answer.shape], prime)
+        found = tensorid.generic_rank(shape.dims or (1,))
+        ranks = range(1, found.generic_rank + 2)
+        tangents = tangent_matrix([random.integers(1, prime, (n, ranks[-1])) for n in found.shape], prime)
         echelon, total = flint_matrix(tangents, prime).rref()
         columns = iter(range(tangents.shape[1]))
         pivots = [next(column for column in columns if echelon[row, column] != 0) for row in range(total)]
         dense = np.searchsorted(pivots, [rank * (shape.dimension + 1) for rank in ranks]).tolist()
-        assert [tensorid.generic(answer.shape, rank).secant_dimension for rank in ranks] == dense, shape
-        assert dense.index(shape.size) + 1 == answer.at_least == answer.at_most == answer.generic_rank
+        assert [tensorid.generic(found.shape, rank).secant_dimension for rank in ranks] == dense, shape
+        assert dense.index(shape.size) + 1 == found.at_least == found.at_most == found.generic_rank
 
 
 @pytest.mark.parametrize(
     ("shape", "rank", "dimension"),
     [
         ("1000^3", 332_000, 332_000 * 2998),
-        ("1000^3", 333_555, None),
+        ("1000^3", 333_555, 333_555 * 2998),
+        ("20000x200x150", 29_486, None),
         ("1000^3", 333_556, 10**9),
         ("2^40", 2**40 // 41, 2**40 // 41 * 41),
         ("10000000x1000x1000", 999_000, 999_000 * (11_000_000 - 999_000)),
@@ -127,16 +130,18 @@ def test_a_cited_answer_loads_no_array_library_and_so_builds_no_matrix():
         assert main(["generic", "1000x1000x1000", "--rank", "332000"]) == 0
         assert main(["generic", "2^60", "--rank", str(10**15)]) == 0
         assert main(["generic", "438x6x11"]) == 1
-        assert main(["generic-rank", "1000x900x800"]) == 3
+        assert main(["generic-rank", "1000x900x800"]) == 0
+        assert main(["generic-rank", "30000x300x300"]) == 3
+        assert main(["generic", "S2(1001)x3"]) == 1
         assert not {"numba", "numpy"} & set(sys.modules)
     """
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
 
 
 def test_a_question_in_the_gap_gets_the_bounds_and_a_cost():
-    reason = tensorid.generic("300x200x100x50", 463_400).reason
+    reason = tensorid.generic("300x200x100x50", 463_678).reason
     for phrase in (
-        "up to rank 463355",
+        "up to rank 463677",
         "from rank 463679",
         "GB of memory",
         "minutes on one core",
@@ -149,7 +154,7 @@ def test_a_theorem_stands_in_only_where_no_certificate_fits(monkeypatch):
     assert tensorid.generic("1000^3", 1000).basis == "computed"
     for module in (search, plans):
         monkeypatch.setattr(module, "MEMORY_LIMIT", 1000)
-    assert tensorid.generic("1000^3", 1000).basis == "cited"
+    assert tensorid.generic("1000^3", 1000).basis == "derived"
     assert tensorid.generic("30^3").verdict == "inconclusive"
 
 
@@ -213,3 +218,25 @@ def test_a_failed_computation_is_inconclusive(monkeypatch):
 def test_refusals(arguments, cause):
     with pytest.raises(tensorid.InputError, match=cause):
         tensorid.generic(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("shape", "rank", "options", "runs"),
+    [
+        ("500^3", 83_444, {}, True),
+        ("500^3", None, {}, False),
+        ("400^3", None, {}, True),
+        ("500^3", 83_443, {}, False),
+        ("300x200x100x50", 463_678, {}, False),
+        ("300x200x100x50", 463_678, {"as_given": True}, True),
+    ],
+)
+def test_a_computation_starts_if_it_is_needed_and_within_its_budget(shape, rank, options, runs):
+    class StartedError(Exception):
+        pass
+
+    def watch(*_):
+        raise StartedError
+
+    with pytest.raises(StartedError) if runs else nullcontext():
+        answer(parse_shape(shape), rank, watch=watch, **options)

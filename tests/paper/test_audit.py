@@ -6,7 +6,6 @@ import shutil
 import pytest
 from paper.saving import save
 
-from tensorid import check
 from tensorid.pipeline.audit.paper import audit_paper, audited_files
 from tensorid.pipeline.paper.evidence import Sampling
 from tensorid.pipeline.paper.tables import TABLE1, TABLE2
@@ -49,18 +48,18 @@ def forge(path, question, **fields):
 
 def test_honest_results_pass(tables, computed_examples):
     shutil.copytree(computed_examples, tables, dirs_exist_ok=True)
-    assert audit_paper(tables, check) == []
+    assert audit_paper(tables) == []
     assert {"table1.csv", "table2.csv", "examples.json", "weakly_defective.json"} < set(audited_files(tables))
 
 
 def test_an_empty_directory_has_nothing_checked(tmp_path):
-    assert audit_paper(tmp_path, check) == audited_files(tmp_path) == []
+    assert audit_paper(tmp_path) == audited_files(tmp_path) == []
 
 
 @pytest.mark.parametrize("name", ["table1.csv", "flattenings.csv", "evidence/table2.jsonl"])
 def test_a_partly_missing_target_is_a_problem(tables, name):
     (tables / name).unlink()
-    assert [problem.split(": ")[0] for problem in audit_paper(tables, check)] == [str(tables / name)]
+    assert [problem.split(": ")[0] for problem in audit_paper(tables)] == [str(tables / name)]
 
 
 @pytest.mark.parametrize(
@@ -78,7 +77,7 @@ def test_a_partly_missing_target_is_a_problem(tables, name):
 )
 def test_a_changed_line_is_named(tables, name, old, new):
     place = edit(tables / name, old, new)
-    assert audit_paper(tables, check)[0].startswith(place)
+    assert audit_paper(tables)[0].startswith(place)
 
 
 DEFICIENT = {"rows": [5, 6], "order": 4, "columns": 8}
@@ -109,7 +108,7 @@ CERTIFIED = {"shape": [6, 6, 5], "rank": 11}
 )
 def test_forged_evidence_is_named(tables, table, question, fields):
     place = forge(tables / "evidence" / f"{table}.jsonl", question, **fields)
-    assert audit_paper(tables, check)[0].startswith(place)
+    assert audit_paper(tables)[0].startswith(place)
 
 
 def test_dropped_repeated_and_idle_evidence(tables):
@@ -122,7 +121,7 @@ def test_dropped_repeated_and_idle_evidence(tables):
         ([first] * 30_000, ": larger than the limit"),
     ]:
         path.write_text("".join(lines))
-        (problem,) = audit_paper(tables, check)
+        (problem,) = audit_paper(tables)
         assert problem.startswith(f"{path}{complaint}")
 
 
@@ -132,16 +131,16 @@ def test_dropped_repeated_and_idle_evidence(tables):
         ("examples.json", '"inconclusive"', '"unique"', "example.result.verdict"),
         ("examples.json", '"smooth": false', '"smooth": true', "example.steps.smooth"),
         ("examples.json", '"condition_number": ', '"condition_number": 9', "condition_number"),
-        ("examples.json", "{", "", "not a list of examples"),
+        ("examples.json", "{", "", "not a JSON object"),
         ("evidence/examples/1/5x5x5-rank-7.yaml", "[1, 4,", "[1, 3,", "example.sha256"),
-        ("weakly_defective.json", '"hessian_rank": 10', '"hessian_rank": 12', "weakly_defective.json:15:"),
+        ("weakly_defective.json", '"hessian_rank": 10', '"hessian_rank": 12', "members.1.hessian_rank"),
     ],
 )
 def test_a_changed_example_is_named(examples, name, old, new, complaint):
     edit(examples / name, old, new)
-    assert complaint in audit_paper(examples, check)[0]
+    assert complaint in audit_paper(examples)[0]
 
 
 def test_an_example_needs_its_copy(examples):
     shutil.rmtree(examples / "evidence/examples/2")
-    assert "examples.json:1: lists" in audit_paper(examples, check)[0]
+    assert "examples.json:1: lists" in audit_paper(examples)[0]

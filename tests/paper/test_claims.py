@@ -116,14 +116,14 @@ def test_the_audit_derives_the_comparison_again(results, config, monkeypatch):
         monkeypatch.setattr(f"tensorid.pipeline.audit.paper.{check}", lambda *_: [])
     (results / "claims.json").write_text(compare(results, config / "printed"), encoding="utf-8")
     (results / "weakly_defective.csv").write_text(weakly_defective_rows(results / "cases.csv"))
-    assert audit_paper(results, check) == []
+    assert audit_paper(results) == []
 
     edit(results / "weakly_defective.csv", "8x3x3x2,144,11", "8x3x3x2,144,12")
     edit(results / "table1.csv", "\n8,9,12,", "\n8,9,13,")
-    problems = audit_paper(results, check)
+    problems = audit_paper(results)
     assert problems[0].startswith(f"{results}/weakly_defective.csv:2: ")
-    assert problems[1].startswith(f"{results}/claims.json:4: ")
+    assert problems[1].startswith(f"{results}/claims.json: ")
     assert "not (8, 9)" in problems[-1]
 
     (results / "summary.json").write_text("[]")
-    assert "claims.json: cannot be checked" in audit_paper(results, check)[-1]
+    assert "claims.json: cannot be checked" in audit_paper(results)[-1]

@@ -6,8 +6,7 @@ import pytest
 from paper.saving import save
 
 import tensorid
-from tensorid import check
-from tensorid.pipeline.audit.examples import audit_examples
+from tensorid.pipeline.audit.paper import audit_examples
 from tensorid.pipeline.paper.examples import check_examples, find_examples
 from tensorid.reading.formats import read_decomposition
 
@@ -30,7 +29,7 @@ def local(tmp_path):
 def run(local):
     results = local.parent / "results"
     save(results, check_examples(find_examples(local.parent / "none", local)))
-    assert list(audit_examples(results, check)) == []
+    assert list(audit_examples(results)) == []
     return read(results)
 
 

@@ -4,8 +4,7 @@ import json
 
 import pytest
 
-from tensorid import check
-from tensorid.pipeline.audit import examples, paper
+from tensorid.pipeline.audit import paper
 from tensorid.pipeline.audit.directory import audit
 
 SMOOTH, SINGULAR, SHARED, TABLES, DEFECTIVE = range(5)
@@ -19,7 +18,7 @@ def edit(path, change):
 
 def example_problems(released, number, **fields):
     edit(released / "results/examples.json", lambda each: each["examples"][number]["result"].update(fields))
-    return list(examples.audit_examples(released / "results", check))
+    return list(paper.audit_examples(released / "results"))
 
 
 @pytest.mark.parametrize(
@@ -64,13 +63,13 @@ def test_a_false_fact_about_an_example_fails(released, number, fields, named):
 def test_a_false_fact_fails_the_whole_audit(released, monkeypatch):
     monkeypatch.setattr(paper, "_check_product", lambda *_: ())
     edit(released / "results/examples.json", lambda each: each["examples"][TABLES].update(rank=3))
-    (problem,) = audit(released / "results", check=check).problems
+    (problem,) = audit(released / "results").problems
     assert "'example.rank' is 3" in problem
 
 
 def test_an_example_without_its_verdict_fails(released):
     edit(released / "results/examples.json", lambda each: each["examples"][SMOOTH].pop("result"))
-    assert "'example.result' is missing" in next(examples.audit_examples(released / "results", check))
+    assert "'example.result' is missing" in next(paper.audit_examples(released / "results"))
 
 
 def test_claims_may_be_reworded_or_fewer_but_not_false(released):
@@ -89,7 +88,7 @@ def test_claims_may_be_reworded_or_fewer_but_not_false(released):
 def test_a_table_may_lack_its_last_columns_but_no_others(tmp_path):
     def problems(text):
         (tmp_path / "table.csv").write_text(text)
-        return len(list(paper._differences(tmp_path / "table.csv", "a,b,c\n1,2,3\n")))
+        return len(list(paper.file_differences(tmp_path / "table.csv", "a,b,c\n1,2,3\n")))
 
     assert [problems(text) for text in ("a,b\n1,2\n", "a,b\n1,3\n", "a,c\n1,3\n", "a,b\n", "")] == [
         0,
@@ -111,13 +110,11 @@ def test_a_table_may_lack_its_last_columns_but_no_others(tmp_path):
 )
 def test_a_longer_list_or_a_lost_fact_fails(released, change, named):
     edit(released / "results/examples.json", lambda each: change(each["examples"][SMOOTH]))
-    assert named in next(examples.audit_examples(released / "results", check))
+    assert named in next(paper.audit_examples(released / "results"))
 
 
 def test_a_figure_may_differ_only_in_its_last_digits():
-    found = [
-        len(list(examples._differences({"size": size}, {"size": 0.5}, "term"))) for size in (0.50001, 0.51)
-    ]
+    found = [len(list(paper.differences({"size": size}, {"size": 0.5}, "term"))) for size in (0.50001, 0.51)]
     assert found == [0, 1]
 
 

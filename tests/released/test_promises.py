@@ -6,7 +6,6 @@ from pathlib import Path
 
 from workflow.runs import TENSORID, execute
 
-from tensorid import check
 from tensorid.pipeline.audit.directory import audit
 
 CALLS = [sys.executable, str(Path(__file__).with_name("calls.py")), "results"]
@@ -14,7 +13,7 @@ CACHES = "certificates/*.jsonl", "failures/*.jsonl", "cache/table*.jsonl", "cach
 
 
 def test_the_stored_results_pass_the_audit(released):
-    result = audit(released / "results", check=check)
+    result = audit(released / "results")
     assert (result.problems, result.passed, result.certificates) == ([], True, 71)
     assert {"cases.csv", "table1.csv", "table2.csv", "examples.json", "claims.json"} < set(result.files)
 

@@ -1,14 +1,13 @@
 """`tensorid audit`."""
 
 import argparse
-import gc
 import json
 import re
 import sys
 from pathlib import Path
 
 from tensorid.errors import InputError
-from tensorid.proofs.varieties.parsing import parse_shape, whole_number
+from tensorid.proofs.varieties.parsing import parse_shape, parse_skew, whole_number
 from tensorid.support import printable, workflow_root
 
 
@@ -37,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     for parts in args.shape:
         if len(parts) > 1 and Path(parts[-1]).is_dir() and not parts[-1].isdigit():
             args.directory = Path(parts.pop())  # as in: audit --shape 5 5 5 results
-    shapes = [parse_shape(" ".join(parts)) for parts in args.shape]
+    shapes = [parse_skew(text) or parse_shape(text) for text in map(" ".join, args.shape)]
     if args.seed is not None and args.sample is None:
         raise InputError("--seed chooses a sample, so it needs --sample")
     if shapes and args.sizes is not None:
@@ -45,65 +44,27 @@ def run(args: argparse.Namespace) -> int:
     sizes = None if args.sizes is None else _sizes(args.sizes)
     sample = None if args.sample is None else whole_number(args.sample, "--sample")
     cores = available_cores() if args.cores is None else whole_number(args.cores, "--cores")
-    gc.disable()  # it would walk the many certificates again and again, and they hold no cycles
+    fallbacks = [] if args.directory else [workflow_root() / "results" / "published"]
+    directory = args.directory or Path("results")
     try:
         result = audit(
-            args.directory or Path("results"),
-            *(shapes, sample, args.seed, args.dense, cores),
-            check=_check,
-            sizes=sizes,
-            fallbacks=[] if args.directory else [workflow_root() / "results" / "published"],
+            directory, shapes, sample, args.seed, args.dense, cores, sizes=sizes, fallbacks=fallbacks
         )
     except KeyboardInterrupt:
         print("AUDIT INTERRUPTED: nothing is established.", file=sys.stderr if args.json else sys.stdout)
         raise
-    finally:
-        gc.enable()
-
     if args.json:
-        report = {
-            "verdict": "passed" if result.passed else "failed",
-            "reason": words.verdict(result),
-            **{name: getattr(result, name) for name in _REPORTED},
-        }
-        print(json.dumps(report))
+        print(json.dumps(words.as_json(result)))
     else:
-        lines = [*filter(None, map(words.standing, shapes))]
-        for entry in result.shown:
-            lines += words.certificate_in_words(entry).splitlines()
-        lines += [f"Compared with the evidence: {', '.join(result.files)}"] if result.files else []
-        lines += [f"Not checked: {', '.join(result.not_checked)}"] if result.not_checked else []
-        print(*map(printable, [*lines, *result.problems, words.verdict(result)]), sep="\n")
+        print(*map(printable, words.as_lines(result, shapes)), sep="\n")
     return 0 if result.passed else 1
 
 
 def _sizes(text: str) -> range:
-    from tensorid.pipeline.audit.coverage import EVERY_SIZE
+    from tensorid.pipeline.audit.stored import EVERY_SIZE
 
     if match := re.fullmatch("([0-9]{1,18})-([0-9]{1,18})?", text):
         sizes = range(int(match[1]), int(match[2]) + 1 if match[2] else EVERY_SIZE.stop)
         if sizes and sizes.start:
             return sizes
     raise InputError(f"--sizes takes a range of sizes such as 100001-110000, not {text!r:.40}")
-
-
-def _check(model: object) -> object:
-    """`tensorid.check`, which is loaded only if there are examples to audit."""
-    from tensorid.analysis.check import check
-
-    return check(model)
-
-
-_REPORTED = (
-    "replayed",
-    "certificates",
-    "max_size",
-    "ranks_max_size",
-    "dense",
-    "sample_seed",
-    "files",
-    "problems",
-    "symmetric_max_size",
-    "min_size",
-    "not_checked",
-)

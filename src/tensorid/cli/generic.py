@@ -106,13 +106,15 @@ def _answer_skew(args: argparse.Namespace, shape: Skew) -> tuple[GenericResult, 
 def _save_points(path: Path, certificate: "Certificate") -> None:
     import numpy as np
 
-    from tensorid.proofs.certificates import decompositions
+    from tensorid.proofs.certificates import decompositions, term_weights
 
     arrays = {
         f"{prefix}{mode}": factor
         for prefix, factors in zip(("factor", "twin"), decompositions(certificate), strict=False)
         for mode, factor in enumerate(factors)
     }
+    if certificate.twins:
+        arrays["weights"], arrays["twin_weights"] = term_weights(certificate)
     if certificate.degrees and not certificate.variety:
         arrays["degrees"] = np.array(certificate.degrees)
     buffer = io.BytesIO()

@@ -1,167 +1,220 @@
-"""The audit of a directory, from its parts."""
+"""The audit of a directory: compare every claim with the stored lines, and then replay the lines."""
 
 import secrets
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
+
+from joblib import Parallel, delayed
 
 from tensorid.errors import InputError
-from tensorid.pipeline.audit import workers
-from tensorid.pipeline.audit.chosen import look_up
-from tensorid.pipeline.audit.claims import Claim, claims_of
-from tensorid.pipeline.audit.coverage import EVERY_SIZE, added
-from tensorid.pipeline.audit.evidence import Entry, Store
-from tensorid.pipeline.audit.findings import Audit
-from tensorid.pipeline.audit.identifiability import IDENTIFIABILITY
-from tensorid.pipeline.audit.ranks import RANKS
-from tensorid.pipeline.audit.sample import Sample
-from tensorid.pipeline.audit.scan import scans
-from tensorid.pipeline.audit.shelves import common
-from tensorid.pipeline.audit.sweeps import Sweep, sweeps_in
-from tensorid.pipeline.audit.symmetric import SYMMETRIC
+from tensorid.pipeline.audit import stored
+from tensorid.pipeline.audit.comparison import count_problems, look_up, scan
+from tensorid.pipeline.audit.replays import Sample, Workload, replay_all
+from tensorid.pipeline.audit.stored import EVERY_SIZE, Claim, Entry, Holding, common, holdings_in
+from tensorid.pipeline.sweep.tables import add_counts
 from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.skew import Skew
 
 PUBLISHED = "published"
+SIZES_IN_A_PIECE = 10000
+"""A store is read in pieces, on all cores. Its files end at multiples of this."""
+
+_MOST_READERS = 16
+"""Each holds up to some 250 MB, and together they keep to the limit on memory."""
+_SECONDS_BETWEEN_REPORTS = 5.0
+_Item = TypeVar("_Item")
+
+
+@dataclass
+class Audit:
+    """What was checked, and what was wrong. It has passed only if something was recomputed."""
+
+    dense: bool
+    sample_seed: int | None = None
+    covered: dict[str, int] = field(default_factory=dict)
+    """For each sweep that is claimed, the size up to which every shape was looked for."""
+    min_size: int = 1
+    """The size from which shapes were looked for."""
+    certificates: int = 0
+    replayed: int = 0
+    shown: list[Entry] = field(default_factory=list)
+    """The replayed certificates of chosen shapes."""
+    files: list[str] = field(default_factory=list)
+    not_checked: list[str] = field(default_factory=list)
+    """The files and folders of the directory that hold claims which this audit left aside."""
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.replayed or self.files) and not self.problems
 
 
 def audit(
     directory: Path,
-    shapes: Sequence[Shape] = (),
+    shapes: Sequence[Shape | Skew] = (),
     sample: int | None = None,
     seed: int | None = None,
     dense: bool = False,
     cores: int = 1,
     *,
-    check: Callable[[Any], Any],
     sizes: range | None = None,
     fallbacks: Sequence[Path] = (),
 ) -> Audit:
     """Audit everything, or the given shapes, or the given sizes. A sample cuts down the replays alone.
 
-    `check` is `tensorid.check`, with which the examples are checked again. A shape of which the directory
-    says nothing is looked for in its published/ folder, and then in the `fallbacks`.
+    A shape of which the directory says nothing is looked for in its published/ folder, and then in the
+    `fallbacks`.
     """
     if not (directory.is_dir() or (shapes and fallbacks)):
         raise InputError(f"{directory} is not a directory")
-    work = _Work(directory, Audit(dense), sample, seed, cores)
+    draw = None if sample is None else Sample(sample, secrets.randbelow(10**12) if seed is None else seed)
+    auditor = _Auditor(directory, Audit(dense, draw.seed if draw else None), draw, cores)
     if shapes:
-        work.audit_shapes(shapes, [directory, directory / PUBLISHED, *fallbacks])
-        work.replay(show=True)
-        return work.result
+        auditor.audit_shapes(shapes, [directory, directory / PUBLISHED, *fallbacks])
+        return auditor.result
 
     from tensorid.pipeline.audit.paper import audit_paper, audited_files
 
-    result, sweeps, paper_files = work.result, sweeps_in(directory), audited_files(directory)
-    in_full = sample is None and sizes is None
-    if not (sweeps or (in_full and paper_files)):
-        published = f", or audit {directory / PUBLISHED}" * (directory / PUBLISHED).is_dir()
-        raise InputError(f"{directory} holds no sweep to audit: start one with `tensorid run`{published}")
-    work.audit_sweeps(sweeps, sizes or EVERY_SIZE)
-    if sweeps and not (result.certificates or result.problems):
+    result, holdings, paper_files = auditor.result, holdings_in(directory), audited_files(directory)
+    in_full, has_store = sample is None and sizes is None, (directory / PUBLISHED).is_dir()
+    if not (holdings or (in_full and paper_files)):
+        other = f", or audit {directory / PUBLISHED}" if has_store else ""
+        raise InputError(f"{directory} holds no sweep to audit: start one with `tensorid run`{other}")
+    auditor.audit_sweeps(holdings, sizes or EVERY_SIZE)
+    if holdings and not (result.certificates or result.problems):
         raise InputError(f"{directory} claims no balanced shape of these sizes")
-    work.replay()
     if in_full:
-        result.problems += audit_paper(directory, check)
+        result.problems += audit_paper(directory)
         result.files += paper_files
     else:
         result.not_checked += paper_files
-    result.not_checked += [f"{PUBLISHED}/"] * (directory / PUBLISHED).is_dir()
+    if has_store:
+        result.not_checked.append(f"{PUBLISHED}/")
     return result
 
 
-class _Work:
-    """An audit under way: the claims are compared first, and the certificates gathered for their replays."""
+class _Auditor:
+    """An audit under way."""
 
-    def __init__(
-        self, directory: Path, result: Audit, sample: int | None, seed: int | None, cores: int
-    ) -> None:
-        self.result, self._directory, self._cores, self._sample = result, directory, cores, None
-        if sample is not None:
-            result.sample_seed = secrets.randbelow(10**12) if seed is None else seed
-            self._sample = Sample(sample, str(result.sample_seed))
-        self._proofs: list[Store | list[Entry]] = []
-        self._failures: list[Store | list[Entry]] = []
+    def __init__(self, directory: Path, result: Audit, sample: Sample | None, cores: int) -> None:
+        self.result, self._directory, self._sample, self._cores = result, directory, sample, cores
+        self._workload = Workload(result.dense)
 
-    def audit_shapes(self, shapes: Sequence[Shape], directories: list[Path]) -> None:
+    def audit_shapes(self, shapes: Sequence[Shape | Skew], directories: list[Path]) -> None:
         for shape in shapes:
             if shape.order < 3:
                 raise InputError(
                     f"{shape} is not covered by the theorem, which needs three modes above size 1"
                 )
-        left = list(dict.fromkeys(shapes))
-        for sweep in (sweep for directory in directories for sweep in sweeps_in(directory)):
-            asked = [shape for shape in left if bool(shape.degrees) == sweep.symmetric]
-            if asked and (chosen := look_up(sweep, asked)).shapes:
+        result, left, failures = self.result, list(dict.fromkeys(shapes)), []
+        holdings = [holding for directory in directories for holding in holdings_in(directory)]
+        for holding in holdings:
+            if left and (chosen := look_up(holding, left)).shapes:
                 left = [shape for shape in left if shape not in chosen.shapes]
-                self.result.problems += chosen.problems
-                self.result.files += self._names(chosen.tables)
-                self.result.certificates += len(chosen.proofs)
-                self._proofs.append(chosen.proofs)
-                self._failures.append(chosen.failures)
+                result.problems += chosen.problems
+                result.files += self._names(chosen.tables)
+                result.shown += chosen.proofs
+                failures += chosen.failures
         if left:
-            raise InputError(
-                f"there is no run in {directories[0]} that covers {left[0]}, and no published certificate "
-                f"was found for it; `tensorid generic '{left[0]}'` computes one"
-            )
+            raise InputError(_absence(left[0], directories[0], holdings))
+        result.certificates = len(result.shown)
         if self._sample:
-            for entry in chain(*self._proofs):
+            for entry in result.shown:
                 self._sample.offer(entry)
+            result.shown, failures = self._sample.drawn(), []
+        self._replay_these(result.shown, failures)
 
-    def audit_sweeps(self, sweeps: list[Sweep], sizes: range) -> None:
+    def audit_sweeps(self, holdings: list[Holding], sizes: range) -> None:
         result = self.result
-        claimed = [claims_of(sweep, result.problems, insist=True) for sweep in sweeps]
-        every = list(chain(*claimed))
+        claimed = [holding.claims(result.problems) for holding in holdings]
         if not result.problems:
-            _refuse_unclaimed(self._directory, sizes, every)
-        for sweep, claims in zip(sweeps, claimed, strict=True):
-            self._audit_sweep(sweep, claims, sizes)
+            _refuse_unclaimed(self._directory, sizes, list(chain(*claimed)))
+        for holding, claims in zip(holdings, claimed, strict=True):
+            self._compare(holding, claims, sizes)
+        parts = [
+            (claim.sweep.name, part) for claim in chain(*claimed) if (part := common(claim.sizes, sizes))
+        ]
+        result.min_size = min((part.start for _, part in parts), default=1)
+        for name, part in parts:
+            result.covered[name] = max(result.covered.get(name, 0), part[-1])
 
-        covered = [(claim.theorem, part) for claim in every if (part := common(claim.sizes, sizes))]
-        result.min_size = min((part.start for _, part in covered), default=1)
-        result.max_size, result.ranks_max_size, result.symmetric_max_size = (
-            max((part[-1] for each, part in covered if each == theorem), default=None)
-            for theorem in (IDENTIFIABILITY, RANKS, SYMMETRIC)
+        if self._sample:
+            self._replay_these(self._sample.drawn(), [])
+            return
+
+        def lines(folder: Path, are_proofs: bool) -> Iterator[Entry]:
+            for path in stored.files_in(folder, [sizes]):
+                yield from (entry for entry in stored.read(path, are_proofs, []) if entry.size in sizes)
+
+        proofs = chain.from_iterable(lines(holding.proofs, True) for holding in holdings)
+        failures = chain.from_iterable(lines(holding.failures, False) for holding in holdings)
+        self._replay(proofs, failures)
+
+    def _compare(self, holding: Holding, claims: list[Claim], sizes: range) -> None:
+        result, sample, pieces = self.result, self._sample, _pieces(holding, sizes)
+        problems, totals = holding.damage(sizes), [dict[str, int]() for _ in claims]
+        compared = [claim for claim in claims if common(claim.sizes, sizes) == claim.sizes]
+        tables: list[Path] = []
+        jobs = (
+            delayed(scan)(holding, claims, piece, sample and Sample(sample.size, sample.seed), result.dense)
+            for piece in pieces
         )
-
-    def _audit_sweep(self, sweep: Sweep, claims: list[Claim], sizes: range) -> None:
-        result, problems, walks = self.result, sweep.damage(sizes), []
-        for scan in scans(sweep, claims, sizes, self._sample, self._cores):
-            problems += scan.problems
-            walks.append(scan.walked)
-            result.certificates += scan.certificates
-            if self._sample and scan.sample:
-                self._sample.merge(scan.sample)
-                result.not_checked += self._names([sweep.failures] * scan.has_failures)
-            self._proofs += scan.to_replay[:1]
-            self._failures += scan.to_replay[1:]
-
-        compared = []
-        if len(finished := [walk for walk in walks if walk]) == len(walks):
-            for number, claim in enumerate(claims):
-                if common(claim.sizes, sizes) == claim.sizes:
-                    problems += claim.differences(added(walk.counts[number] for walk in finished))
-                    compared.append(claim.path)
-            compared += finished[0].tables
+        scans = Parallel(min(self._cores, len(pieces), _MOST_READERS), return_as="generator")(jobs)
+        for found in _reporting(scans, len(pieces), "ranges read"):
+            problems += found.problems
+            result.certificates += found.certificates
+            self._workload.count += found.workload.count
+            self._workload.peak = max(self._workload.peak, found.workload.peak)
+            for total, counts in zip(totals, found.counts, strict=True):
+                add_counts(total, counts)
+            compared, tables = (compared, found.tables) if found.is_finished else ([], [])
+            if sample and found.sample:
+                for entry in found.sample.candidates():
+                    sample.offer(entry)
+                result.not_checked += self._names([holding.failures] if found.has_failures else [])
+        for claim, total in zip(claims, totals, strict=True):
+            if claim in compared:
+                problems += count_problems(claim, total)
+        paths = [claim.path for claim in compared]
         result.problems += dict.fromkeys(problems)
-        result.files += self._names(compared)
-        result.not_checked += self._names(claim.path for claim in claims if claim.path not in compared)
+        result.files += self._names(paths + tables)
+        result.not_checked += self._names(claim.path for claim in claims if claim.path not in paths)
 
-    def replay(self, show: bool = False) -> None:
-        """A replay past the limit on memory is refused before any begins."""
-        result = self.result
-        proofs, failures = ([self._sample.drawn()], []) if self._sample else (self._proofs, self._failures)
-        peak = max((workers.memory(entry, result.dense) for entry in chain(*proofs, *failures)), default=0)
-        count = sum(map(len, [*proofs, *failures]))
-        result.problems += workers.replay_all(
-            chain(*proofs, *failures), count, peak, result.dense, self._cores
-        )
-        result.replayed, result.shown = sum(map(len, proofs)), list(chain(*proofs) if show else ())
+    def _replay_these(self, proofs: list[Entry], failures: list[Entry]) -> None:
+        for entry in proofs + failures:
+            self._workload.add(entry)
+        self._replay(proofs, failures)
+
+    def _replay(self, proofs: Iterable[Entry], failures: Iterable[Entry]) -> None:
+        def counted() -> Iterator[Entry]:
+            for entry in proofs:
+                self.result.replayed += 1
+                yield entry
+
+        outcomes = replay_all(chain(counted(), failures), self._workload, self._cores)
+        self.result.problems += filter(None, _reporting(outcomes, self._workload.count, "replayed"))
 
     def _names(self, paths: Iterable[Path]) -> Iterator[str]:
         for path in dict.fromkeys(paths):
-            inside = path.is_relative_to(self._directory)
-            yield (path.relative_to(self._directory) if inside else path).as_posix() + "/" * path.is_dir()
+            name = (
+                path.relative_to(self._directory) if path.is_relative_to(self._directory) else path
+            ).as_posix()
+            yield f"{name}/" if path.is_dir() else name
+
+
+def _pieces(holding: Holding, sizes: range) -> list[range]:
+    """Parts of the sizes that can be read apart. That needs a manifest, and no table."""
+    ranges = holding.manifest().ranges
+    if not ranges or any(map(holding.tables_of, holding.sweeps)):
+        return [sizes]
+    inner = common(range(ranges[0].first + 1, ranges[-1].last + 1), sizes[1:])
+    cuts = [size for size in range(1, inner.stop, SIZES_IN_A_PIECE) if size in inner]
+    return [range(*ends) for ends in pairwise([sizes.start, *cuts, sizes.stop])]
 
 
 def _refuse_unclaimed(directory: Path, sizes: range, claims: list[Claim]) -> None:
@@ -170,3 +223,30 @@ def _refuse_unclaimed(directory: Path, sizes: range, claims: list[Claim]) -> Non
         first, last = min(claim.sizes.start for claim in claims), max(claim.sizes[-1] for claim in claims)
         if not first <= sizes.start <= last or last + 1 < sizes.stop < EVERY_SIZE.stop:
             raise InputError(f"{directory} claims only the sizes {first:,} to {last:,}")
+
+
+def _absence(shape: Shape | Skew, directory: Path, holdings: list[Holding]) -> str:
+    """That nothing covers a shape, and what to do about it."""
+    bounds = {
+        holding.family: f"{holding.family} shapes up to size {ranges[-1].last:,}"
+        for holding in holdings
+        if (ranges := holding.manifest().ranges)
+    }
+    if bounds:
+        published = f"the published certificates are for {', '.join(bounds.values())}"
+    else:
+        published = (
+            "no published certificates are here: run this in the top folder of a clone of tensorid, or name "
+            "a folder of results"
+        )
+    return f"no run in {directory} covers {shape}, and {published}; `tensorid generic '{shape}'` computes it"
+
+
+def _reporting(items: Iterable[_Item], total: int, what: str) -> Iterator[_Item]:
+    """The items, with a line on standard error every few seconds."""
+    due = time.monotonic() + _SECONDS_BETWEEN_REPORTS
+    for done, item in enumerate(items, 1):
+        yield item
+        if done < total and time.monotonic() > due:
+            print(f"{what}: {done:,} of {total:,}", file=sys.stderr)
+            due = time.monotonic() + _SECONDS_BETWEEN_REPORTS

@@ -23,8 +23,6 @@ if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate
 
 MANIFEST = "manifest.json"
-SYMMETRIC_FOLDER = "symmetric"
-"""Inside a store of ordinary shapes, the store of symmetric ones."""
 
 FILE_NAME = re.compile(r"(?:certificates/)?(?:[a-z]+-)?([0-9]{6,})-([0-9]{6,})\.jsonl\.xz")
 _FORMAT = 2

@@ -129,8 +129,6 @@ def add_case(shape: Shape, found: Certificates, tally: Tally) -> None:
     if rank == top:
         status = "proved"
         counts["proved"] += 1
-        if exception:
-            tally.contradictions.append(f"{name} passed the test, but the literature proves that it cannot")
     elif exception and rank == top - 1:
         status = "exception"
         counts["exceptions"] += 1
@@ -138,6 +136,8 @@ def add_case(shape: Shape, found: Certificates, tally: Tally) -> None:
         status = "unexplained"
         tally.count_unexplained(name)
         _check_boundary(shape, rank, tally)
+    if exception or len(found) > 1:
+        tally.contradictions += Knowledge.without_bounds(shape).with_certificates(found).contradictions()
     if rank < top:
         tally.rows[EXCEPTIONS.name].append(_exception_row(shape, found, status, rank))
 

@@ -69,8 +69,8 @@ def identifiable_reach(shape: Shape) -> Reach:
         ),
         Reach(
             nondefective.rank - 1,
-            f"Rank {nondefective.rank} is not defective ({nondefective.source}), so every lower one is "
-            f"identifiable ({CITATIONS['MM2022']}).",
+            f"A higher rank is not defective ({nondefective.source}), so this one is identifiable "
+            f"({CITATIONS['MM2022']}).",
             nondefective.basis,
         ),
     ]

@@ -83,7 +83,7 @@ def expected_to_fail(shape: Shape | Skew, rank: int) -> bool:
     return isinstance(shape, Shape) and known_exception(shape) is not None and rank >= shape.subgeneric_rank
 
 
-def testable_rank(shape: Shape) -> int:
+def testable_rank(shape: Shape | Skew) -> int:
     """The highest rank at which Algorithm 3.1 can be expected to pass."""
     if shape.order < 3:
         return 0

@@ -7,6 +7,7 @@ from tensorid.proofs.general import bounds
 from tensorid.proofs.general.literature import kruskal_reach
 from tensorid.proofs.general.secants import expected_dimension, least_generic_rank, secant_upper_bound
 from tensorid.proofs.general.skew import theory as skew_theory
+from tensorid.proofs.general.twins.families import first_rank_with_twins
 from tensorid.proofs.varieties.shapes import Shape
 from tensorid.proofs.varieties.skew import Skew
 
@@ -72,7 +73,11 @@ class Knowledge(NamedTuple):
         identifiable = max(known.identifiable_to, bounds.identifiable_reach(shape).rank)
         filling = min(known.generic_rank_at_most, bounds.generic_rank_at_most(shape).rank)
         reached = filling if bounds.all_dimensions_cited(shape) else bounds.nondefective_reach(shape).rank
-        return cls(shape, identifiable, known.not_identifiable_from, filling, max(reached, identifiable))
+        ruled_out = known.not_identifiable_from
+        if twins := first_rank_with_twins(shape):
+            # That rank has the expected dimension, so Massarenti and Mella give the one below.
+            identifiable, ruled_out, reached = twins - 1, twins, twins
+        return cls(shape, identifiable, ruled_out, filling, max(reached, identifiable))
 
     def with_certificates(self, certificates: Iterable["Certificate"]) -> "Knowledge":
         """Add what these certificates of this very shape prove. Their order makes no difference."""
@@ -193,7 +198,7 @@ class Knowledge(NamedTuple):
         """Where the certificates disagree with each other or with a theorem. True ones never do."""
         shape, ruled_out = self.shape, self.not_identifiable_from
         if self.identifiable_to >= ruled_out:
-            yield f"{shape} at rank {ruled_out} is shown to be identifiable, and also not to be"
+            yield f"{shape} at rank {ruled_out} is identifiable by one proof, and not by another"
         for rank, dimension in self._spanned().items():
             if dimension > (bound := self.dimension_at_most(rank)):
                 yield f"{shape} at rank {rank} spans {dimension} dimensions, past the known bound of {bound}"

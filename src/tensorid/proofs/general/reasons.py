@@ -8,6 +8,7 @@ from tensorid.proofs.general import bounds
 from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.literature import CITATIONS, known_exception
 from tensorid.proofs.general.secants import expected_generic_rank, known_defect
+from tensorid.proofs.general.twins.families import first_rank_with_twins
 from tensorid.proofs.varieties.shapes import Shape
 from tensorid.proofs.varieties.skew import Skew
 
@@ -20,6 +21,8 @@ Basis = Literal["computed", "counted", "cited", "derived"]
 
 Naming = Callable[[Shape], str]
 """How to spell a smaller shape, so that its modes can stand in the user's order."""
+
+_FAMILIES = "tensorid's own theorem in docs/proofs/twins.md"
 
 
 class Answer(NamedTuple):
@@ -43,6 +46,11 @@ def settle(shape: Shape, rank: int) -> Answer | None:
     if rank > shape.subgeneric_rank and (citation := bounds.perfect_and_identifiable(shape)):
         reason = f"This perfect shape is identifiable at rank {rank} ({CITATIONS[citation]})."
         return Answer("identifiable", "cited", reason)
+    if (twins := first_rank_with_twins(shape)) and rank >= twins:
+        reason = (
+            f"In this family a general tensor of rank {twins} has more than one decomposition ({_FAMILIES})."
+        )
+        return Answer("not_identifiable", "derived", reason)
     if rank < bounds.first_rank_ruled_out(shape):
         return None
     if exception := known_exception(shape):
@@ -70,7 +78,7 @@ def by_count(shape: Shape | Skew, rank: int) -> Answer:
 
 def _at_the_boundary(shape: Shape, rank: int) -> Answer:
     """n₁ ≥ b and r ≥ b. At r = b, any b of the D points in the span of the slices give a decomposition."""
-    boundary, basis = shape.boundary, "cited"
+    boundary, basis = shape.boundary, bounds.long_mode_basis(shape)
     setting = f"The longest plain mode has at least b = {boundary} entries"
     source = f"({bounds.long_mode_source(shape, 'BCO2014')})"
     if rank > boundary:
@@ -137,7 +145,10 @@ def by_other_ranks(known: Knowledge, rank: int, name: Naming) -> Answer | None:
         return None
     reach = bounds.identifiable_reach(known.product_shape)
     if rank <= reach.rank:
-        return Answer("identifiable", "cited", reach.reason)
+        return Answer("identifiable", reach.basis, reach.reason)
+    if (twins := first_rank_with_twins(known.product_shape)) and rank < twins:
+        reason = f"Rank {twins} is not defective ({_FAMILIES}), so every lower one is identifiable"
+        return Answer("identifiable", "derived", f"{reason} ({CITATIONS['MM2022']}).")
     reason = (
         f"The next rank is not defective (computed), so this one is identifiable ({CITATIONS['MM2022']})."
     )
@@ -168,7 +179,7 @@ def for_generic_rank(known: Knowledge) -> tuple[Basis | None, str]:
     if shape.order < 3:
         return "counted", "With fewer than three modes above size 1 this is a matrix, of full rank."
     if shape.unbalanced:
-        return "cited", (
+        return bounds.long_mode_basis(shape), (
             f"A mode has more than b = {shape.boundary} entries, so the rank is that of the {shape.slices} "
             f"by {shape.slice_size} unfolding along it ({bounds.long_mode_source(shape, 'AOP2009')})."
         )
@@ -180,7 +191,7 @@ def for_generic_rank(known: Knowledge) -> tuple[Basis | None, str]:
         prime = spanning[0].prime
         enough = f"The tangent spaces at {most} points span all {shape.size} dimensions modulo {prime}."
     elif theorem.rank == most:
-        basis, enough = "cited", f"{most} terms suffice ({theorem.source})."
+        basis, enough = theorem.basis, f"{most} terms suffice ({theorem.source})."
     else:
         basis, enough = "cited", f"{most} terms suffice, as that rank is identifiable."
     return basis if known.generic_rank else None, f"{enough} {no_fewer}"

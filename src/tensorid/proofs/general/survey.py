@@ -43,11 +43,16 @@ class Finder:
         self._searched: set[tuple[Variety, int, Kind]] = set()
 
     def find(self, shape: Shape | Skew, rank: int, kind: "Kind") -> "Certificate | None":
-        """A certificate of this kind that has passed, or None."""
+        """A certificate of this kind that has passed, or None.
+
+        A stored failure does not stop the search, since it may be of a release with fewer constructions.
+        """
         held = self._held(shape, rank, kind)
-        if not held and (shape, rank, kind) not in self._searched:
+        if not any(each.passed for each in held) and (shape, rank, kind) not in self._searched:
             self._searched.add((shape, rank, kind))
-            held = self._add(shape, self.search(shape, rank, kind))
+            found = self.search(shape, rank, kind)
+            if found and (found.passed or not held):
+                held = self._add(shape, found)
         return next((each for each in held if each.passed), None)
 
     def test(self, shape: Shape | Skew, rank: int, *, dimensions: bool) -> "Certificate | None":
@@ -61,6 +66,7 @@ class Finder:
                 return each
         if held and not any(each.passed for each in held):
             return held[0]
+        self._searched.add((shape, rank, "hessian"))
         bound = partial(self.dimension_at_most if dimensions else secant_upper_bound, shape)
         return next(iter(self._add(shape, self.search(shape, rank, "hessian", bound))), None)
 
@@ -103,15 +109,13 @@ class Finder:
             return search.prove(
                 shape, rank, self.method, self.seed, self.threads, further=further, brief=brief, bound=bound
             )
-        if kind == "twins" and shape.kernel_dim(rank) == 0:
-            if not search.has_twin_constructions(shape):
+        if kind == "twins":
+            if not search.has_twin_constructions(shape, rank):
                 return None
-            return search.prove_twins(shape, self.method, self.seed, self.threads)
+            return search.prove_twins(shape, self.method, self.seed, self.threads, rank=rank)
 
         from tensorid.proofs.general import by_flattenings
 
-        if kind == "twins":
-            return None
         if kind == "defect":
             return by_flattenings.certify_defect(shape, rank, self.seed)
         return by_flattenings.certify_confinement(shape, rank, self.seed)
@@ -181,15 +185,10 @@ def explain(known: Knowledge, rank: int, finder: Finder) -> Knowledge:
         return known
     if rank in expected_defects(shape):
         return known.with_certificate(finder.find(shape, rank, "defect"))
-    kernel_dim = shape.kernel_dim(rank)
+    kernel_dim, found = shape.kernel_dim(rank), None
     is_open = known.identifiable_to < rank < known.not_identifiable_from
-    if kernel_dim == 0:
-        found = None
-        if is_open or bounds.perfect_and_identifiable(shape):
-            found = finder.find(shape, rank, "confinement")
-        if is_open and not found:
-            found = finder.find(shape, rank, "twins")
-        return known.with_certificate(found)
-    if kernel_dim > 0 and expected_to_fail(shape, rank):
-        return known.with_certificate(finder.find(shape, rank, "twins"))
-    return known
+    if (kernel_dim == 0 and is_open) or (kernel_dim > 0 and expected_to_fail(shape, rank)):
+        found = finder.find(shape, rank, "twins")
+    if kernel_dim == 0 and not found and (is_open or bounds.perfect_and_identifiable(shape)):
+        found = finder.find(shape, rank, "confinement")
+    return known.with_certificate(found)

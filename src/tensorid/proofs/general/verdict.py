@@ -118,7 +118,7 @@ def answer(
     insists = theorem is None and (as_given or method == "dense")
     if theorem is None:
         effort.refuse_absurd(rank)
-    if insists:
+    if insists or as_given:
         seconds = inf
     elif theorem or rank <= known.identifiable_to:
         seconds = effort.QUICK_SECONDS

@@ -1,1 +1,0 @@
-"""Files, locks, progress, settings and errors of a running job. No mathematics."""
