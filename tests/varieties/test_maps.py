@@ -167,6 +167,15 @@ def test_sympy_gives_what_its_text_gives():
             polynomial_map([y, wrong])
 
 
+def test_a_short_expression_that_reuses_its_parts_is_refused(monkeypatch):
+    monkeypatch.setattr("tensorid.proofs.varieties.polynomials.MAX_TERMS", 1000)
+    nested = x = sympy.Symbol("x")
+    for _ in range(40):
+        nested = sympy.Mul(nested, sympy.Add(nested, 1, evaluate=False), evaluate=False)
+    with pytest.raises(InputError, match="limit"):
+        polynomial_map([x, nested])
+
+
 @pytest.fixture
 def answer(tmp_path, capsys):
     """The exit status and the output of a command, with these polynomials in a file."""

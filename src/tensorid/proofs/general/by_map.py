@@ -194,10 +194,12 @@ class _Survey:
             tangents = variety.tangent_matrix(batch, prime, np.int32).T
             values = tangents if forms is None else linalg.matmul(tangents, forms.T, prime)
             kernel = linalg.kernel(values, prime)
-            added = _added_ranks(values, count, values.shape[1] - len(kernel), prime)
-            if not any(added):  # Modulo this prime the polynomials are dependent.
+            rank = values.shape[1] - len(kernel)
+            # Modulo this prime the polynomials may be dependent. The smallest often falls short by chance.
+            if rank == 0 or (rank < min(values.shape) and prime == algorithm.PAPER_PRIMES[0]):
                 break
-            if forms is None and sum(added) == len(values) and len(kernel) and not self._passed:
+            added = _added_ranks(values, count, rank, prime)
+            if forms is None and rank == len(values) and len(kernel) and not self._passed:
                 found = algorithm.hessian_rank(variety, kernel, [batch[0][:, 0]], prime)
                 self._passed = self._certify(prime, batch[0], found)
             forms = kernel if forms is None else linalg.matmul(kernel, forms, prime)

@@ -64,12 +64,12 @@ def _formulas(given: Any, variables: Variables) -> list[Formula]:
         if len(formulas) != len(items):
             raise InputError("each string in a list must be one polynomial")
         return formulas
-    formulas = []
+    formulas, counter = [], count()
     for item in items:
         if isinstance(item, int | Fraction):
             formulas.append([polynomials.Product(item)])
         elif hasattr(item, "as_expr"):
-            formulas.append(polynomials.from_sympy(item.as_expr(), variables))
+            formulas.append(polynomials.from_sympy(item.as_expr(), variables, counter))
         else:
             raise InputError(f"give only strings, or only SymPy expressions, not {item!r:.40} among others")
     return formulas
@@ -132,11 +132,16 @@ class PolynomialMap(Variety):
     def tangent_matrix(
         self, factors: Sequence[Integers], prime: int, dtype: DTypeLike = np.int64
     ) -> NDArray[Any]:
-        """For each point, Σ+1 of the vectors φ and xⱼ·∂φ/∂xⱼ, which span the others at a general point."""
+        """For each point, Σ+1 of the vectors φ and xⱼ·∂φ/∂xⱼ: independent ones, as far as there are any."""
         points = factors[0]
-        transposed = np.empty((points.shape[1], self.parameters, self.size), dtype)
-        for row, tangents in zip(transposed, self._tangents(points, prime), strict=True):
-            row[:] = tangents[self._directions]
+        transposed = np.zeros((points.shape[1], self.parameters, self.size), dtype)
+        for block, tangents in zip(transposed, self._tangents(points, prime), strict=True):
+            chosen = np.arange(len(tangents))
+            if len(chosen) > self.parameters:
+                chosen = linalg.independent_columns(tangents[:, self._chart].T, prime)
+            if len(chosen) < self.parameters:
+                chosen = linalg.independent_columns(tangents.T, prime)[: self.parameters]
+            block[: len(chosen)] = tangents[chosen]
         return transposed.reshape(-1, self.size).T
 
     def hessians(self, forms: Integers, point: Sequence[Integers], prime: int) -> Integers:
@@ -156,13 +161,18 @@ class PolynomialMap(Variety):
         powers = np.ones((self.degree + 1, *points.shape), np.int64)
         for exponent in range(self.degree):
             powers[exponent + 1] = powers[exponent] * (points % prime) % prime
-        table = self._exponents
-        values, lengths = np.ones((table.shape[0], points.shape[1]), np.int64), np.diff(table.indptr)
-        for place in range(lengths.max()):
-            longer = np.flatnonzero(lengths > place)
-            at = table.indptr[longer] + place
-            values[longer] = values[longer] * powers[table.data[at], table.indices[at]] % prime
-        return values
+        table, powers = self._exponents, powers.reshape(-1, points.shape[1])
+        factors = np.r_[table.data * len(points) + table.indices, 0]  # Rows of `powers`. Row 0 holds ones.
+        starts, ends = table.indptr[:-1], table.indptr[1:]
+        values, between_reductions = (
+            np.ones((len(starts), points.shape[1]), np.int64),
+            63 // prime.bit_length() - 1,
+        )
+        for place in range((ends - starts).max()):
+            if place and place % between_reductions == 0:
+                _reduce(values, prime)
+            values *= powers[factors[np.where(starts + place < ends, starts + place, -1)]]
+        return _reduce(values, prime)
 
     def _tangents(self, points: Integers, prime: int) -> Iterator[Integers]:
         """For each point, the rows φ, x₁·∂φ/∂x₁, x₂·∂φ/∂x₂, …. A sum has under 2¹⁷ products below 2⁴⁶."""
@@ -174,7 +184,7 @@ class PolynomialMap(Variety):
         matrix = sparse.csr_array((coefficients, (rows, columns)), size)
         step = max(1, _ENTRIES_AT_ONCE // max(size))
         for first in range(0, points.shape[1], step):
-            values = matrix @ self._monomials(points[:, first : first + step], prime) % prime
+            values = _reduce(matrix @ self._monomials(points[:, first : first + step], prime), prime)
             yield from values.T.reshape(values.shape[1], -1, self.size)
 
     @cached_property
@@ -190,13 +200,14 @@ class PolynomialMap(Variety):
         of_monomials = flint.fmpz_mat((with_ones.T @ with_ones).toarray().tolist()).rank()
         self.parameters_at_most: int = min(self.size, of_monomials)
         self.fields: list[Field] = []
-        self._directions = np.zeros(0, np.int64)
+        self._chart = np.zeros(0, np.int64)
+        """Σ+1 polynomials whose derivatives are independent at a general point."""
         for trial in range(DIMENSION_TRIALS):
             prime, width = self.random_prime(f"dimension {trial}"), len(self.variables)
             point = residues(f"{self.label}:dimension {trial}", width, prime)[:, None]
-            directions = linalg.independent_columns(next(self._tangents(point, prime)).T, prime)
-            if len(directions) > len(self._directions):
-                self._directions, self.dimension = directions, len(directions) - 1
+            chart = linalg.independent_columns(next(self._tangents(point, prime)), prime)
+            if len(chart) > len(self._chart):
+                self._chart, self.dimension = chart, len(chart) - 1
                 if self.parameters < self.parameters_at_most:
                     self.fields = max(self.fields, self._killing_fields(prime), key=len)
                     self.parameters_at_most = min(self.parameters_at_most, width + 1 - len(self.fields))
@@ -231,7 +242,9 @@ class PolynomialMap(Variety):
             points = residues(f"{self.label}:fields {name}", (order - 1) * count, prime).reshape(-1, count)
             affine = np.vstack([np.ones(count, np.int64), points])
             pairs = zip(self._tangents(points, prime), affine.T, strict=True)
-            return affine, [linalg.kernel(tangents.T, prime) * point % prime for tangents, point in pairs]
+            return affine, [
+                linalg.kernel(each[:, self._chart].T, prime) * point % prime for each, point in pairs
+            ]
 
         # M is determined by its values at `order` points, and those have `spare` unknowns each.
         corners, kernels = draw("corners", order)
@@ -267,14 +280,21 @@ class PolynomialMap(Variety):
         if sum(lengths[i] for i, _, _ in field) > polynomials.MAX_PRODUCTS:
             return False
         total: defaultdict[tuple[int, int], int] = defaultdict(int)
+        order, ends = np.argsort(directions, kind="stable"), np.cumsum(lengths)
         for i, j, coefficient in field:
             shift = (variable(j - 1) if j else 0) - (variable(i - 1) if i else 0)
-            chosen = np.flatnonzero(directions == i)
+            chosen = order[ends[i] - lengths[i] : ends[i]]
             for term, row, factor in np.column_stack([terms[chosen], rows[chosen], factors[chosen]]).tolist():
                 total[row % self.size, monomials[term] + shift] += (
                     coefficient * factor * self._coefficients[term]
                 )
         return not any(total.values())
+
+
+def _reduce(values: Integers, prime: int) -> Integers:
+    """In place. NumPy vectorises division by a scalar, but not the remainder."""
+    values -= values // prime * prime
+    return values
 
 
 def _lifted(matrix: Integers, prime: int) -> Field:
@@ -314,9 +334,10 @@ def _incidence(expanded: Sequence[Polynomial]) -> tuple[list[int], Integers, Int
 
 def _independent(expanded: Sequence[Polynomial]) -> list[Polynomial]:
     """A basis over ℚ of the span, among the polynomials. The others add nothing to a term."""
-    expanded = list({frozenset(each.items()): each for each in expanded if each}.values())
-    if len(expanded) < 2:
+    expanded = [each for each in expanded if each]
+    if _lead_differently(expanded):
         return expanded
+    expanded = list({frozenset(each.items()): each for each in expanded}.values())
     monomials, rows, columns = _incidence(expanded)
     # A polynomial with a monomial of its own is in no relation. The others fall into groups that share none.
     is_shared = np.ones(len(expanded), bool)
@@ -330,9 +351,14 @@ def _independent(expanded: Sequence[Polynomial]) -> list[Polynomial]:
     return [expanded[index] for index in sorted(kept)]
 
 
+def _lead_differently(group: Sequence[Polynomial]) -> bool:
+    """Whether their highest monomials all differ, which makes them independent."""
+    return len(set(map(max, group))) == len(group)
+
+
 def _basis(group: Sequence[Polynomial]) -> Sequence[int]:
     """The positions of a basis."""
-    if len({max(each) for each in group}) == len(group):  # Their leading monomials differ.
+    if _lead_differently(group):
         return range(len(group))
     monomials, rows, columns = _incidence(group)
     values = np.array([value for each in group for value in each.values()], object)

@@ -62,20 +62,23 @@ _SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
     ("", r"(?:[mM]atrix|[vV]ector|[aA]rray|List) *(?=[\[{]|\(\s*[\[{])", ""),
 ]
 _AMBIGUOUS = [
-    (r"[^\W\d]\d*+\(", "functions cannot be used. If this is a product, write a * before the ("),
+    # A mark, a pattern, and what to say if the text has both.
+    ("(", r"[^\W\d]\d*+\(", "functions cannot be used. If this is a product, write a * before the ("),
     (
+        "",
         r"[eE](?<=\d.)[+-]?\d(?<![^\W\d]\d[eE]\d)",
-        "write a number without an exponent, and a product with a *",
+        "write numbers without an exponent, and products with *",
     ),
-    (r"\t(?<=[\w)]\t)[ \t]*[\w(-]", "a tab stands between two terms. Put a comma or a * there"),
+    ("\t", r"\t(?<=[\w)]\t)[ \t]*[\w(-]", "a tab stands between two terms. Put a comma or a * there"),
 ]
 _AMBIGUOUS_WITHOUT_A_LIST = [
-    (r",(?<=\d,)\d", "is this comma part of a number? Write a decimal point, or a space after the comma"),
+    (",", r",(?<=\d,)\d", "is this comma part of a number? Write a decimal point, or a space after it"),
     (
-        r"(?m)(?<=[\w)])[ \t]*\n\s*+(?=\+|- )",
+        "\n",
+        r"(?<=[\w)])[ \t]*\n\s*+(?=\+|- )",
         "does this line go on from the last? End that one with the sign, or put the whole list in braces",
     ),
-    (r"(?m)^ +\d[\d ]*$(?=\n.*[^\W\d] )", "exponents stand on a line of their own. Print them as x^2"),
+    (" ", r"(?m)^ +\d[\d ]*$(?=\n.*[^\W\d] )", "exponents stand on a line of their own. Print them as x^2"),
 ]
 _TOKEN = re.compile(rf"{_NAME}(?:\^\d{{1,3}}(?![\d.]))?|\d*\.\d+|\d+|\n|\S")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
@@ -99,8 +102,8 @@ def read(text: str, variables: Variables) -> list[Formula]:
         if mark in text:
             text = re.sub(pattern, replacement, text)
     parser = _Parser(text, variables)
-    for pattern, complaint in _AMBIGUOUS if parser.is_list else _AMBIGUOUS + _AMBIGUOUS_WITHOUT_A_LIST:
-        if match := re.search(pattern, text):
+    for mark, pattern, complaint in _AMBIGUOUS if parser.is_list else _AMBIGUOUS + _AMBIGUOUS_WITHOUT_A_LIST:
+        if mark in text and (match := re.search(pattern, text)):
             parser.refuse_line(text.count("\n", 0, match.end()), complaint)
     formulas = parser.document()
     parser.check_names()
@@ -202,6 +205,9 @@ class _Parser:
             if token in monomials and not divides and tokens[self._at + 1] != "^":  # Nearly every factor.
                 monomial += monomials[token]
                 self._at += 1
+                if tokens[self._at] == "*":
+                    self._at += 1
+                    continue
             elif token in ("+", "-", "\n"):
                 coefficient = -coefficient if token == "-" else coefficient
                 self._at += 1
@@ -221,7 +227,7 @@ class _Parser:
             if token == "*" or divides:
                 self._at += 1
             elif token != "(" and not token[:1].isalpha():  # Those stand for a product, as in 2x or x y.
-                return Product(coefficient, monomial, powers)
+                return Product(coefficient, monomial, powers or ())
 
     def _factor(self, depth: int) -> tuple[Formula, int]:
         """A number, a variable or a formula in parentheses; and its power."""

@@ -5,7 +5,7 @@ variable. So the product of two monomials is their sum.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from math import comb, gcd, lcm
 from typing import Any, NamedTuple
@@ -55,22 +55,28 @@ def variable(index: int) -> int:
     return 1 + (1 << 8 * (DEGREE_BYTES + index))
 
 
-def from_sympy(expression: Any, variables: Variables, depth: int = 0) -> Formula:
-    """The formula of a SymPy expression. Its tree is only read."""
+def from_sympy(expression: Any, variables: Variables, counter: Iterator[int], depth: int = 0) -> Formula:
+    """The formula of a SymPy expression. Its tree is only read.
+
+    `counter` counts the terms, since a short expression that reuses its parts can have very many.
+    """
     if depth > MAX_NESTING:
         raise InputError(f"a polynomial is nested deeper than the limit of {MAX_NESTING} levels")
     formula = []
     for term in expression.args if expression.is_Add else [expression]:
-        coefficient, monomial, powers = Fraction(1), 0, []
+        if next(counter) > MAX_TERMS:
+            raise InputError(f"the expressions have more than the limit of {MAX_TERMS:,} terms")
+        coefficient: int | Fraction = 1
+        monomial, powers = 0, []
         for factor in term.args if term.is_Mul else [term]:
             is_power = factor.is_Pow and factor.exp.is_Integer
             base, power = (factor.base, int(factor.exp)) if is_power else (factor, 1)
             if factor.is_Rational:
-                coefficient *= Fraction(int(factor.p), int(factor.q))
+                coefficient *= int(factor) if factor.is_Integer else Fraction(int(factor.p), int(factor.q))
             elif base.is_symbol and base.is_commutative and 0 <= power <= MAX_DEGREE:
                 monomial += power * variables[base]
             elif base.is_Add or base.is_Mul or is_power:
-                powers.append((from_sympy(base, variables, depth + 1), power))
+                powers.append((from_sympy(base, variables, counter, depth + 1), power))
             else:
                 hint = "; write it as a Rational" if factor.is_Float else ""
                 raise InputError(f"{factor!s:.40} is not a polynomial with rational coefficients{hint}")
@@ -135,7 +141,9 @@ def _bound(formula: Formula) -> _Bound:
     denominator = 1
     for coefficient, monomial, powers in formula:
         count, own_degree, support = 1, monomial & DEGREE_MASK, support | monomial
-        own_bits, denominator = coefficient.numerator.bit_length(), lcm(denominator, coefficient.denominator)
+        own_bits = coefficient.numerator.bit_length()
+        if coefficient.denominator > 1:
+            denominator = lcm(denominator, coefficient.denominator)
         rest_degree = rest_support = 0
         for inner, power in powers:
             base = _bound(inner)
