@@ -53,6 +53,9 @@ class Store(NamedTuple):
         for each in self.ranges:
             if first <= each.first and each.last <= last:
                 counts.update(each.counts.get("claim.json", {}) | each.counts.get("ranks.json", {}))
+        ends = {self.ranges[0].first, *(each.last + 1 for each in self.ranges)}
+        if first not in ends or last + 1 not in ends:
+            del counts["open"]  # It is an upper limit, which the sizes of a cut range might pass.
         may_cite = any("defects_certified" not in each.counts.get("ranks.json", {}) for each in self.ranges)
         return Claim(self.sweep, first, last, may_cite=may_cite, counts=tuple(counts.items()))
 

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import count, groupby, takewhile
+from math import inf
 from typing import NamedTuple
 
 from geometry import Shape, Skew, monomial_count
@@ -152,17 +153,25 @@ def missing(shape: Shape | Skew, lines: list[Line], claim: Claim, notes: Counter
             yield "the generic rank"
 
     top, left = divmod(shape.size, shape.parameters)
-    if left or shape.slices >= shape.boundary:
+    if left or shape.symmetric or shape.slices >= shape.boundary:
         return
     kinds = {line.kind for line in lines if line.rank == top}
-    if shape.symmetric:
-        if not kinds:
-            notes["perfect symmetric shapes have no certificate at their top rank"] += 1
-    elif str(shape) not in PERFECT_AND_IDENTIFIABLE:
+    if str(shape) not in PERFECT_AND_IDENTIFIABLE:
         yield from () if "twins" in kinds else ["twins"]
     elif "confinement" not in kinds:
         notes["perfect shapes are cited as identifiable"] += 1
         yield from () if claim.may_cite else ["confinement"]
+
+
+def next_rank(shape: Shape, lines: list[Line]) -> str:
+    """What decides the rank above the tested one, in a balanced symmetric shape that is covered."""
+    rank = tested_rank(shape) + 1
+    if rank * shape.parameters > shape.size or shape.slices >= shape.boundary:
+        return "counted"
+    if any(line.rank == rank and line.kind != "hessian" for line in lines):
+        return "certified"
+    kruskal = 2 * rank <= 1 + sum(degree * (min(n, rank) - 1) for n, degree in zip(*shape, strict=True))
+    return "cited" if kruskal or len(shape.dims) == 1 else "open"
 
 
 def _fills(shape: Shape | Skew, test: Line, defects: dict[int, int]) -> bool:
@@ -196,7 +205,7 @@ class Coverage:
     def gaps(self, claim: Claim) -> Iterator[str]:
         """The shapes and the sorted lines come in the same order, so one pass matches them."""
         query = "SELECT key, line FROM lines WHERE sweep = ? ORDER BY key"
-        shapes_with = Counter()
+        shapes_with, next_ranks = Counter(), Counter()
         with closing(self._database.execute(query, [claim.sweep])) as rows:
             groups, key, group = groupby(rows, lambda row: row[0]), b"", iter(())
             for shape in balanced_shapes(*claim[:3]):
@@ -207,6 +216,13 @@ class Coverage:
                 for name in missing(shape, lines, claim, self.notes):
                     yield f"{shape} has no certificate of {name}"
                 shapes_with.update({line.kind for line in lines})
+                if claim.sweep == "symmetric":
+                    next_ranks[next_rank(shape, lines)] += 1
+        if claim.sweep == "symmetric" and not claim.only_identifiability:
+            self.notes["symmetric shapes have an open rank"] += next_ranks["open"]
+            self.notes["symmetric shapes have a last rank that is cited"] += next_ranks["cited"]
+            if next_ranks["open"] > dict(claim.counts).get("open", inf):
+                yield f"{next_ranks['open']} shapes have an open rank, which is more than the store counts"
         for name, stated in () if claim.only_identifiability else claim.counts:
             needed = _COUNTED[claim.sweep].get(name)
             if needed and shapes_with[needed] < stated:

@@ -123,7 +123,17 @@ def test_flattenings_that_are_claimed_must_be_there(build, judge, hidden):
 
 def test_symmetric_twins_that_are_counted_must_be_there(build, judge):
     status, printed = judge(build(SYMMETRIC, without=("twins",)))
-    assert (status, printed[0].endswith("as twins, but only 0 shapes have that")) == (1, True)
+    assert (status, printed[1].endswith("as twins, but only 0 shapes have that")) == (1, True)
+
+
+def test_a_store_cannot_hide_its_open_ranks(build, judge, tmp_path):
+    manifest = build(SYMMETRIC, without=("twins",))
+    counts = manifest["ranges"][0]["counts"]["claim.json"]
+    for open_ranks, status in (counts["twins"] + counts["open"], 0), (1, 1):
+        counts.update(twins=0, open=open_ranks)
+        (tmp_path / "claim.json").write_text(json.dumps({"max_size": LAST, **counts}))
+        assert judge(manifest)[0] == status
+    assert judge(manifest)[1][0].endswith("have an open rank, which is more than the store counts")
 
 
 def test_the_number_of_lines_is_the_manifest_s(build, judge):
