@@ -97,10 +97,9 @@ def _compare(stated: dict[str, int], name: str, ranges: list[Range]) -> None:
     sizes = ranges[0].first, ranges[-1].last
     require(sizes == (1, stated.pop("max_size", None)), "it claims other sizes than the manifest's ranges")
     for key in sorted({*stated, *(key for each in ranges for key in each.counts.get(name, {}))}):
-        parts = [each.counts.get(name, {}).get(key) for each in ranges]
-        total = sum(part or 0 for part in parts)
-        agrees = any(part is not None for part in parts) and stated.get(key) == total
-        require(agrees, f"its count {key!r:.40} is not the sum of the manifest's")
+        parts = [each.counts[name][key] for each in ranges if key in each.counts.get(name, {})]
+        combine = max if key == "max_modes" else sum
+        require(parts and stated.get(key) == combine(parts), f"its count {key!r:.40} is not the manifest's")
 
 
 def _store(manifest: object, directory: Path) -> Store:

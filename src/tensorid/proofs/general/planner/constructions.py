@@ -47,6 +47,7 @@ _PLANS_FOR_PLANTING = 12
 _FIRST_PLANS = 6
 _ALL_PLANS = 24
 _CHEAP_LITERAL_SIZE = 300
+_LITERAL_SIZE_WITHOUT_PLANS = 3000
 
 _FEWEST_TERMS = 5
 """No curve with fewer passes the counts."""
@@ -69,15 +70,16 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
             yield "orbit", points
 
     def literal(twins: Construction) -> tuple[str, Points]:
-        return "dense", Points(
-            shape, rank, large, rank - twins.added_terms, 1, seed, next(numbers), twins=twins
-        )
+        bases = rank - twins.added_terms
+        return "dense", Points(shape, rank, large, bases, 1, seed, next(numbers), twins=twins)
 
     if not _is_listed(shape, rank):
         first, later = _first_by_counting(shape, rank), by_counting(shape, rank)
         for twins in chain([first], islice(later, 1, _COUNTED_CONSTRUCTIONS)) if first else ():
-            yield from orbits(twins, 0, _ALL_PLANS)
-            if literal_is_early:
+            attempt = None
+            for attempt in orbits(twins, 0, _ALL_PLANS):
+                yield attempt
+            if literal_is_early or (fits and attempt is None and shape.size <= _LITERAL_SIZE_WITHOUT_PLANS):
                 yield literal(twins)
         return
 
