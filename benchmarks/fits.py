@@ -140,7 +140,7 @@ def references(data, rank, nonnegative):
 
 
 def checked(data):
-    """For each fit: its terms as `check` finds them, their bars over their spreads, and their halves."""
+    """For each fit: its terms as `check` finds them, their factors, bars over spreads, and halves."""
     for nonnegative in sorted({False, data.nonnegative}):
         for rank in data.ranks:
             cache = os.environ.get("FITS_CACHE")
@@ -153,7 +153,15 @@ def checked(data):
             factors.insert(data.samples - 1, scores)
             terms = tensorid.check(factors, data.values, samples=data.samples, nonnegative=nonnegative).terms
             bars = np.nan_to_num(np.array([term.error_degrees for term in terms], float).T, nan=np.inf)
-            yield terms, np.delete(bars, data.samples - 1, axis=0) / spread, apart
+            yield terms, factors, np.delete(bars, data.samples - 1, axis=0) / spread, apart
+
+
+def is_mostly_missing(factors, values):
+    """For each term: whether nine tenths of its squares lie on the missing entries."""
+    missing, squares = np.isnan(values), [factor**2 for factor in factors]
+    operands = [item for mode, square in enumerate(squares) for item in (square, [mode, values.ndim])]
+    there = np.einsum(missing, range(values.ndim), *operands, [values.ndim], optimize=True)
+    return there > 0.9 * np.prod([square.sum(axis=0) for square in squares], axis=0)
 
 
 def error_bars():
@@ -162,7 +170,8 @@ def error_bars():
     A ratio is a profile's bar over its root mean square angle in the bootstrap, outside the samples' mode.
     Terms that diverge, or lie where the data are missing, have no true profile, and give no ratio.
     """
-    kinds, far, close = {"independent samples": [], "samples in groups or in a row": []}, Counter(), Counter()
+    kinds = {"independent samples": [], "samples in groups or in a row": []}
+    far, close, unseen = Counter(), Counter(), Counter()
 
     def row(name, ratios):
         within = np.mean([0.5 <= ratio <= 2 for ratio in ratios])
@@ -171,9 +180,10 @@ def error_bars():
     def rows():
         for data in data_sets():
             ratios = []
-            for terms, over_spread, apart in checked(data):
+            for terms, factors, over_spread, apart in checked(data):
                 statuses = np.array([term.status for term in terms])
                 ratios += over_spread[:, ~np.isin(statuses, ["diverging", "unobserved"])].ravel().tolist()
+                unseen.update(statuses[is_mostly_missing(factors, data.values)].tolist())
                 far.update(statuses[apart > 25].tolist())
                 close.update(statuses[apart <= 10].tolist())
             kinds["independent samples" if data.run == 1 else "samples in groups or in a row"] += ratios
@@ -181,38 +191,17 @@ def error_bars():
         yield from (row(*kind) for kind in kinds.items())
 
     table(["data", "profiles", "median ratio", "within 2×"], rows())
-    halves = ("over 25° apart", far), ("within 10°", close)
-    table(
-        ["halves", "terms", "determined"], [(name, each.total(), each["determined"]) for name, each in halves]
-    )
+    sets = ("halves over 25° apart", far), ("halves within 10°", close), ("mostly in missing cells", unseen)
+    table(["terms", "count", "determined"], [(name, each.total(), each["determined"]) for name, each in sets])
 
 
-def known_answers():
-    """The rank of four analytes, and the terms of sugar that lie in its missing corner."""
-    dorrit, sugar = extra("dorrit"), extra("sugar")
-    if not (dorrit and sugar):
-        print("This needs dorrit and sugar in the folder of extra data.")
+def four_analytes():
+    """The rank of dorrit's mixtures of four fluorophores."""
+    if not (dorrit := extra("dorrit")):
+        print("This needs dorrit in the folder of extra data.")
         return
-    for nonnegative in False, True:
-        kind = "non-negative" if nonnegative else "free"
-        print(f"dorrit, {kind}: {tensorid.fit(dorrit.values, '1-7', nonnegative, samples=1).summary}")
-        statuses = Counter()
-        for terms, factors in sugar_models(sugar, nonnegative):
-            for term, *vectors in zip(terms, *(factor.T for factor in factors), strict=True):
-                squares = np.einsum("i,j,k->ijk", *vectors) ** 2
-                if squares[np.isnan(sugar.values)].sum() > squares.sum() / 2:
-                    statuses[term.status] += 1
-        print(
-            f"sugar, {kind}: the terms with most of their squares in the missing corner are {dict(statuses)}"
-        )
-
-
-def sugar_models(sugar, nonnegative):
-    for rank in sugar.ranks:
-        factors = best_fit(
-            sugar.values, rank, range(3) if nonnegative else (), 10, np.random.default_rng(rank)
-        )
-        yield tensorid.check(factors, sugar.values, samples=1, nonnegative=nonnegative).terms, factors
+    for nonnegative, kind in (False, "Free"), (True, "Non-negative"):
+        print(f"{kind}: {tensorid.fit(dorrit.values, '1-7', nonnegative, samples=1).summary}")
 
 
 def planted(shape, rank, nonnegative, generator):
@@ -296,7 +285,7 @@ def cost():
 
     with tempfile.TemporaryDirectory() as folder:
         # The first case only has the kernels compiled.
-        for samples, missing in (8, 0), (143, 0), (143, 0.2), (572, 0.2), (1430, 0.2):
+        for samples, missing in (8, 0), (143, 0), (143, 0.2), (1430, 0.2):
             generator = np.random.default_rng(samples)
             factors, data = planted((samples, 136, 43), 7, False, generator)
             for part in data:
@@ -338,7 +327,7 @@ def fitter():
     print(f"The fitter's loss is as low or lower in {sum(as_good)} of {len(as_good)} fits.")
 
 
-FIGURES = [cost, error_bars, known_answers, bad_samples, fitter]
+FIGURES = [cost, error_bars, four_analytes, bad_samples, fitter]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

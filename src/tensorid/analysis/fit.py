@@ -89,7 +89,10 @@ def carry_out(request: Request) -> FitResult:
             latest = {}
         else:
             latest = _fits(rest)
-    outliers, rank, other = list(rest.excluded[len(request.excluded) :]), _highest(fits), _highest(latest)
+    kept, rank, other = set(rest.numbers), _highest(fits), _highest(latest)
+    outliers = [
+        handle for handle, number in zip(request.handles, request.numbers, strict=True) if number not in kept
+    ]
     return FitResult.of(request, fits, rank if rank == other else None, outliers, other if outliers else None)
 
 

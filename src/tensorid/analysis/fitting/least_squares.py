@@ -144,6 +144,13 @@ class Problem:
             return _by_position(by_row, self.shape[: self._split], mode) / self._total
         return _by_position(by_column, self.shape[self._split :], mode - self._split) / self._total
 
+    def sizes(self, factors: Sequence[np.ndarray]) -> np.ndarray:
+        """Each term's norm on the observed entries."""
+        rank, squares = factors[0].shape[1], [abs(factor) ** 2 for factor in factors]
+        rows, columns = khatri_rao(squares[: self._split], rank), khatri_rao(squares[self._split :], rank)
+        sums = self._observed.real @ columns if self.has_gaps else columns.sum(axis=0)
+        return np.sqrt((rows * sums).sum(axis=0))
+
     def is_overgrown(self, factors: Sequence[np.ndarray]) -> bool:
         """Whether a model is huge where the data are missing: its mean square is many times theirs."""
         if not self.has_gaps:

@@ -40,15 +40,13 @@ def unit_columns(factor: np.ndarray) -> np.ndarray:
     return factor / np.where(peaks > 0, np.linalg.norm(factor, axis=0), 1)
 
 
-def tidied(factors: Factors, scores: int, nonnegative: Sequence[int]) -> list[np.ndarray]:
-    """A `Solution`'s model with its largest term first, and the weights in the mode `scores`.
+def tidied(factors: Factors, sizes: np.ndarray, scores: int, nonnegative: Sequence[int]) -> list[np.ndarray]:
+    """A `Solution`'s model with the term of the largest size first, and the weights in the mode `scores`.
 
     Signs, or phases, make the largest entry of each vector positive. One free mode takes up what is left:
     that of the scores if it is free.
     """
-    peaks = abs(factors[0]).max(axis=0)
-    weights = peaks * np.linalg.norm(factors[0] / np.where(peaks > 0, peaks, 1), axis=0)
-    order = np.argsort(-weights, kind="stable")
+    weights, order = np.linalg.norm(factors[0], axis=0), np.argsort(-sizes, kind="stable")
     units = [unit_columns(factor)[:, order] for factor in factors]
     free = [mode for mode in dict.fromkeys([scores, *range(len(units))]) if mode not in nonnegative]
     for mode in free[1:]:

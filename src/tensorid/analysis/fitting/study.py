@@ -81,7 +81,7 @@ def study_ranks(
         settling = [study.settle(workers, _best(study.problem, fits).factors) for fits in starts]
         tests = []
         for best in map(next, settling):
-            model = tidied(best.factors, scores, setting.nonnegative)
+            model = tidied(best.factors, study.problem.sizes(best.factors), scores, setting.nonnegative)
             turns = study.without_blocks(workers, model)
             tests.append(
                 (replace(best, factors=model), turns, study.halves(workers, model, 0, study.first_splits))

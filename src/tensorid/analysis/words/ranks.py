@@ -35,12 +35,13 @@ _FEW_SAMPLES = 10
 def answer(result: FitResult, verbose: bool = False) -> list[Paragraph]:
     """The recommendation, a row for each rank, the terms of one of them, and the warnings."""
     shown = result.featured
+    heading = f"Rank {shown.rank}, with the outliers" if result.outliers else f"Rank {shown.rank}"
     warnings = [f"Warning: {line}" for line in result.warnings]
     warnings += [f"Warning at rank {shown.rank}: {line}" for line in shown.check.warnings]
     return [
         Paragraph(terms.opening(result.summary, result.first_step)),
         Paragraph(legend(result), table(result)),
-        Paragraph([f"Rank {shown.rank}: {shown.check.summary}"]),
+        Paragraph([f"{heading}: {shown.check.summary}"]),
         Paragraph(terms.noise_lines(shown.check)[:1], terms.table(shown.check)),
         Paragraph(warnings),
         Paragraph(closing(result, verbose)),
