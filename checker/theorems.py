@@ -220,7 +220,7 @@ class Coverage:
                     next_ranks[next_rank(shape, lines)] += 1
         if claim.sweep == "symmetric" and not claim.only_identifiability:
             self.notes["symmetric shapes have an open rank"] += next_ranks["open"]
-            self.notes["symmetric shapes have a last rank that is cited"] += next_ranks["cited"]
+            self.notes["symmetric shapes need Kruskal or a theorem on forms"] += next_ranks["cited"]
             if next_ranks["open"] > dict(claim.counts).get("open", inf):
                 yield f"{next_ranks['open']} shapes have an open rank, which is more than the store counts"
         for name, stated in () if claim.only_identifiability else claim.counts:
