@@ -13,11 +13,9 @@ from tensorid.cli.outputs import output_file
 from tensorid.errors import InputError
 from tensorid.proofs.general import effort
 from tensorid.proofs.general.results import GenericResult
-from tensorid.proofs.general.skew import answers as skew_answers
-from tensorid.proofs.general.verdict import answer, check_options
-from tensorid.proofs.varieties.parsing import parse_groups, parse_skew
+from tensorid.proofs.general.verdict import answer
+from tensorid.proofs.varieties.parsing import parse_groups
 from tensorid.proofs.varieties.shapes import Shape
-from tensorid.proofs.varieties.skew import Skew
 from tensorid.support import write_atomically
 
 if TYPE_CHECKING:
@@ -60,10 +58,8 @@ def run(args: argparse.Namespace) -> int:
         from tensorid.cli import generic_map
 
         result, lines = generic_map.answer(args)
-    elif skew := parse_skew(shape_arguments.text(args)):
-        result, lines = _answer_skew(args, skew)
     else:
-        result, lines = _answer_product(args)
+        result, lines = _answer(args)
     if args.points and result.certificate:
         _save_points(args.points, result.certificate)
     elif args.points:
@@ -73,16 +69,15 @@ def run(args: argparse.Namespace) -> int:
     return _STATUS[result.verdict]
 
 
-def _answer_product(args: argparse.Namespace) -> tuple[GenericResult, list[str]]:
-    symmetric = shape_arguments.symmetry(args)
-    modes = parse_groups(shape_arguments.text(args), symmetric)
+def _answer(args: argparse.Namespace) -> tuple[GenericResult, list[str]]:
+    modes, symmetric = shape_arguments.modes(args), shape_arguments.symmetry(args)
     core = None if args.multilinear_rank is None else parse_groups(args.multilinear_rank, symmetric)
     name = str if args.json else partial(generic_text.spell_inside, core or modes)
     asked = args.rank is not None
     twin_seconds = effort.QUICK_SECONDS if asked else _SECONDS_FOR_EVERY_RANK
     with generic_text.Progress(core or modes) as progress:
         result, known = answer(
-            Shape.of_groups(modes),
+            shape_arguments.shape_of(modes),
             args.rank,
             args.method,
             Shape.of_groups(core) if core else None,
@@ -92,15 +87,6 @@ def _answer_product(args: argparse.Namespace) -> tuple[GenericResult, list[str]]
             watch=progress,
         )
     return result, generic_text.generic_lines(modes, core, result, known, asked=asked)
-
-
-def _answer_skew(args: argparse.Namespace, shape: Skew) -> tuple[GenericResult, list[str]]:
-    check_options(args.method, args.multilinear_rank or args.symmetric, shape)
-    with generic_text.Progress(shape) as progress:
-        result, known = skew_answers.answer(
-            shape, args.rank, args.method, as_given=bool(args.points), watch=progress
-        )
-    return result, generic_text.generic_lines(shape, None, result, known, asked=args.rank is not None)
 
 
 def _save_points(path: Path, certificate: "Certificate") -> None:

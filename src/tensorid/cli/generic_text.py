@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from itertools import groupby
 
+from tensorid.cli.shape_arguments import Modes, shape_of
 from tensorid.proofs.general import effort
 from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.results import GenericRankResult, GenericResult
@@ -13,9 +14,6 @@ from tensorid.proofs.general.secants import expected_dimension
 from tensorid.proofs.varieties.parsing import MAX_DIGITS
 from tensorid.proofs.varieties.shapes import Group, Shape
 from tensorid.proofs.varieties.skew import Skew
-
-Modes = Sequence[Group] | Skew
-"""A shape as the user gave it."""
 
 _LONGEST_RUN = 5
 _SYMMETRIC = "Only terms with the symmetry of the shape count here."
@@ -42,8 +40,10 @@ def spell(modes: Modes) -> str:
     )
 
 
-def spell_inside(modes: Sequence[Group], inner: Shape) -> str:
+def spell_inside(modes: Modes, inner: Shape | Skew) -> str:
     """A shape that fits inside these groups, with each of its own in the place of the one that holds it."""
+    if isinstance(modes, Skew) or isinstance(inner, Skew):
+        return str(inner)
     placed: dict[int, Group] = {}
     for degree, groups in groupby(inner.groups, lambda group: group.degree):
         places = [place for place, group in enumerate(modes) if group.degree == degree]
@@ -116,9 +116,6 @@ class Progress:
 
     def __call__(self, shape: Shape | Skew, rank: int, kind: str) -> None:
         """A search is about to start."""
-        if isinstance(shape, Skew) or isinstance(self._modes, Skew):
-            self._step = f"{_SEARCHES[kind]} at rank {rank} of {shape}"
-            return
         self._step = f"{_SEARCHES[kind]} at rank {rank} of {spell_inside(self._modes, shape)}"
         if kind in ("hessian", "twins") and (seconds := effort.seconds(shape, rank)) > _SILENT_SECONDS / 2:
             self._step += f", estimated at {seconds:,.0f} s on one core"
@@ -134,9 +131,7 @@ class Progress:
     def _report(self) -> None:
         if not self._is_announced:
             self._is_announced = True
-            known = Knowledge.cited(
-                self._modes if isinstance(self._modes, Skew) else Shape.of_groups(self._modes)
-            )
+            known = Knowledge.cited(shape_of(self._modes))
             print(f"By theorems, {spell(self._modes)}: {_every_rank(known)}.", file=sys.stderr, flush=True)
         print(f"[{time.monotonic() - self._start:.0f} s] {self._step}", file=sys.stderr, flush=True)
 

@@ -2,10 +2,17 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from tensorid.errors import InputError
-from tensorid.proofs.varieties.parsing import Symmetry
+from tensorid.proofs.general.verdict import refuse_modes
+from tensorid.proofs.varieties.parsing import Symmetry, parse_groups, parse_skew
+from tensorid.proofs.varieties.shapes import Group, Shape
+from tensorid.proofs.varieties.skew import Skew
+
+Modes = Sequence[Group] | Skew
+"""A shape as the user gave it."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,18 +30,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def text(args: argparse.Namespace) -> str:
+def modes(args: argparse.Namespace) -> Modes:
     """The shape as it was typed."""
     if not args.shape:
         raise InputError("give a SHAPE, such as 5x5x5, or --map FILE")
-    return " ".join(args.shape)
+    text = " ".join(args.shape)
+    if skew := parse_skew(text):
+        refuse_modes(skew, args.symmetric)
+    return skew or parse_groups(text, symmetry(args))
+
+
+def shape_of(modes: Modes) -> Shape | Skew:
+    """The shape in its standard order."""
+    return modes if isinstance(modes, Skew) else Shape.of_groups(modes)
 
 
 def symmetry(args: argparse.Namespace) -> Symmetry:
     """The flags as the `symmetric` argument of the library."""
     if args.symmetric is None or args.symmetric == ["all"]:
         return args.symmetric and "all"
-    for modes in args.symmetric:
-        if not re.fullmatch(r" *[0-9]{1,9}( *, *[0-9]{1,9})* *", modes):
-            raise InputError(f"--symmetric takes modes such as 1,2, or the word all alone, not {modes!r:.40}")
-    return [[int(mode) for mode in modes.split(",")] for modes in args.symmetric]
+    for text in args.symmetric:
+        if not re.fullmatch(r" *[0-9]{1,9}( *, *[0-9]{1,9})* *", text):
+            raise InputError(f"--symmetric takes modes such as 1,2, or the word all alone, not {text!r:.40}")
+    return [[int(mode) for mode in text.split(",")] for text in args.symmetric]

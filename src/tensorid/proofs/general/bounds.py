@@ -83,7 +83,8 @@ def identifiable_reach(shape: Shape) -> Reach:
 def first_rank_ruled_out(shape: Shape) -> int:
     """The lowest rank at which a count or a theorem disproves identifiability."""
     if shape.slices >= shape.boundary:
-        return shape.boundary + has_minimal_degree(shape.slice_shape)
+        # A sweep asks this of millions of shapes, and only slices of one or two groups can have that degree.
+        return shape.boundary + (len(shape.dims) <= 3 and has_minimal_degree(shape.slice_shape))
     if len(shape.dims) == 1:
         if shape.groups[0] in literature.FORMS_WITH_TWO_DECOMPOSITIONS:
             return shape.subgeneric_rank

@@ -10,6 +10,7 @@ from tensorid.errors import InputError
 from tensorid.proofs.general.families import testable_rank
 from tensorid.proofs.varieties.parsing import MAX_DIGITS
 from tensorid.proofs.varieties.shapes import Group, Shape
+from tensorid.proofs.varieties.skew import Skew
 
 QUICK_SECONDS = 0.25
 """What may be spent on ranks that were not asked about, and on a rank that a theorem settles."""
@@ -26,7 +27,7 @@ _QUICK_DIMENSION = 1500
 """No shape with a larger Σ is quick."""
 
 
-def within(shape: Shape, rank: int, budget: float) -> bool:
+def within(shape: Shape | Skew, rank: int, budget: float) -> bool:
     """Whether a test is expected to take at most so many seconds, and may fit in memory.
 
     The estimate of the memory is rough, so the planner has the last word on it.
@@ -35,28 +36,32 @@ def within(shape: Shape, rank: int, budget: float) -> bool:
     return memory(shape, rank) <= limit and seconds(shape, rank) <= budget
 
 
-def quick(shape: Shape) -> bool:
+def quick(shape: Shape | Skew) -> bool:
     """Whether the test at the top rank is cheap enough to run without being asked for."""
     return within(shape, min(shape.subgeneric_rank, shape.boundary), QUICK_SECONDS)
 
 
-def memory(shape: Shape, rank: int) -> int:
+def memory(shape: Shape | Skew, rank: int) -> int:
     """Bytes: the slices and forms of m base points, a run of blocks, and the free points."""
+    if isinstance(shape, Skew):
+        return 6000 * shape.size
     bases = _base_points(rank)
     slices = shape.slice_size * (bases + 12 + shape.order // 2)
     forms = (shape.slice_size - rank) * (bases + 1) * (bases + 2)
     return 8 * (slices + forms + 6 * (bases * shape.slice_dimension) ** 2 + 9 * _tied(shape, rank) ** 2)
 
 
-def seconds(shape: Shape, rank: int) -> float:
+def seconds(shape: Shape | Skew, rank: int) -> float:
     """On one core: clearing mode 1, r/(m·n₁) runs of blocks of order mΣ', and the free points."""
+    if isinstance(shape, Skew):
+        return 2 * (min(shape.size, 10**100) / 100_000) ** 1.3
     bases = _base_points(rank)
     runs = rank * bases**2 * shape.slice_dimension**3 // shape.slices
     tying = _tied(shape, rank) ** 3 * (4 if rank > shape.subgeneric_rank else 1)
     return 8e-9 * (shape.slice_size * bases**2 * shape.order) + 1e-10 * (runs + tying)
 
 
-def estimate(shape: Shape, rank: int) -> str:
+def estimate(shape: Shape | Skew, rank: int) -> str:
     """A sentence on a test that was not run, and on how to ask for it."""
     time, space, duration = seconds(shape, rank), memory(shape, rank), "a minute"
     for unit, length in (("minutes", 60), ("hours", 3600), ("days", 86_400), ("years", 31_557_600)):
@@ -78,11 +83,13 @@ def refuse_absurd(rank: int) -> None:
         )
 
 
-def smallest_for_rank(shape: Shape, rank: int) -> Shape:
+def smallest_for_rank(shape: Shape | Skew, rank: int) -> Shape | Skew:
     """A sub-shape with few dimensions to spare at this rank, which the shape itself must be able to reach.
 
-    Identifiability at a rank passes to every shape that is at least as large.
+    Identifiability at a rank passes to every product that is at least as large. A skew shape stays whole.
     """
+    if isinstance(shape, Skew):
+        return shape
     # Bisection ends at a sub-shape that reaches the rank, even where growth lowers the testable rank.
     dimension = bisect_left(
         range(min(shape.dimension, 2**62)), rank, key=lambda size: testable_rank(_evenly_cut(shape, size))

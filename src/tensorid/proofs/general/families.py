@@ -53,18 +53,18 @@ def family_of(shape: Shape | Skew) -> Family | None:
     """
     if isinstance(shape, Skew):
         return _SKEW.get(shape)
-    if not shape.degrees:
-        return None
-    match shape.groups:
-        case (3, 1), (n, 2) if n >= 4 and n % 2 == 0:
+    match shape.degrees, shape.dims:
+        case (), _:
+            return None
+        case (1, 2), (3, n) if n >= 4 and n % 2 == 0:
             return Family("S2(n)x3", (3 * n // 2 - 1,))
-        case (3, 1), (n, 2) if n >= 7:
+        case (1, 2), (3, n) if n >= 7:
             return Family("S2(n)x3", (), (3 * (n - 1) // 2,))
-        case (2, 1), (2, 1), (n, 2) if n >= 3:
+        case (1, 1, 2), (2, 2, n) if n >= 3:
             return Family("S2(n)x2x2", (2 * n - 1,), (2 * n - 2,) if n >= 4 else ())
-        case (n, 2), (3, 2):
+        case (2, 2), (n, 3):
             return Family("S2(n)xS2(3)", (3 * n - 2, 3 * n - 1), (3 * n - 3,))
-        case (n, 1), (m, 1), (3, 2) if n == m:
+        case (1, 1, 2), (n, m, 3) if n == m:
             return Family("S2(3)xnxn", (3 * n - 1,))
     return _SPORADIC.get(shape)
 

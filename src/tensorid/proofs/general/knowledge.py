@@ -122,12 +122,6 @@ class Knowledge(NamedTuple):
         return next((each for each in self.certificates if each.rank == rank), None)
 
     @property
-    def product_shape(self) -> Shape:
-        """The shape, for code that serves only ordinary and symmetric ones."""
-        assert isinstance(self.shape, Shape)
-        return self.shape
-
-    @property
     def tested_rank(self) -> int:
         """The highest rank at which Algorithm 3.1 has passed in this shape, or 0."""
         return max(self.of_kind("hessian"), default=0)

@@ -8,6 +8,7 @@ from tensorid.proofs.general import bounds
 from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.literature import CITATIONS, known_exception
 from tensorid.proofs.general.secants import expected_generic_rank, known_defect
+from tensorid.proofs.general.skew import theory as skew_theory
 from tensorid.proofs.general.twins.families import first_rank_with_twins
 from tensorid.proofs.varieties.shapes import Shape
 from tensorid.proofs.varieties.skew import Skew
@@ -23,6 +24,7 @@ Naming = Callable[[Shape], str]
 """How to spell a smaller shape, so that its modes can stand in the user's order."""
 
 _FAMILIES = "tensorid's own theorem in docs/proofs/twins.md"
+_SKEW = "proved in docs/proofs/varieties.md"
 
 
 class Answer(NamedTuple):
@@ -32,15 +34,21 @@ class Answer(NamedTuple):
     certificate: "Certificate | None" = None
 
 
-def settle(shape: Shape, rank: int) -> Answer | None:
+def settle(shape: Shape | Skew, rank: int) -> Answer | None:
     """The answer at a rank that a count or a theorem settles, and the test cannot. Else None."""
     if shape.order < 3:
         if rank == 1:
             return Answer("identifiable", "counted", "A tensor of rank one is its own only decomposition.")
-        reason = "With fewer than three modes above size 1 this is a matrix, identifiable only at rank 1."
-        return Answer("not_identifiable", "counted", reason)
+        return Answer("not_identifiable", "counted", f"{_matrix(shape)}, identifiable only at rank 1.")
     if shape.kernel_dim(rank) < 0:
-        return by_count(shape, rank)
+        entries = "entries" if shape.order == len(shape.dims) else "distinct entries"
+        reason = (
+            f"{rank} terms have {rank * shape.parameters} free parameters, more than the {shape.size} "
+            f"{entries}, so there are infinitely many decompositions."
+        )
+        return Answer("not_identifiable", "counted", reason)
+    if isinstance(shape, Skew):
+        return _settle_skew(shape, rank)
     if min(shape.slices, rank) >= shape.boundary:
         return _at_the_boundary(shape, rank)
     if rank > shape.subgeneric_rank and (citation := bounds.perfect_and_identifiable(shape)):
@@ -66,14 +74,19 @@ def settle(shape: Shape, rank: int) -> Answer | None:
     return Answer("not_identifiable", "cited", reason)
 
 
-def by_count(shape: Shape | Skew, rank: int) -> Answer:
-    """For a rank with r(Σ+1) > Π."""
-    entries = "entries" if shape.order == len(shape.dims) else "distinct entries"
-    reason = (
-        f"{rank} terms have {rank * shape.parameters} free parameters, more than the {shape.size} "
-        f"{entries}, so there are infinitely many decompositions."
-    )
-    return Answer("not_identifiable", "counted", reason)
+def _matrix(shape: Shape | Skew) -> str:
+    if isinstance(shape, Skew):
+        return "With k or n − k below 3 this is a skew matrix or a vector"
+    return "With fewer than three modes above size 1 this is a matrix"
+
+
+def _settle_skew(shape: Skew, rank: int) -> Answer | None:
+    if rank in skew_theory.DEFECTS.get(shape, {}):
+        return Answer("not_identifiable", "derived", f"{_skew_defect(shape, rank)} {_too_few(shape, rank)}")
+    if rank == skew_theory.IDENTIFIED_BY_STABILISER.get(shape):
+        reason = f"The linear maps that fix a general tensor of this rank determine its terms ({_SKEW})."
+        return Answer("identifiable", "derived", reason)
+    return None
 
 
 def _at_the_boundary(shape: Shape, rank: int) -> Answer:
@@ -114,10 +127,7 @@ def by_certificate(found: "Certificate", shape: Shape | Skew, name: Naming) -> A
         )
         return Answer("not_identifiable", "computed", reason, found)
     if found.kind == "defect":
-        reason = (
-            f"{_defect_in_words(found)} That is less than the {found.rank * shape.parameters} parameters of "
-            "the terms, so there are infinitely many decompositions."
-        )
+        reason = f"{_defect_in_words(found)} {_too_few(shape, found.rank)}"
         return Answer("not_identifiable", "computed", reason, found)
     if found.kind == "confinement":
         reason = (
@@ -143,16 +153,18 @@ def by_other_ranks(known: Knowledge, rank: int, name: Naming) -> Answer | None:
         return answer._replace(reason=f"This follows from rank {found.rank}. {answer.reason}")
     if rank > known.identifiable_to:
         return None
-    reach = bounds.identifiable_reach(known.product_shape)
-    if rank <= reach.rank:
+    basis: Basis = "cited"
+    shape, source = known.shape, "computed"
+    if isinstance(shape, Skew):
+        basis, source = "derived", _SKEW
+    elif rank <= (reach := bounds.identifiable_reach(shape)).rank:
         return Answer("identifiable", reach.basis, reach.reason)
-    if (twins := first_rank_with_twins(known.product_shape)) and rank < twins:
-        reason = f"Rank {twins} is not defective ({_FAMILIES}), so every lower one is identifiable"
-        return Answer("identifiable", "derived", f"{reason} ({CITATIONS['MM2022']}).")
+    elif first_rank_with_twins(shape):
+        basis, source = "derived", _FAMILIES
     reason = (
-        f"The next rank is not defective (computed), so this one is identifiable ({CITATIONS['MM2022']})."
+        f"A higher rank is not defective ({source}), so this one is identifiable ({CITATIONS['MM2022']})."
     )
-    return Answer("identifiable", "cited", reason)
+    return Answer("identifiable", basis, reason)
 
 
 def left_open(known: Knowledge, rank: int, obstacle: str | None) -> Answer:
@@ -163,9 +175,11 @@ def left_open(known: Knowledge, rank: int, obstacle: str | None) -> Answer:
     elif known.secant_dimension(rank) != rank * shape.parameters:
         state = "No points tried had independent tangent spaces, but no flattening tried proves a defect."
     elif shape.kernel_dim(rank):
-        state = "The decompositions are finitely many, but Algorithm 3.1 passed at no points tried."
+        state = (
+            "The decompositions are finitely many, but Algorithm 3.1 does not prove that there is just one."
+        )
     else:
-        state = "The decompositions are finitely many, and no construction tried gave a tensor with two."
+        state = "The decompositions are finitely many, and no tensor with two of them was found."
     reason = (
         f"Identifiability is proved up to rank {known.identifiable_to}, and ruled out from rank "
         f"{known.not_identifiable_from}. This rank lies between. {state}"
@@ -175,19 +189,20 @@ def left_open(known: Knowledge, rank: int, obstacle: str | None) -> Answer:
 
 def for_generic_rank(known: Knowledge) -> tuple[Basis | None, str]:
     """Why so many terms suffice, and why fewer do not. The basis is None if those two numbers differ."""
-    shape = known.product_shape
+    shape, most = known.shape, known.generic_rank_at_most
     if shape.order < 3:
-        return "counted", "With fewer than three modes above size 1 this is a matrix, of full rank."
-    if shape.unbalanced:
+        return "counted", f"{_matrix(shape)}, of the highest rank."
+    if isinstance(shape, Skew):
+        theorem = bounds.Bound(skew_theory.generic_rank_at_most(shape), _SKEW, "derived")
+    elif shape.unbalanced:
         return bounds.long_mode_basis(shape), (
             f"A mode has more than b = {shape.boundary} entries, so the rank is that of the {shape.slices} "
             f"by {shape.slice_size} unfolding along it ({bounds.long_mode_source(shape, 'AOP2009')})."
         )
-    most, theorem = known.generic_rank_at_most, bounds.generic_rank_at_most(shape)
-    no_fewer, is_cited = _why_no_fewer(known)
-    basis: Basis
+    else:
+        theorem = bounds.generic_rank_at_most(shape)
+    basis, no_fewer = _why_no_fewer(known)
     if spanning := [each for each in known.certificates if 0 in each.further_kernel_dims]:
-        basis = "cited" if is_cited else "computed"
         prime = spanning[0].prime
         enough = f"The tangent spaces at {most} points span all {shape.size} dimensions modulo {prime}."
     elif theorem.rank == most:
@@ -197,16 +212,36 @@ def for_generic_rank(known: Knowledge) -> tuple[Basis | None, str]:
     return basis if known.generic_rank else None, f"{enough} {no_fewer}"
 
 
-def _why_no_fewer(known: Knowledge) -> tuple[str, bool]:
-    """A sentence on the lower bound, and whether it rests on a citation."""
-    least, defect = known.generic_rank_at_least, known_defect(known.product_shape)
-    if least == expected_generic_rank(known.shape):
-        return f"Fewer than {least} terms have fewer free parameters than the tensor has entries.", False
+def _why_no_fewer(known: Knowledge) -> tuple[Basis, str]:
+    """A sentence on the lower bound. Its basis is `computed` if it needs no theorem."""
+    shape, least = known.shape, known.generic_rank_at_least
+    if least == expected_generic_rank(shape):
+        return "computed", f"Fewer than {least} terms have fewer free parameters than the tensor has entries."
     if certified := known.of_kind("defect").get(least - 1):
-        return _defect_in_words(certified), False
+        return "computed", _defect_in_words(certified)
+    if isinstance(shape, Skew):
+        return "derived", _skew_defect(shape, least - 1)
+    defect = known_defect(shape)
     assert defect
     source = CITATIONS[defect.citation]
-    return f"The tensors of rank {defect.rank} fill at most {defect.dimension} dimensions ({source}).", True
+    return (
+        "cited",
+        f"The tensors of rank {defect.rank} fill at most {defect.dimension} dimensions ({source}).",
+    )
+
+
+def _too_few(shape: Shape | Skew, rank: int) -> str:
+    return (
+        f"That is less than the {rank * shape.parameters} parameters of the terms, so there are infinitely "
+        "many decompositions."
+    )
+
+
+def _skew_defect(shape: Skew, rank: int) -> str:
+    return (
+        f"The tensors of rank {rank} fill at most {skew_theory.dimension_at_most(shape, rank)} dimensions "
+        f"({_SKEW}; see also {CITATIONS['AOP2012']})."
+    )
 
 
 def _defect_in_words(found: "Certificate") -> str:

@@ -5,7 +5,7 @@ Both questions take the way of the sweeps, through `survey.py` and `knowledge.py
 
 from collections.abc import Callable, Collection, Iterable
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from tensorid.errors import InputError
 from tensorid.proofs.general import effort, reasons
@@ -14,7 +14,6 @@ from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.reasons import Answer, Naming
 from tensorid.proofs.general.results import GenericRankResult, GenericResult
 from tensorid.proofs.general.secants import expected_generic_rank, known_defect
-from tensorid.proofs.general.skew import answers as skew_answers
 from tensorid.proofs.general.survey import Finder, explain, survey
 from tensorid.proofs.varieties.parsing import MAX_DIGITS, Symmetry, parse_shape, parse_skew, whole_number
 from tensorid.proofs.varieties.shapes import Shape
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate, Kind
     from tensorid.proofs.varieties.maps import PolynomialMap
 
-Watch = Callable[[Shape, int, "Kind"], None]
+Watch = Callable[[Shape | Skew, int, "Kind"], None]
 """Is told of each search before it starts."""
 
 _LARGEST_FOR_FLATTENINGS = 4 * 10**6
@@ -54,13 +53,11 @@ def generic(
     if isinstance(shape, Variety):
         from tensorid.proofs.general import by_map
 
-        check_options(method, multilinear_rank or symmetric, shape)
+        _check_method(method)
+        refuse_modes(shape, multilinear_rank or symmetric)
         return by_map.answer(shape, rank)
-    if skew := parse_skew(shape):
-        check_options(method, multilinear_rank or symmetric, skew)
-        return skew_answers.answer(skew, rank, method)[0]
     core = None if multilinear_rank is None else parse_shape(multilinear_rank, symmetric)
-    return answer(parse_shape(shape, symmetric), rank, method, core)[0]
+    return answer(_parsed(shape, symmetric), rank, method, core)[0]
 
 
 def generic_rank(
@@ -77,24 +74,34 @@ def generic_rank(
     if isinstance(shape, Variety):
         from tensorid.proofs.general import by_map
 
-        check_options("auto", symmetric, shape)
+        refuse_modes(shape, symmetric)
         return by_map.answer_rank(shape)
+    return answer_rank(_parsed(shape, symmetric))
+
+
+def refuse_modes(variety: Variety, options: object) -> None:
+    """Refuse any options about modes, for a variety that is no product of modes."""
+    if options:
+        raise InputError(f"{variety!s:.60} can have no symmetric modes and no multilinear rank")
+
+
+def _parsed(shape: str | Iterable[int], symmetric: Symmetry) -> Shape | Skew:
     if skew := parse_skew(shape):
-        check_options("auto", symmetric, skew)
-        return skew_answers.answer_rank(skew)
-    return answer_rank(parse_shape(shape, symmetric))
+        refuse_modes(skew, symmetric)
+    return skew or parse_shape(shape, symmetric)
 
 
-def check_options(method: str, has_modes: object, shape: object) -> None:
-    """Refuse an unknown method, and options about modes where the shape is no product of modes."""
+def _check_method(method: str) -> None:
     if method not in ("auto", "dense"):
         raise InputError(f"the method must be auto or dense, not {method!r:.40}")
-    if has_modes:
-        raise InputError(f"{shape!s:.60} can have no symmetric modes and no multilinear rank")
+
+
+def _variety(shape: Shape | Skew) -> Literal["skew"] | None:
+    return "skew" if isinstance(shape, Skew) else None
 
 
 def answer(
-    outer: Shape,
+    outer: Shape | Skew,
     rank: int | None,
     method: str = "auto",
     core: Shape | None = None,
@@ -109,7 +116,7 @@ def answer(
     With `as_given` the shape is not cut down, and is computed however long that takes. `twin_seconds` may be
     spent on twins at a rank that was not asked about. `name` spells a smaller shape in the reason.
     """
-    check_options(method, None, outer)
+    _check_method(method)
     shape = outer if core is None else core
     seconds = effort.DEFAULT_SECONDS if rank is None else effort.ASKED_SECONDS
     rank = max(1, shape.subgeneric_rank) if rank is None else whole_number(rank, "the rank")
@@ -122,11 +129,14 @@ def answer(
         seconds = inf
     elif theorem or rank <= known.identifiable_to:
         seconds = effort.QUICK_SECONDS
-    finder = _Budgeted(method, [rank], seconds, twin_seconds, watch)
+    top = testable_rank(shape)
+    # A skew shape has no twins, so only the further points of its highest test say anything above that.
+    needs_top = isinstance(shape, Skew) and theorem is None and rank > top
+    finder = _Budgeted(method, [top if needs_top else rank], seconds, twin_seconds, watch)
 
     known = explain(_surveyed(known, finder), rank, finder)
     certificate = known.at(rank)
-    if not (theorem or certificate) and rank <= testable_rank(shape):
+    if not (theorem or certificate) and rank <= top:
         small = shape if as_given else effort.smallest_for_rank(shape, rank)
         certificate = finder.find(small, rank, "hessian")
         known = known.with_certificate(certificate)
@@ -149,12 +159,13 @@ def answer(
         known.secant_dimension(rank) if shape == outer else None,
         known.of_kind("defect").get(rank) if shape == outer else None,
         outer.degrees or None,
+        variety=_variety(outer),
         secant_dimension_at_least=known.dimension_at_least(rank) if shape == outer else None,
     )
     return result, known
 
 
-def answer_rank(shape: Shape, watch: Watch | None = None) -> GenericRankResult:
+def answer_rank(shape: Shape | Skew, watch: Watch | None = None) -> GenericRankResult:
     """`generic_rank`, for a shape that is parsed already."""
     known = Knowledge.cited(shape)
     effort.refuse_absurd(known.generic_rank_at_least - 1)
@@ -177,6 +188,7 @@ def answer_rank(shape: Shape, watch: Watch | None = None) -> GenericRankResult:
         basis,
         reason,
         shape.degrees or None,
+        _variety(shape),
     )
 
 
@@ -189,13 +201,12 @@ class _Budgeted(Finder):
         super().__init__()
         self.asked, self._asked_method = asked, method
         self._seconds, self._twin_seconds, self._watch = seconds, twin_seconds, watch
-        self.declined: list[Shape] = []
+        self.declined: list[Shape | Skew] = []
         """The shapes in which a rank that was asked about was too much."""
 
     def search(
         self, shape: Shape | Skew, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
     ) -> "Certificate | None":
-        assert isinstance(shape, Shape)
         is_asked, by_orbits = rank in self.asked, kind in ("hessian", "twins")
         if self._is_affordable(shape, rank, kind):
             from tensorid.proofs.general import search
@@ -217,10 +228,12 @@ class _Budgeted(Finder):
         """What the computation at this rank would have cost, if it was declined."""
         return effort.estimate(self.declined[-1], rank) if self.declined else None
 
-    def _is_affordable(self, shape: Shape, rank: int, kind: "Kind") -> bool:
+    def _is_affordable(self, shape: Shape | Skew, rank: int, kind: "Kind") -> bool:
         is_asked = rank in self.asked
         if kind == "hessian":
             return effort.within(shape, rank, self._seconds if is_asked else effort.QUICK_SECONDS)
+        if isinstance(shape, Skew):  # It has no twins and no flattenings.
+            return False
         if kind == "twins":
             return effort.within(shape, rank, self._seconds if is_asked else self._twin_seconds)
         # A defect that the literature gives is certified only on request.
@@ -229,20 +242,22 @@ class _Budgeted(Finder):
 
 def _surveyed(known: Knowledge, finder: _Budgeted) -> Knowledge:
     """Add what the budget allows about the highest ranks: in the shape itself, or else in a smaller one."""
-    shape, top = known.product_shape, testable_rank(known.product_shape)
+    shape, top = known.shape, testable_rank(known.shape)
     if shape.order < 3 or shape.unbalanced:
         return known
     if top in finder.asked or known.identifiable_to < top or not known.all_dimensions_known:
         known = known.with_certificates(survey(shape, finder, top=top))
-    if known.identifiable_to < top and not known.of_kind("hessian"):
+    if isinstance(shape, Shape) and known.identifiable_to < top and not known.tested_rank:
         small = effort.largest_quick(shape)
         if small != shape and (rank := testable_rank(small)) > known.identifiable_to:
             known = known.with_certificate(finder.find(small, rank, "hessian"))
     return explain(known, known.identifiable_to + 1, finder)
 
 
-def _compress(outer: Shape, core: Shape, rank: int, name: Naming) -> str:
+def _compress(outer: Shape | Skew, core: Shape, rank: int, name: Naming) -> str:
     """Check that tensors of this multilinear rank exist, and say why the core's shape decides."""
+    if isinstance(outer, Skew):
+        raise InputError(f"{outer} can have no symmetric modes and no multilinear rank")
     if not outer.contains(core):
         alike = ", with the same symmetric groups" if outer.degrees or core.degrees else ""
         raise InputError(f"the multilinear rank {core!s:.60} does not fit in the shape {outer!s:.60}{alike}")

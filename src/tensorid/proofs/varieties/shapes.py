@@ -25,7 +25,11 @@ class Group(NamedTuple):
     @property
     def entries(self) -> int:
         """The number of monomials of degree d in n variables."""
-        return comb(self.size + self.degree - 1, self.degree)
+        return _monomials(self.size, self.degree)
+
+
+def _monomials(size: int, degree: int) -> int:
+    return comb(size + degree - 1, degree)
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -43,12 +47,21 @@ class Shape(Variety):
     """Π, the number of distinct entries."""
     dimension: int = field(init=False, compare=False, repr=False)
     """Σ, the dimension of the variety of rank-one tensors."""
+    slices: int = field(init=False, compare=False, repr=False)
+    """n₁, the size of mode 1. It is 1 if no mode is plain."""
+    boundary: int = field(init=False, compare=False, repr=False)
+    """b = P − Σ', the largest n₁ that is balanced against the other modes."""
 
     def __init__(self, dims: tuple[int, ...], degrees: tuple[int, ...] = ()) -> None:
+        size = prod(map(_monomials, dims, degrees)) if degrees else prod(dims)
+        dimension = sum(dims) - len(dims)
+        slices = dims[0] if dims and (not degrees or degrees[0] == 1) else 1
         _set_dims(self, dims)
         _set_degrees(self, degrees)
-        _set_size(self, prod(group.entries for group in self.groups) if degrees else prod(dims))
-        _set_dimension(self, sum(dims) - len(dims))
+        _set_size(self, size)
+        _set_dimension(self, dimension)
+        _set_slices(self, slices)
+        _set_boundary(self, size // slices - dimension + slices - 1)
 
     @classmethod
     def of(cls, dims: Iterable[int], degrees: Iterable[int] = ()) -> "Shape":
@@ -67,7 +80,8 @@ class Shape(Variety):
     def __str__(self) -> str:
         if not self.degrees:
             return "x".join(map(str, self.dims)) or "1"
-        return "x".join(map(str, sorted(self.groups, key=lambda group: -group.degree)))
+        pairs = sorted(zip(self.degrees, self.dims, strict=True), reverse=True)
+        return "x".join([f"S{degree}({size})" if degree > 1 else str(size) for degree, size in pairs])
 
     @property
     def groups(self) -> tuple[Group, ...]:
@@ -97,11 +111,6 @@ class Shape(Variety):
         return products.hessians(forms, point, prime, self.degrees)
 
     @property
-    def slices(self) -> int:
-        """n₁, the size of mode 1. It is 1 if no mode is plain."""
-        return self.dims[0] if not self.degrees or self.degrees[0] == 1 else 1
-
-    @property
     def slice_size(self) -> int:
         """P = Π/n₁."""
         return self.size // self.slices
@@ -115,12 +124,6 @@ class Shape(Variety):
     def slice_shape(self) -> "Shape":
         """The shape without mode 1."""
         return Shape.of_groups(self.groups[1:] if self.slices > 1 else self.groups)
-
-    @property
-    def boundary(self) -> int:
-        """b = P − Σ', the largest n₁ that is balanced against the other modes."""
-        slices = self.slices
-        return self.size // slices - self.dimension + slices - 1
 
     @property
     def unbalanced(self) -> bool:
@@ -157,6 +160,6 @@ class Shape(Variety):
 
 
 # A sweep makes millions of shapes, and the slots' own setters take half the time of object.__setattr__.
-_set_dims, _set_degrees, _set_size, _set_dimension = (
-    vars(Shape)[name].__set__ for name in ("dims", "degrees", "size", "dimension")
+_set_dims, _set_degrees, _set_size, _set_dimension, _set_slices, _set_boundary = (
+    vars(Shape)[name].__set__ for name in ("dims", "degrees", "size", "dimension", "slices", "boundary")
 )

@@ -1,1 +1,1 @@
-"""Skew shapes: what `theory` proves, the `search` for points on `orbits`, and the `answers` of `generic`."""
+"""Skew shapes: what `theory` proves, and the `search` for points on `orbits`."""
