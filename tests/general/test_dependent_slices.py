@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from tensorid.proofs.general.orbit.blocks import clear_first_mode
 from tensorid.proofs.general.orbit.geometry import geometry_of
-from tensorid.proofs.general.orbit.slices import clear_first_mode
 
 
 @pytest.mark.parametrize(
@@ -17,4 +17,4 @@ def test_every_class_must_have_full_rank(second_mode, independent):
     dims, weights = np.array([4, 4, 2]), np.array([0, 1, 0, 1, 0, 1, 0, 1, 0, 0])
     bases = np.array([[1, 2, 4, 8, 1, 1, 1, 1, 1, 6], [1, 3, 9, 27, *second_mode, 1, 6]], dtype=np.int64)
     geometry = geometry_of(dims, np.ones(3, dtype=np.int64), bases, weights, 2, 8191.0)
-    assert clear_first_mode(geometry, 2, 2, 2, 8191.0)[0] == independent
+    assert clear_first_mode(geometry, 2, 2, 8191.0)[0] == independent

@@ -6,10 +6,9 @@ from oracle import flint_rank
 
 from tensorid.proofs import algorithm
 from tensorid.proofs.general.orbit import ranks
-from tensorid.proofs.general.orbit.blocks import make_room
+from tensorid.proofs.general.orbit.blocks import clear_first_mode, make_room
 from tensorid.proofs.general.orbit.geometry import geometry_of, groups_of
 from tensorid.proofs.general.orbit.points import Points
-from tensorid.proofs.general.orbit.slices import clear_first_mode
 from tensorid.proofs.general.twins import proof
 from tensorid.proofs.general.twins.construction import Construction
 from tensorid.proofs.varieties.products import tangent_matrix
@@ -28,7 +27,7 @@ def shortfall(factors, prime):
 def cleared(points):
     length, prime = points.orbit_length, float(points.prime)
     geometry = geometry_of(*groups_of(points.shape), *points.draw(), length, prime)
-    return geometry, *clear_first_mode(geometry, points.base_points, length, length, prime)
+    return geometry, *clear_first_mode(geometry, points.base_points, length, prime)
 
 
 @pytest.mark.parametrize("points", [IN_A_RUN, IN_ONE_BLOCK, IN_A_FREE_POINT], ids=["run", "block", "free"])

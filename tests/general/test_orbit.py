@@ -157,10 +157,23 @@ def test_many_searches_together_give_what_each_gives_alone():
     }
 
 
-def test_the_search_finds_published_certificates_again():
+def test_published_certificates_replay():
     path = Path(__file__).parents[2] / "results" / "published" / "certificates" / "010001-020000.jsonl.xz"
     with lzma.open(path) as lines:
         published = [parse(line) for line in islice(lines, 0, 4000, 40)]
+    assert {each.kind for each in published} == {"hessian", "twins"}
     for each in published:
-        shape = each.full_shape
-        assert each == (search.prove_twins(shape) if each.twins else search.prove(shape, each.rank))
+        assert examine(points_of(each), "orbit") == each
+
+
+@pytest.mark.parametrize("prime", [41, 8191, LARGEST_PRIME])
+@pytest.mark.parametrize(
+    ("shape", "bases"), [("S4(6)", 2), ("S9(3)xS2(3)", 9), ("S2(4)x7x6", 3), ("4^3x3x2", 3)]
+)
+def test_many_free_points_taken_together_agree_with_the_literal_algorithm(shape, bases, prime):
+    """With the largest prime, sums of over 255 entries are reduced on the way."""
+    shape = parse_shape(shape)
+    for seed in range(3):
+        points = Points(shape, shape.subgeneric_rank - 1, prime, bases, 1 + seed % 2, seed, 0, "strides 3", 2)
+        literal = algorithm.run_with_further(shape, points.expand(), points.rank, prime)
+        assert orbit_ranks(points) == (None if literal[1] is None else literal)

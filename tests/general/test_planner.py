@@ -40,10 +40,18 @@ def test_the_screen_counts_classes_as_a_histogram_does(shape):
             for some in (groups, groups[shape.slices > 1 :])
         )
         bases = 1 + number % 3
-        least = screen.smallest_class(room, dims, degrees, weights, bases)[0]
+        least = screen.smallest_class(room, dims, degrees, weights, bases)
         assert least == (whole.min() if rest.min() >= bases else 0)
         outcomes.add(bool(least))
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("modes", [1, 3, 7])
+def test_the_planner_knows_the_order_of_the_modes_in_strides(modes):
+    numbers = np.arange(1, 50)
+    orders = np.array([grading.mode_order(number, modes) for number in numbers])
+    for mode in range(modes):
+        assert (grading.places_in_order(mode, modes, numbers) == (orders == mode).argmax(axis=1)).all()
 
 
 @pytest.mark.parametrize(
@@ -103,7 +111,7 @@ def test_numba_disable_jit_gives_the_same_certificate_and_no_warning():
 def test_drivers_in_python_give_what_compiled_ones_do():
     shape = parse_shape("S2(6)x20x9")
     points = points_of(search.prove(shape, shape.subgeneric_rank))
-    arguments = ranks._arguments(points)
+    arguments = ranks._arguments(points, points.draw(), ranks._EVERYTHING)
     assert (
         as_python(ranks._all_stages, "drivers")(*arguments).tolist()
         == ranks._all_stages(*arguments).tolist()

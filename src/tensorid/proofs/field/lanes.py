@@ -167,7 +167,7 @@ def has_feature(name: str) -> bool:
 HEIGHT = LANES if has_feature("avx512f") else LANES // 2
 """The rows whose sums fit in the registers: a whole tile with AVX-512, and otherwise half."""
 
-SPARE_ROWS = 2 * LANES + 2
+SPARE_ROWS = 2 * LANES + 3
 """The last rows of a tiled matrix: working space for `tiled` in its first tile, and a row for `narrow`."""
 
 _rows_type = types.UniTuple(lanes_type, HEIGHT)

@@ -36,16 +36,19 @@ _MULTIPLIERS = 2048
 
 @driver
 def allocate(rows: int, columns: int, prime: float) -> Floats:
-    """A tiled matrix of zeros with the spare rows that `eliminate` needs."""
+    """A tiled matrix of zeros, with the working space that `eliminate` needs."""
     tiles, height = (columns + LANES - 1) // LANES, rows + LANES + narrow.extra_rows(rows, prime) + SPARE_ROWS
     height |= 1  # An odd height spreads the tiles over the cache's sets.
-    return zeros(tiles * height, ZERO + LANES).reshape(tiles, height, LANES)
+    matrix = empty(tiles * height, ZERO + LANES).reshape(tiles, height, LANES)
+    _clear(matrix, rows + LANES)
+    return matrix
 
 
-def copy(matrix: Floats) -> Floats:
-    result = zeros(matrix.size // LANES, LANES).reshape(matrix.shape)
-    result[:] = matrix
-    return result
+@in_place
+def _clear(matrix: Floats, rows: int) -> None:
+    """Zero the first rows and the very last. The working space between is written before it is read."""
+    _forget(matrix, ZERO, rows, len(matrix))
+    _forget(matrix, matrix.shape[1] - 1, matrix.shape[1], len(matrix))
 
 
 @driver
@@ -185,7 +188,7 @@ def _find_pivots(
         store(matrix, (0, lead + row, 0), load(matrix, (diagonal, first + row, 0)))
         store(matrix, (0, steps + row, 0), splat(0.0))
         matrix[0, np.uint64(steps + row), row] = 1.0
-    found = 0
+    found, product, products = 0, 1.0, np.uint64(steps + LANES + 1)
     while found < count:
         if entry(matrix, (0, lead + found, found)) == 0.0:
             _bring_row(matrix, found, count)
@@ -196,6 +199,8 @@ def _find_pivots(
             for part in (lead, steps):
                 store(matrix, (0, part + found, 0), load(matrix, (0, part + count, 0)))
             continue
+        matrix[0, products, np.uint64(found)] = product
+        product = reduce(product * entry(matrix, (0, lead + found, found)), prime)
         pivot = splat(entry(matrix, (0, lead + found, found)))
         pivot_lead, pivot_steps = load(matrix, (0, lead + found, 0)), load(matrix, (0, steps + found, 0))
         for row in range(count):
@@ -208,7 +213,7 @@ def _find_pivots(
         store(matrix, (0, lead + found, 0), pivot_lead)
         store(matrix, (0, steps + found, 0), pivot_steps)
         found += 1
-    _divide(matrix, found, prime)
+    _divide(matrix, found, invert(product, prime), prime)
     for tile in range(diagonal, tiles):
         for row in range(LANES):
             store(matrix, (0, lead + row, 0), load(matrix, (tile, first + row, 0)))
@@ -273,26 +278,17 @@ def _swap_columns(matrix: Floats, rows: int, one: int, other: int, order: Intege
 
 
 @helper
-def _divide(matrix: Floats, found: int, prime: float) -> None:
-    """Divide each row of T by its pivot, zero the rows that have none, and put I − T in the place of T.
+def _divide(matrix: Floats, found: int, inverse: float, prime: float) -> None:
+    """Divide each row of T by its diagonal entry, zero the rows that have none, and put I − T in its place.
 
-    One inverse, of the product of the pivots, gives all their inverses.
+    That entry is the row's pivot times all the later ones. So its inverse is the product of the earlier
+    pivots, which a spare row holds, times the `inverse` of the product of all.
     """
-    lead = matrix.shape[1] - SPARE_ROWS
-    steps, spare, product = lead + LANES, np.uint64(lead + 2 * LANES), 1.0
-    for row in range(found):
-        matrix[0, spare, row], product = product, reduce(product * entry(matrix, (0, lead + row, row)), prime)
-    inverse = invert(product, prime)
-    for row in range(LANES - 1, -1, -1):
-        factor = 0.0
-        if row < found:
-            factor = -reduce(inverse * entry(matrix, (0, spare, row)), prime)
-            inverse = reduce(inverse * entry(matrix, (0, lead + row, row)), prime)
-        store(
-            matrix,
-            (0, steps + row, 0),
-            reduced(times(load(matrix, (0, steps + row, 0)), splat(factor)), prime),
-        )
+    steps = matrix.shape[1] - SPARE_ROWS + LANES
+    for row in range(LANES):
+        factor = -reduce(inverse * entry(matrix, (0, steps + LANES + 1, row)), prime) if row < found else 0.0
+        divided = times(load(matrix, (0, steps + row, 0)), splat(factor))
+        store(matrix, (0, steps + row, 0), reduced(divided, prime))
         matrix[0, np.uint64(steps + row), np.uint64(row)] += 1.0
 
 

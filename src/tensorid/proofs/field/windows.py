@@ -8,7 +8,17 @@ as nothing can cancel there. So the kernel of a window has as a basis exactly th
 import numpy as np
 
 from tensorid.proofs.field.compiled import ZERO, driver, helper, in_place
-from tensorid.proofs.field.lanes import LANES, entry, lane_of, load, minus_product, reduced, splat, store
+from tensorid.proofs.field.lanes import (
+    LANES,
+    entry,
+    lane_of,
+    load,
+    minus_product,
+    reduced,
+    splat,
+    store,
+    times,
+)
 from tensorid.proofs.field.residues import Floats, Integers, invert, reduce
 from tensorid.proofs.field.tiled import zeros
 
@@ -22,7 +32,7 @@ def short_kernel(
     basis = zeros(count, ((columns + LANES - 1) // LANES | 1) * LANES)
     _read_kernel(basis, matrix, order)
     starts, ends, queue = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64), np.arange(count)
-    room, pivots = zeros(2 * count, ZERO + LANES), np.zeros(LANES, dtype=np.int64)
+    room, pivots = zeros(2 * count + 1, ZERO + LANES), np.zeros(LANES, dtype=np.int64)
     # The first walk leaves the queue running from the latest end to the earliest. The second reverses it, so
     # a vector is only ever changed by one that ends before it, and the ends stay as they are.
     if not _end_apart(order, queue, ends):
@@ -70,52 +80,58 @@ def _separate(
     The queue is reversed, and the pivot is its first eligible vector. It ends up in the order of the pivots.
     No vector has a nonzero entry beyond its column in `far`. The vectors are independent, so all get pivots.
 
-    The steps for eight columns are worked out on a copy of those columns, and then applied together.
+    The steps for eight columns are worked out with no division on a copy of those columns, and then applied
+    together. The last row of `room` holds, for each of their pivots, the product of the others.
     """
-    lead, multipliers, done = room[: len(basis)], room[len(basis) :], ZERO
+    lead, multipliers, last = room[: len(basis)], room[len(basis) :], np.uint64(len(room) - 1)
+    done = ZERO
     for index in range(len(queue) // 2):
         queue[index], queue[-1 - index] = queue[-1 - index], queue[index]
     while done < len(queue):
-        tile, before = column // LANES, done
+        tile, before, product = column // LANES, done, 1.0
         for vector in queue[done:]:
             store(lead, (vector, 0), load(basis, (vector, tile * LANES)))
             store(multipliers, (vector, 0), splat(0.0))
+        store(room, (last, 0), splat(1.0))
         low = high = column
         while column // LANES == tile and done < len(queue):
-            if _clear_lead(lead, multipliers, queue, done, column % LANES, done - before, prime):
+            value = _clear_lead(lead, multipliers, queue, done, column % LANES, done - before, prime)
+            if value != 0.0:
+                store(room, (last, 0), reduced(times(load(room, (last, 0)), splat(value)), prime))
+                room[last, np.uint64(done - before)], product = product, reduce(product * value, prime)
                 pivot = pivots[done - before] = queue[done]
                 near[pivot], done = column, done + 1
                 low, high = min(low, column, far[pivot]), max(high, column, far[pivot])
             column += step
+        inverses = reduced(times(load(room, (last, 0)), splat(invert(product, prime))), prime)
         for vector in queue[before:]:  # The pivots come first, so each is final before it is used.
+            store(multipliers, (vector, 0), reduced(times(load(multipliers, (vector, 0)), inverses), prime))
             _subtract_pivots(basis, vector, multipliers, pivots, low, high, prime)
 
 
 @helper
 def _clear_lead(
     lead: Floats, multipliers: Floats, queue: Integers, done: int, lane: int, slot: int, prime: float
-) -> bool:
-    """Whether a vector of queue[done:] has an entry in this lane. The first moves to the front of those.
+) -> float:
+    """The first nonzero entry in this lane among queue[done:], or 0. Its vector moves to the front of those.
 
-    It is taken from the others to clear the lane, and multipliers[vector, slot] records how many times.
+    All the others are multiplied by that entry, so they keep a common scale, and the lane is cleared in them.
+    multipliers[vector, slot] records the entry that was cleared.
     """
     found = done
-    while found < len(queue) and reduce(entry(lead, (queue[found], lane)), prime) == 0.0:
+    while found < len(queue) and entry(lead, (queue[found], lane)) == 0.0:
         found += 1
     if found == len(queue):
-        return False
-    pivot, inverse = queue[found], 0.0
+        return 0.0
+    pivot = queue[found]
     for place in range(found, done, -1):
         queue[place] = queue[place - 1]
-    queue[done], row = pivot, reduced(load(lead, (pivot, 0)), prime)
-    for vector in queue[found + 1 :]:
-        value = entry(lead, (vector, lane))
-        if value != 0.0:
-            if inverse == 0.0:
-                inverse = invert(reduce(entry(lead, (pivot, lane)), prime), prime)
-            multiplier = multipliers[vector, slot] = reduce(reduce(value, prime) * inverse, prime)
-            store(lead, (vector, 0), minus_product(load(lead, (vector, 0)), splat(multiplier), row))
-    return True
+    queue[done], row, value = pivot, load(lead, (pivot, 0)), entry(lead, (pivot, lane))
+    for vector in queue[done + 1 :]:
+        cleared = multipliers[np.uint64(vector), np.uint64(slot)] = entry(lead, (vector, lane))
+        scaled = times(splat(value), load(lead, (vector, 0)))
+        store(lead, (vector, 0), reduced(minus_product(scaled, splat(cleared), row), prime))
+    return value
 
 
 @helper

@@ -5,25 +5,32 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import count, islice
 from typing import cast
 
 from tensorid.errors import InputError
+from tensorid.proofs import algorithm
 from tensorid.proofs.certificates import Certificate, examine
 from tensorid.proofs.field.compiled import interpreting
+from tensorid.proofs.field.primes import primes_below
 from tensorid.proofs.general.by_flattenings import for_twins, with_flattenings
 from tensorid.proofs.general.families import expected_to_fail
 from tensorid.proofs.general.literature import known_exception
 from tensorid.proofs.general.orbit.points import Points
-from tensorid.proofs.general.orbit.ranks import Ranks, kernels_ready, orbit_ranks_of_each
+from tensorid.proofs.general.orbit.ranks import Ranks, kernels_ready, orbit_ranks, orbit_ranks_of_each
 from tensorid.proofs.general.planner import plans
 from tensorid.proofs.general.planner.constructions import has_constructions, twin_attempts
 from tensorid.proofs.general.planner.memory import MEMORY_LIMIT, memory_of
-from tensorid.proofs.general.planner.sequence import attempts
 from tensorid.proofs.general.secants import secant_upper_bound
 from tensorid.proofs.varieties.shapes import Shape
 from tensorid.proofs.varieties.variety import Variety
 
+_PLANS, _BRIEF_PLANS = 120, 6
+_LITERAL_SIZE_IF_BRIEF, _LITERAL_SIZE_IF_SYMMETRIC = 1000, 3000
+"""Past about so many entries, the literal algorithm does not follow the orbits."""
+
 _MOST_FURTHER = 100
+_FURTHER_ALWAYS_FITS = 200_000
 _REPEATS_OF_A_SHORTFALL = 2
 _SECONDS_FOR_THREADS = 0.05
 
@@ -55,8 +62,7 @@ def prove(
     search = _search(shape, rank, method, seed, threads, further, brief, bound)
     step = next(search)
     while not isinstance(step, Certificate):
-        how, points = step
-        step = search.send(examine(points, how, useful_threads(points, threads)))
+        step = search.send(orbit_ranks(step, useful_threads(step, threads)))
     return step
 
 
@@ -65,21 +71,9 @@ def prove_each(cases: Sequence[tuple[Shape, int]], method: str = "auto", seed: i
     searches = [_search(shape, rank, method, seed, 1, None, None, None) for shape, rank in cases]
     steps = [next(search) for search in searches]
     while waiting := {at: step for at, step in enumerate(steps) if not isinstance(step, Certificate)}:
-        ranks = iter(orbit_ranks_of_each([points for how, points in waiting.values() if how == "orbit"]))
-        found = [
-            _recorded(points, next(ranks)) if how == "orbit" else examine(points, how)
-            for how, points in waiting.values()
-        ]
-        for at, each in zip(waiting, found, strict=True):
-            steps[at] = searches[at].send(each)
+        for at, ranks in zip(waiting, orbit_ranks_of_each(list(waiting.values())), strict=True):
+            steps[at] = searches[at].send(ranks)
     return cast(list[Certificate], steps)
-
-
-def _recorded(points: Points, ranks: Ranks | None) -> Certificate:
-    shape, rank, prime, bases, length, seed, attempt, grading, _, _ = points
-    kernel_dim, hessian_rank, further = ranks or (None, None, ())
-    recipe = shape.dims, rank, "orbit", seed, attempt, prime, bases, length
-    return Certificate(*recipe, kernel_dim, hessian_rank, grading, further, None, shape.degrees)
 
 
 def _search(
@@ -91,20 +85,29 @@ def _search(
     further: bool | None,
     brief: bool | None,
     bound: Callable[[int], int] | None,
-) -> Generator[tuple[str, Points] | Certificate, Certificate, None]:
-    """Yields each attempt, and is sent its certificate. The last thing that it yields is the answer."""
+) -> Generator[Points | Certificate, Ranks | None, None]:
+    """Yields the points of each attempt by orbits, and is sent their ranks. Last, it yields the answer."""
     top = shape.subgeneric_rank
     if shape.order < 3 or not 1 <= rank <= top:
         raise ValueError(f"Algorithm 3.1 does not apply to the shape {shape} at rank {rank}")
-    exception = known_exception(shape) is not None
+    highest_to_pass = top - 1 if known_exception(shape) else top
     if further is None:
-        further = rank == top - exception and not shape.unbalanced
+        further = rank == highest_to_pass and not shape.unbalanced
     if brief is None:
-        brief = expected_to_fail(shape, rank) if shape.degrees else exception and rank == top
-    beyond = 0 if not further else min(top + 1 - rank, _MOST_FURTHER) if shape.degrees else 1
-    best, merit, repeats = None, (-1, 0), 0
-    for how, points in attempts(shape, rank, method, seed, beyond, brief):
-        found = yield how, points
+        brief = expected_to_fail(shape, rank) if shape.degrees else rank > highest_to_pass
+    further_points = 0
+    if further:
+        further_points = min(top + 1 - rank, _MOST_FURTHER) if shape.degrees else 1
+
+    best, merit, repeats, dependent = None, (-1, 0), 0, None
+    for how, points in _attempts(shape, rank, method, seed, further_points, brief):
+        if how == "dense":
+            found = examine(points, how)
+        elif ranks := (yield points):
+            found = _recorded(points, ranks)
+        else:
+            dependent = points
+            continue
         passed, shortfall = found.passed, 0
         if passed and any(found.further_kernel_dims):
             found = _spanning(found, points, threads)
@@ -117,9 +120,52 @@ def _search(
             best, merit, repeats = found, reached, (repeats + 1 if reached == merit else 0)
         if passed and shape.degrees and repeats >= _REPEATS_OF_A_SHORTFALL:
             break
-    if best is None:
+    if best:
+        yield best
+    elif dependent:
+        yield _recorded(dependent, None)
+    else:
         raise too_large(shape, rank)
-    yield best
+
+
+def _attempts(
+    shape: Shape, rank: int, method: str, seed: int, further: int, brief: bool
+) -> Iterator[tuple[str, Points]]:
+    """The method and the points of every attempt that fits in memory: orbits, then the literal algorithm."""
+    numbers, tried = count(), False
+    if method == "auto":
+        for plan in islice(plans.plans(shape, rank, brief=brief), _BRIEF_PLANS if brief else _PLANS):
+            points, tried = plan.points(shape, rank, seed, next(numbers), further), True
+            large = shape.size > _FURTHER_ALWAYS_FITS
+            if large and memory_of(points._replace(further_points=2), "orbit") > MEMORY_LIMIT:
+                points = points._replace(further_points=0)
+            yield "orbit", points
+    if tried and not _worth_the_literal_algorithm(shape, rank, brief):
+        return
+    if algorithm.memory(shape, rank) > MEMORY_LIMIT:
+        return
+    if shape.degrees and method == "auto":
+        primes = [plans.choose_prime(1)]
+    elif brief:
+        primes = list(algorithm.PAPER_PRIMES)
+    else:  # n×n×2 needs r distinct points on a line, which the paper's fields often fail to give.
+        primes = [*algorithm.PAPER_PRIMES, *islice(primes_below(2**21), 2)]
+    for prime in primes:
+        yield "dense", Points(shape, rank, prime, rank, 1, seed, next(numbers), None, further)
+
+
+def _worth_the_literal_algorithm(shape: Shape, rank: int, brief: bool) -> bool:
+    """After the orbits have failed. Many symmetric shapes are defective with no table to say so."""
+    if brief:
+        return shape.size <= _LITERAL_SIZE_IF_BRIEF
+    return not shape.degrees or shape.size * (rank * shape.parameters) ** 2 <= _LITERAL_SIZE_IF_SYMMETRIC**3
+
+
+def _recorded(points: Points, ranks: Ranks | None) -> Certificate:
+    shape, rank, prime, bases, length, seed, attempt, grading, _, _ = points
+    kernel_dim, hessian_rank, further = ranks or (None, None, ())
+    recipe = shape.dims, rank, "orbit", seed, attempt, prime, bases, length
+    return Certificate(*recipe, kernel_dim, hessian_rank, grading, further, None, shape.degrees)
 
 
 def has_twin_constructions(shape: Shape, rank: int | None = None) -> bool:
@@ -154,6 +200,7 @@ def load_kernels() -> None:
     for method in ("auto", "dense"):
         prove(Shape((5, 5, 5)), 9, method)
         prove_twins(Shape((12, 5, 5)), method)
+    prove(Shape((6,), (3,)), 8)  # Symmetric shapes have layouts of their own.
 
 
 @contextmanager
@@ -187,8 +234,7 @@ def too_large(shape: Shape, rank: int) -> InputError:
 
 def useful_threads(points: Points, threads: int) -> int:
     """As many of the threads as pay for their start, and fit in memory."""
-    plan = plans.Plan(points.base_points, points.orbit_length)
-    if threads == 1 or plans.seconds(points.shape, points.rank, plan) < _SECONDS_FOR_THREADS:
+    if threads == 1 or plans.seconds(points) < _SECONDS_FOR_THREADS:
         return 1
     while threads > 1 and memory_of(points, "orbit", threads) > MEMORY_LIMIT:
         threads -= 1

@@ -22,6 +22,9 @@ from tensorid.proofs.field.residues import Floats, Integers, reduce
 from tensorid.proofs.field.tiled import empty, zeros
 from tensorid.proofs.varieties.shapes import Shape
 
+Sizes = tuple[int, int, int, int]
+"""What `measures` gives."""
+
 
 class Geometry(NamedTuple):
     slices: int
@@ -73,7 +76,7 @@ def geometry_of(
 
 
 @in_place
-def measures(dims: Integers, degrees: Integers) -> tuple[int, int, int, int]:
+def measures(dims: Integers, degrees: Integers) -> Sizes:
     """n₁, P, Σ', and the most coordinates that one position has."""
     plain, positions, others, slots = 1 if degrees[0] == 1 else 0, 1, 0, 0
     for group in range(plain, len(dims)):
@@ -115,7 +118,9 @@ def _list_positions(
         factors[0, 0], factors[0, 1] = 0, degree
         for start in range(0, period, repeats):
             for at in range(width):
-                index, power = factors[at, 0] * (at <= last), factors[at, 1] * (at <= last)
+                index = power = 0
+                if at <= last:
+                    index, power = factors[at, 0], factors[at, 1]
                 number, place = first + index - 1 if index else redundant, np.uint64(slot + at)
                 for turn in range(start, len(exponents), period):
                     for position in range(turn, turn + repeats):
@@ -129,7 +134,8 @@ def _list_positions(
                 moved, last = 1 + factors[last, 1], last - 1
             index = factors[last, 0] + 1
             factors[last, 1] -= 1
-            last += factors[last, 1] > 0
+            if factors[last, 1] > 0:
+                last += 1
             factors[last, 0], factors[last, 1] = index, moved
         slot, first, column = slot + width, first + size - 1, column + size
 
@@ -213,10 +219,11 @@ def fill_coordinates(
     """
     width = result.shape[1]
     for point in range(len(result)):
+        start = (point if point < shifts else point + 1) * width
         for index in range(width):
             if point >= geometric or index == 1 or index >= first_mode:
-                result[point, index] = (
-                    np.int64(stream[(point + (point >= shifts)) * width + index]) % (prime - 1) + 1
-                )
+                result[point, index] = np.int64(stream[start + index]) % (prime - 1) + 1
+            elif index == 0:
+                result[point, index] = 1
             else:
-                result[point, index] = result[point, index - 1] * result[point, 1] % prime if index else 1
+                result[point, index] = result[point, index - 1] * result[point, 1] % prime

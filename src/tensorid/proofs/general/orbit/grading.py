@@ -8,6 +8,7 @@ multiples of a step that is coprime to g.
 from math import gcd
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tensorid.proofs.field.compiled import driver
 from tensorid.proofs.field.residues import Integers
@@ -21,6 +22,7 @@ STRIDES, STEPS, LOOSE = range(3)
 MODULUS = 2**31 - 1
 """That of Lehmer's generator, which turns a grading's number into its choices."""
 
+_MULTIPLIER = 48271
 _LONGEST_UNSTEPPED = 6
 
 
@@ -34,24 +36,48 @@ def named(dims: Integers, degrees: Integers, orbit_length: int, family: int, num
     total = plain = 0
     for group in range(len(dims)):
         total, plain = total + dims[group], plain + int(degrees[group] == 1)
-    draws = np.empty(len(dims) + total, dtype=np.int64)
+    draws, draw = np.empty(len(dims) + total, dtype=np.int64), number
     for index in range(len(draws)):
-        number = draws[index] = number * 48271 % MODULUS
+        draw = draws[index] = draw * _MULTIPLIER % MODULUS
     shifts = draws[len(dims) :]
     if family == STEPS:
         result = _steps(dims[:plain], orbit_length, shifts)
     else:
-        order = np.arange(plain)
-        for place in range(plain):
-            other = draws[place] % (place + 1)
-            order[place], order[other] = order[other], order[place]
-        result = strides(dims[:plain], orbit_length, order, shifts)
+        result = strides(dims[:plain], orbit_length, mode_order(number, plain), shifts)
     for group in range(len(dims) - 1, plain - 1, -1):
         total -= dims[group]
         for index in range(dims[group]):
             weight = index * shifts[total] if draws[group] % 2 else shifts[total + index]
             result[total + index] = weight % orbit_length
     return result
+
+
+@driver
+def mode_order(number: int, modes: int) -> Integers:
+    """The order in which the strides with this number take the plain modes."""
+    order, draw = np.arange(modes), number
+    for place in range(modes):
+        draw = draw * _MULTIPLIER % MODULUS
+        other = draw % (place + 1)
+        order[place], order[other] = order[other], order[place]
+    return order
+
+
+def places_in_order(mode: int, modes: int, numbers: Integers) -> Integers:
+    """Where `mode_order` puts this mode, for each of many numbers. Only the planner asks."""
+    places = _draws(numbers, mode) % (mode + 1)
+    for later in range(mode + 1, modes):
+        places = np.where(_draws(numbers, later) % (later + 1) == places, later, places)
+    return places
+
+
+def has_steps(group: int, numbers: Integers) -> NDArray[np.bool_]:
+    """Whether this symmetric group gets steps and not random weights, for each of many numbers."""
+    return _draws(numbers, group) % 2 == 1
+
+
+def _draws(numbers: Integers, index: int) -> Integers:
+    return numbers * pow(_MULTIPLIER, index + 1, MODULUS) % MODULUS
 
 
 @driver

@@ -20,12 +20,13 @@ import numpy as np
 from tensorid.proofs.field import tiled
 from tensorid.proofs.field.compiled import ZERO, driver, in_place
 from tensorid.proofs.field.lanes import LANES, entry, load, minus_product, reduced, splat, store
-from tensorid.proofs.field.residues import DELAY, Floats, Integers, products_allowed, reduce
-from tensorid.proofs.general.orbit.blocks import Kernels
-from tensorid.proofs.general.orbit.free_points import Conditions
+from tensorid.proofs.field.residues import DELAY, Floats, products_allowed, reduce
+from tensorid.proofs.general.orbit.blocks import Kernels, Slices
+from tensorid.proofs.general.orbit.free_points import MOST_UNMERGED, Conditions, Pairings, pairings_at
 from tensorid.proofs.general.orbit.geometry import Geometry
-from tensorid.proofs.general.orbit.pairing import MOST_UNMERGED, Pairings, pairings_at
-from tensorid.proofs.general.orbit.slices import Slices
+
+_COLUMNS = 8 * LANES
+"""So many columns of B are summed at a time, to stay in the first cache."""
 
 
 @driver
@@ -37,7 +38,8 @@ def hessian_rank(
     across, across_order = tiled.allocate(top + others, others, prime), np.arange(others)
     down, down_order = tiled.allocate(top + others, top, prime), np.arange(top)
     stack, order = tiled.allocate(ZERO, ZERO, prime), np.arange(top + others)
-    pairings, mixed = pairings_at(geometry, slices, kernels.rows, ZERO, prime), tiled.zeros(others, top + 1)
+    paired = kernels.rows if top else kernels.rows[:1]  # With no plain mode B is empty, and needs no block.
+    pairings, mixed = pairings_at(geometry, slices, paired, ZERO, prime), tiled.zeros(others, top + 1)
     form, part = tiled.zeros(len(slices.values), geometry.slices), np.empty(kernels.vectors.shape[1])
     drawn, whole = tiled.zeros(ZERO, LANES), others > 4 * top
     rank_across = rank_down = rank = number = ZERO
@@ -53,7 +55,7 @@ def hessian_rank(
                 stack = tiled.allocate(2 * len(order), len(order), prime)
             hessian = np.zeros((top + geometry.coordinates, top + geometry.coordinates))
             contracted = np.zeros(len(geometry.entries))
-            _fill(hessian, contracted, mixed, form, pairings.counts, geometry, slices, prime)
+            _fill(hessian, contracted, mixed, form, geometry, slices, prime)
             rank = tiled.add_rows(stack, rank, order, hessian[: len(order), : len(order)], prime)
         else:
             if rank_down < top:
@@ -96,17 +98,24 @@ def _expand(
 def _combine(sums: Floats, factors: Floats, pairings: Pairings, prime: float) -> None:
     """sums[t, x] = −Σ factors[φ, x] · (the value of φ on the tangent vector t), reduced."""
     (counts, tangents, values, _), most = pairings, products_allowed(prime) // MOST_UNMERGED
-    for at in range(0, sums.shape[1], LANES):
+    for left in range(0, sums.shape[1], _COLUMNS):
+        right = min(left + _COLUMNS, sums.shape[1])
         for tangent in range(len(sums)):
-            store(sums, (tangent, at), splat(0.0))
+            for at in range(left, right, LANES):
+                store(sums, (tangent, at), splat(0.0))
         for first in range(0, len(counts), most):
-            for form in range(first, first + most if first + most < len(counts) else len(counts)):
+            for form in range(first, min(first + most, len(counts))):
                 row = np.uint64(form)
-                factor = load(factors, (row, at))
                 for index in range(counts[row]):
-                    place, value = (tangents[row, index], at), splat(entry(values, (row, index)))
-                    store(sums, place, minus_product(load(sums, place), value, factor))
-            tiled.reduce_lanes(sums, at, prime)
+                    line, value = tangents[row, index], splat(entry(values, (row, index)))
+                    for at in range(left, right, LANES):
+                        store(
+                            sums,
+                            (line, at),
+                            minus_product(load(sums, (line, at)), value, load(factors, (row, at))),
+                        )
+            for at in range(left, right, LANES):
+                tiled.reduce_lanes(sums, at, prime)
 
 
 @in_place
@@ -115,7 +124,6 @@ def _fill(
     contracted: Floats,
     mixed: Floats,
     form: Floats,
-    counts: Integers,
     geometry: Geometry,
     slices: Slices,
     prime: float,
@@ -123,15 +131,15 @@ def _fill(
     """Write the Hessian of −κ over zeros. The redundant coordinates get rows and columns of no meaning."""
     top, exponents, count = geometry.slices - 1, geometry.exponents, len(slices.values)
     for row in range(count):
-        if counts[row] < 0:
-            continue
         total = 0.0
         for x in range(top + 1):
             total -= reduce(entry(form, (row, x)) * entry(geometry.points, (0, x)), prime)
+        if total == 0.0:
+            continue
+        total = reduce(total, prime)
         for index in range(slices.values.shape[1]):
-            contracted[slices.positions[row, index]] += reduce(
-                reduce(total, prime) * slices.values[row, index], prime
-            )
+            position = slices.positions[np.uint64(row), index]
+            contracted[position] += reduce(total * entry(slices.values, (row, index)), prime)
     for position in range(len(contracted)):
         if contracted[position] == 0.0:
             continue

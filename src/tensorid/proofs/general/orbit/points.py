@@ -34,9 +34,8 @@ class Points(NamedTuple):
 
     @property
     def free_points(self) -> int:
-        return (
-            self.rank - self.base_points * self.orbit_length - (self.twins.added_terms if self.twins else 0)
-        )
+        added = self.twins.added_terms if self.twins else 0
+        return self.rank - self.base_points * self.orbit_length - added
 
     @property
     def geometric(self) -> bool:
@@ -51,11 +50,11 @@ class Points(NamedTuple):
 
     def draw(self) -> tuple[Integers, Integers]:
         """The coordinates of the base, free and further points, one point a row; and the weights."""
-        shape, length = self.shape, self.orbit_length
-        (dims, degrees), count, width = groups_of(shape), self.base_points + self.free_points, self._width
-        stream = words(self.label, (count + 1 + self.further_points) * width)
-        if self.grading:
-            family, number = self.grading.split()
+        shape, _, prime, bases, length, _, _, grading, further, _ = self
+        (dims, degrees), count, width = groups_of(shape), bases + self.free_points, self._width
+        stream = words(self.label, (count + 1 + further) * width)
+        if grading:
+            family, number = grading.split()
             weights = gradings.named(dims, degrees, length, gradings.FAMILIES.index(family), int(number))
         elif length == 1:
             weights = np.zeros(width, dtype=np.int64)
@@ -64,9 +63,8 @@ class Points(NamedTuple):
         else:
             shifts = stream[count * width : (count + 1) * width].astype(np.int64)
             weights = gradings.strides(dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
-        slices, coordinates = shape.slices, np.empty((count + self.further_points, width), dtype=np.int64)
-        geometric = self.base_points if self.geometric else 0
-        fill_coordinates(coordinates, stream, count, geometric, slices, self.prime)
+        coordinates = np.empty((count + further, width), np.int64)
+        fill_coordinates(coordinates, stream, count, bases if self.geometric else 0, shape.slices, prime)
         return coordinates, weights
 
     def later_residues(self, count: int) -> Integers:
