@@ -176,7 +176,7 @@ def _compared(model: Model, data: Data, setting: Setting, refit: object) -> Subj
         raise InputError(f"refits take at most {MAX_FIT_RANK} terms, and the model has {model.rank}")
     values, is_changed = data.values, setting.center is not None or setting.scale is not None
     is_to_refit = _affords_refits(values, model.rank) if refit is None else bool(refit)
-    if not isinstance(values, Sparse) or values.size <= _SMALL or is_changed or is_to_refit:
+    if is_changed or is_to_refit or values.size <= _SMALL:
         values = centred_and_scaled(filled(values), setting)
     unit, scales = reconciled(unit_model(model, _is_complex(values)), values, model.stated.weights_lost)
     residual = residual_of(unit, values)

@@ -7,7 +7,7 @@ stand in where there are no such refits, and show which terms are entangled.
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from math import exp, inf, log, sqrt, tan
+from math import exp, inf, log, prod, sqrt, tan
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -146,10 +146,8 @@ def assess(
     seen = np.maximum(products.diagonal().real, np.finfo(float).tiny)
     norms = abs(judged.weights) * np.sqrt(seen)
     sizes = norms / sqrt(residual.sums.model) if residual else norms
-    # The deviation of one entry at noise level 1, and the level at which noise alone could make each term.
-    deviation = exp(-sum(map(log, judged.shape)) / 2)
-    if residual and residual.level:
-        deviation = residual.sigma / residual.level
+    # `lost` is the level at which noise alone could make each term.
+    deviation = _deviation(model, judged, noise, residual)
     lost = norms / (_NOISE_TERM_MARGIN * deviation * max(1, sum(sqrt(n) for n in judged.shape if n > 1)))
     unobserved = seen < _LEAST_SEEN * (residual.share if residual else 1)
     idle = unobserved | (lost <= level)
@@ -177,6 +175,16 @@ def assess(
             deviation /= sqrt(residual.share)
         found = _with_errors(found, judged, spread, deviation, lost, setting, model.precision.rounding)
     return _with_moved_terms(found, refits) if refits else found
+
+
+def _deviation(model: Model, unit: UnitModel, noise: Noise, residual: Residual | None) -> float:
+    """That of one entry at noise level 1. A residual is less than the noise, by what the fit has absorbed."""
+    if residual and residual.level:
+        return residual.sigma / residual.level
+    entries = prod(unit.shape)
+    if noise.source == "file" and model.stated.noise is not None:
+        entries = max(entries - unit.parameters, 1)
+    return exp(-log(entries) / 2)
 
 
 def _white_noise(

@@ -221,7 +221,8 @@ class Advice:
             return
         if (terms := found.having("unconverged")) and self._estimates.is_least_squares:
             yield Remark(
-                f"{self._are(terms)} not settled: further fitting moves {agreeing(terms, 'it', 'them')}."
+                f"{self._are(terms)} not settled: further fitting moves {agreeing(terms, 'it', 'them')}.",
+                step="Check a least-squares fit that has converged, such as `tensorid fit` makes.",
             )
         if failed := found.having("irreproducible"):
             yield Remark(
