@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -164,3 +165,14 @@ def test_refits_can_be_turned_off(capsys):
     for flag, status in ("", "determined"), ("--refit", "determined"), ("--no-refit", "untested"):
         answer = json.loads(run(capsys, f"check m/rank-2.npz --data data.npy --json {flag}")[1])
         assert [term["status"] for term in answer["terms"]] == [status] * 2
+
+
+def test_a_fit_that_was_saved_by_the_last_release_opens(capsys):
+    shutil.copytree(Path(__file__).parent / "cases" / "saved-by-22a2ff4", "old")
+    alone = json.loads(run(capsys, "check old/rank-2.npz --json")[1])
+    answer = json.loads(run(capsys, "check old/rank-2.npz --data old/kept-data.npz --json")[1])
+    assert (answer["samples"], answer["nonnegative"]) == (1, [1, 2, 3])
+    assert (answer["noise"], alone["noise_source"]) == (pytest.approx(alone["noise"]), "file")
+    assert [term["status"] for term in answer["terms"]] == ["determined"] * 2
+    command = "fit old/kept-data.npz --rank 2 --samples 1 --splits 0 --out old"
+    assert (run(capsys, command)[0], run(capsys, f"{command} --nonnegative")[0]) == (2, 0)

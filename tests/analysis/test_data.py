@@ -79,6 +79,11 @@ def test_too_few_values_leave_the_verdict_and_say_so(fit, kept):
     assert "too few observed values" in result.summary
 
 
+def test_integers_with_their_own_tensor_keep_the_status_of_the_proof():
+    factors = [np.array([[1, 2], [3, 5], [0, 1]])] * 3
+    assert [term.status for term in check(factors, cp_to_tensor((None, factors))).terms] == ["determined"] * 2
+
+
 def test_a_model_is_a_perfect_fit_of_its_own_tensor(fit):
     for model in fit[0], (None, [np.ones((3, 1))] * 3):
         result = check(model, cp_to_tensor(model))

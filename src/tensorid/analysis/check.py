@@ -93,11 +93,7 @@ def check_model(source: object, data_source: object, asked: Asked, options: Opti
     subject = _subject(model, data, asked)
     decision = decide(subject.model.decomposition, asked.symmetric)
     found = examine(subject, decision, _refits(subject) if subject.is_to_refit else None)
-    labels = (
-        () if subject.setting.samples is None else subject.model.labels.axes[subject.setting.samples] or ()
-    )
-    names = typed_samples(sample_handles(found.outliers, labels), bool(labels))
-    return CheckResult.of(replace(found, outlier_names=names), data)
+    return CheckResult.of(replace(found, outlier_names=_outlier_names(found)), data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,15 +141,11 @@ def refuse_conflicts(asked: Asked, options: Options, has_data: bool) -> None:
         raise InputError(
             "--refit fits the model again, and so needs the array that was fitted: give it with --data"
         )
-    for source, names in (
-        (options, ("data_key", "absent", "values", "zeros")),
-        (asked, ("groups", "center", "scale")),
-    ):
-        for name in names:
-            if getattr(source, name) is not None:
-                raise InputError(
-                    f"--{name.replace('_', '-')} is about the array of --data, which is not given"
-                )
+    about_data = {name: getattr(options, name) for name in ("data_key", "absent", "values", "zeros")}
+    about_data |= {"groups": asked.groups, "center": asked.center, "scale": asked.scale}
+    for name, given in about_data.items():
+        if given is not None:
+            raise InputError(f"--{name.replace('_', '-')} is about the array of --data, which is not given")
 
 
 def _subject(model: Model, data: Data | None, asked: Asked) -> Subject:
@@ -164,9 +156,8 @@ def _subject(model: Model, data: Data | None, asked: Asked) -> Subject:
     if data:
         subject = _compared(model, data, setting, asked.refit)
     else:
-        subject = Subject(
-            model, unit_model(model), setting, None if asked.noise is None else noise_level(asked.noise)
-        )
+        level = None if asked.noise is None else noise_level(asked.noise)
+        subject = Subject(model, unit_model(model), setting, level)
     return replace(subject, setting=replace(setting, nonnegative=_nonnegative_modes(subject, asked)))
 
 
@@ -228,6 +219,11 @@ def _refits(subject: Subject) -> Refits:
     return study_model(
         np.asarray(subject.values, unit.weights.dtype), subject.setting, factors, unit.log_norm
     )
+
+
+def _outlier_names(found: Findings) -> list[str]:
+    labels = found.model.labels.axes[found.setting.samples or 0] or ()
+    return typed_samples(sample_handles(found.outliers, labels), bool(labels))
 
 
 def _nonnegative_modes(subject: Subject, asked: Asked) -> tuple[int, ...]:

@@ -33,6 +33,8 @@ Status = Literal[
 ]
 HOLDING = ("determined", "locally_determined")
 """The statuses of a term that holds."""
+# A noise level below this is the rounding of floats.
+_NO_NOISE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -94,10 +96,12 @@ class Findings:
     def is_tested(self) -> bool:
         """Whether a term can be approved: the user has stated the noise, or the refits were made.
 
-        Those must include halves, unless the user has chosen to go without.
+        Those must include halves, unless the user has chosen to go without. Exact entries that leave no
+        residual are no fit, and need none of this.
         """
         refits, setting = self.estimates.refits, self.setting
-        if self.estimates.noise.source == "given":
+        is_exact = self.model.precision.kind == "exact" and self.noise is not None and self.noise < _NO_NOISE
+        if self.estimates.noise.source == "given" or is_exact:
             return True
         return refits is not None and (refits.splits > 0 or setting.is_white or setting.splits == 0)
 
