@@ -1,8 +1,11 @@
 """Skew shapes: the answers, the orbit method, the sweep, and the lines before the audit and the checker."""
 
 import json
+import lzma
+import sys
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import flint
 import numpy as np
@@ -10,6 +13,7 @@ import pytest
 from audit.both import assert_refused_unreplayed, rejection
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracle import checker
 
 from tensorid import InputError, generic, generic_rank
 from tensorid.cli import main
@@ -215,3 +219,33 @@ def test_a_line_past_the_limits_is_refused_at_once(nested, n, k):
     with pytest.raises(Oversized):
         replay_memory(parse(line.to_json().encode()), "orbit")
     assert rejection(line)
+
+
+PUBLISHED = Path(__file__).parents[2] / "results" / "published"
+
+
+def test_the_published_lines_settle_every_shape_to_250_000_and_each_fits_in_memory():
+    files = sorted((PUBLISHED / "skew").glob("*.jsonl.xz"))
+    lines = [parse(line) for file in files for line in lzma.decompress(file.read_bytes()).splitlines()]
+    counts = SKEW.tabulate(SKEW.shapes(250_000), lines).counts
+    assert counts | {"max_size": 250_000} == json.loads((PUBLISHED / "skew" / "claim.json").read_text())
+    assert (counts["shapes"], counts["exceptions"], counts["unexplained"]) == (213, 5, 0)
+    assert all(replay_memory(line, "orbit") for line in lines)
+
+
+def test_the_audit_replays_a_published_shape(capsys):
+    assert main(["audit", str(PUBLISHED), "--shape", "A3(30)", "--cores", "1"]) == 0
+    assert "3 orbits of length 14, 1 orbit of length 7 and 0 free points" in capsys.readouterr().out
+
+
+def test_the_checker_misses_a_shape_or_its_generic_rank(tally, tmp_path, monkeypatch, capsys):
+    def verdict(certificates):
+        (tmp_path / "lines.jsonl").write_text("".join(each.to_json() + "\n" for each in certificates))
+        monkeypatch.setattr(sys, "argv", ["checker", str(tmp_path / "lines.jsonl"), "--up-to", "130"])
+        return checker.main(), capsys.readouterr().out
+
+    lines = tally.certificates[:7]
+    assert verdict(lines)[0] == 0
+    assert "A4(9) has no certificate of identifiability" in verdict(lines[:-1])[1]
+    cut = [replace(each, further_kernel_dims=each.further_kernel_dims[:1]) for each in lines]
+    assert "A4(8) has no certificate of the generic rank" in verdict(cut)[1]

@@ -7,7 +7,7 @@ from tensorid.pipeline.audit.comparison import source_of
 from tensorid.pipeline.audit.directory import Audit
 from tensorid.pipeline.audit.stored import Entry
 from tensorid.pipeline.sweep.sweeps import RANKS, SWEEPS, THEOREM
-from tensorid.proofs.certificates import Certificate
+from tensorid.proofs.certificates import Certificate, skew_points_of
 from tensorid.proofs.general.families import family_of
 from tensorid.proofs.general.literature import CITATIONS, known_exception
 from tensorid.proofs.general.twins.construction import Construction
@@ -106,6 +106,12 @@ def _layout(found: Certificate) -> str:
     drawn = found.rank - (Construction.parse(found.twins).added_terms if found.twins else 0)
     if found.orbit_length == 1 or not found.base_points:
         return _plural(drawn, "random point")
+    if found.variety:
+        *orbits, (loose, _) = skew_points_of(found).stages
+        kinds = ", ".join(
+            f"{_plural(count, 'orbit')} of length {length}" for count, length in orbits if count
+        )
+        return f"{kinds} and {_plural(loose, 'free point')}"
     free = _plural(drawn - found.base_points * found.orbit_length, "free point")
     weights = f' with the grading "{found.grading}",' if found.grading else ""
     return f"{_plural(found.base_points, 'orbit')} of length {found.orbit_length}{weights} and {free}"
