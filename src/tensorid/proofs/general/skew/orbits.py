@@ -230,11 +230,15 @@ def _left_kernel(matrix: Floats, prime: int) -> Floats | None:
     if not equations:
         return np.eye(forms)
     order, work = np.arange(forms), tiled.allocate(equations, forms, float(prime))
-    if tiled.add_rows(work, 0, order, matrix, float(prime)) < equations:
+    # `tiled.add_rows` would have to be compiled once more, for a contiguous matrix.
+    lanes, whole = work.shape[2], forms // work.shape[2]
+    work[:whole, :equations] = matrix[: whole * lanes].reshape(whole, lanes, equations).mT
+    work[whole:, :equations, : forms % lanes] = matrix[whole * lanes :].T
+    if tiled.eliminate(work, 0, equations, forms, order, float(prime)) < equations:
         return None
     tiled.solve(work, equations, forms, float(prime))
     free, basis = np.arange(equations, forms), np.zeros((forms - equations, forms))
-    basis[:, order[:equations]] = -work[free // work.shape[2], :equations, free % work.shape[2]]
+    basis[:, order[:equations]] = -work[free // lanes, :equations, free % lanes]
     basis[free - equations, order[free]] = 1
     return basis
 
