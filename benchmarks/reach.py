@@ -13,20 +13,21 @@ from collections.abc import Callable
 import numpy as np
 
 from tensorid import generic
+from tensorid.proofs.decomposition import Decomposition
 from tensorid.proofs.general.literature import kruskal_reach
 from tensorid.proofs.specific.attempt import Budget
 from tensorid.proofs.specific.decide import decide
 from tensorid.proofs.specific.grouping import views
 from tensorid.proofs.specific.order import CRITERIA, reductions, uniqueness_attempts
 from tensorid.proofs.varieties.parsing import parse_shape
-from tensorid.reading.decomposition import Decomposition, as_decomposition
+from tensorid.reading import as_model
 
 SHAPES = "4^3 5^3 6^3 7^3 8^3 9^3 12x6x4 12x8x8 100x5x5 100x6x6 100x7x7 100x11x6 100x30x3 100x4x3x3 4^4 2^8"
 
 
 def random_terms(dims: tuple[int, ...], rank: int) -> Decomposition:
     generator = np.random.default_rng([rank, *dims])
-    return as_decomposition([generator.integers(-1000, 1001, (size, rank)) for size in dims])
+    return as_model([generator.integers(-1000, 1001, (size, rank)) for size in dims]).decomposition
 
 
 def passes(name: str) -> Callable[[Decomposition], bool]:

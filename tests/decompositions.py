@@ -5,6 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from tensorid.reading import as_model
+
 PRIME = 2097133
 
 PAPER_EXAMPLE = [
@@ -97,3 +99,7 @@ def _special(generator, modes):
         factor[generator.integers(len(factor)), ~factor.any(axis=0)] = 1
     order = generator.permutation(rank)
     return [factors[mode][:, order] for mode in generator.permutation(modes)]
+
+
+def as_decomposition(source):
+    return as_model(source).decomposition

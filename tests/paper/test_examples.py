@@ -8,7 +8,6 @@ from paper.saving import save
 import tensorid
 from tensorid.pipeline.audit.paper import audit_examples
 from tensorid.pipeline.paper.examples import check_examples, find_examples
-from tensorid.reading.formats import read_decomposition
 
 IDENTITY = "[[1, 0], [0, 1]]"
 UNIQUE = f"factors: [{IDENTITY}, {IDENTITY}, {IDENTITY}]\n"
@@ -39,7 +38,7 @@ def test_the_rank_7_example_step_by_step(computed_examples, config):
     assert [flattening[key] for key in ("rank", "kernel_dim", "cokernel_dim", "image_dim")] == [42, 8, 8, 34]
     assert (steps["tangent_rank"], steps["smooth"], steps["hessian_ranks"]) == (91, True, [12] * 7)
     assert (steps["k_ranks"], steps["kruskal_holds"]) == ([5, 5, 5], False)
-    direct = tensorid.check(read_decomposition(config / "examples" / example["name"]))
+    direct = tensorid.check(tensorid.read(config / "examples" / example["name"]))
     assert (example["result"]["verdict"], example["result"]["reason"]) == ("unique", direct.reason)
 
 

@@ -7,8 +7,7 @@ import pytest
 import scipy.io
 
 import tensorid
-from tensorid.reading.formats import isolation
-from tensorid.reading.formats.child import carry_out
+from tensorid.reading.files import child
 
 A, B, C, D = (np.random.default_rng(size).normal(size=(size, 3)).round(3) for size in (8, 6, 5, 4))
 W = np.array([2.0, 0.5, -3.0])
@@ -37,7 +36,7 @@ SECOND = [
 
 @pytest.mark.parametrize(("contents", "key", "factors", "weights"), BOTH + FIRST + SECOND)
 def test_a_file_of_matrices(contents, key, factors, weights, tmp_path, monkeypatch):
-    monkeypatch.setattr(isolation, "ask_child", carry_out)
+    monkeypatch.setattr(child, "ask", child.parse_here)
     np.savez(tmp_path / "m.npz", **contents)
     scipy.io.savemat(tmp_path / "m.mat", contents)
     (tmp_path / "m.json").write_text(json.dumps(contents, default=np.ndarray.tolist))

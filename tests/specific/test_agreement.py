@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from decompositions import PRIME, STRASSEN, hidden, random_factors, shared, structured
+from decompositions import PRIME, STRASSEN, as_decomposition, hidden, random_factors, shared, structured
 
 from tensorid.proofs.specific import order
 from tensorid.proofs.specific.attempt import Budget
@@ -15,7 +15,6 @@ from tensorid.proofs.specific.decide import decide
 from tensorid.proofs.specific.projection import Core
 from tensorid.proofs.specific.terms import proved_by
 from tensorid.proofs.specific.witnesses.search import Search
-from tensorid.reading.decomposition import as_decomposition
 
 MANY = int(os.environ.get("AGREEMENT_INPUTS", 10_000))
 

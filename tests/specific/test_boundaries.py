@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from decompositions import PAPER_EXAMPLE, PRIME, STRASSEN, hidden, random_factors, shared
+from decompositions import PAPER_EXAMPLE, PRIME, STRASSEN, as_decomposition, hidden, random_factors, shared
 
 from tensorid.proofs.flattenings import monomials
 from tensorid.proofs.flattenings.confinement import Equations, independent, span_dimension
@@ -17,7 +17,6 @@ from tensorid.proofs.specific.terms import is_shortest
 from tensorid.proofs.specific.witnesses import extra_point, parameters, symmetry
 from tensorid.proofs.specific.witnesses.redundancy import dependent_terms
 from tensorid.proofs.specific.witnesses.search import Search
-from tensorid.reading.decomposition import as_decomposition
 
 
 def search_of(factors, budget=1e12):

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from decompositions import PRIME, hidden, random_factors, shared, structured
+from decompositions import PRIME, as_decomposition, hidden, random_factors, shared, structured
 
 from tensorid.analysis.estimates.floats import unit_factors
 from tensorid.analysis.rounding.margins import margin
@@ -16,7 +16,6 @@ from tensorid.proofs.specific.decide import decide
 from tensorid.proofs.specific.projection import Core
 from tensorid.proofs.varieties.parsing import parse_modes
 from tensorid.proofs.varieties.shapes import Shape
-from tensorid.reading.decomposition import as_decomposition
 
 PAST_THE_OTHERS = {
     **{"5x4x3": 6, "3x2x2x2": 4, "5^3": 8, "6^3": 9, "7^3": 12, "10x7x4": 12, "10x10x5": 16, "12x12x7": 20},

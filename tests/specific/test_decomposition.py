@@ -5,13 +5,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import scipy.sparse
-from decompositions import PRIME
+from decompositions import PRIME, as_decomposition
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tensorid.errors import InputError
 from tensorid.proofs.exact import GaussianRational, reduce_modulo, square_root_of_minus_one
-from tensorid.reading.decomposition import as_decomposition, validate
+from tensorid.reading.models import assemble
 
 A, B = [[1, 2], [3, 4], [5, 6]], [[1, 0], [2, 7]]
 
@@ -37,7 +37,6 @@ def test_every_form_gives_the_same_tensor(source):
     result = as_decomposition(source)
     assert (result.shape, result.rank) == ((3, 2, 2), 2)
     assert [factor.tolist() for factor in result.modulo(PRIME)] == [[[2, 6], [6, 12], [10, 18]], B, B]
-    assert as_decomposition(result) is result
 
 
 def test_two_matrices_are_not_taken_for_weights_and_factors():
@@ -96,7 +95,6 @@ def test_a_prime_in_a_denominator_is_refused():
         ([A, np.ma.masked_equal(B, 0)], "masked"),
         (np.ones((3, 3, 3)), "expected a list of factor matrices"),
         ((SimpleNamespace(weights=None, factors=[A, B]), [0.1]), "pass that alone"),
-        ("factors.npz", "expected a list of factor matrices"),
         (SimpleNamespace(core=1, factors=[A, B]), "not a CP decomposition"),
         (SimpleNamespace(weights=None, factors=[A, B], projections=[]), "not a CP decomposition"),
         ([A, [[1, Decimal("1e999999999")]]], "more than 1000 digits"),
@@ -111,7 +109,7 @@ def test_bad_input_is_named(source, message):
 
 
 def test_slow_entries_have_their_own_limit(monkeypatch):
-    monkeypatch.setattr(validate, "MAX_OBJECT_ENTRIES", 3)
+    monkeypatch.setattr(assemble, "MAX_OBJECT_ENTRIES", 3)
     assert as_decomposition([A, B]).rank == 2
     with pytest.raises(InputError, match="decimals, fractions or long integers"):
         as_decomposition([A, [[Fraction(1, 3), 1], [1, 1]]])

@@ -5,7 +5,16 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from decompositions import PRIME, STRASSEN, hidden, random_factors, schoolbook, shared, tensor
+from decompositions import (
+    PRIME,
+    STRASSEN,
+    as_decomposition,
+    hidden,
+    random_factors,
+    schoolbook,
+    shared,
+    tensor,
+)
 from oracle import flint_rank
 
 from tensorid.proofs.exact import GaussianRational
@@ -20,7 +29,6 @@ from tensorid.proofs.specific.witnesses.reconstruction import reconstruct
 from tensorid.proofs.specific.witnesses.search import Search, _subset_ranks
 from tensorid.proofs.specific.witnesses.symmetry import find_symmetry, symmetry
 from tensorid.proofs.varieties.products import tangent_matrix
-from tensorid.reading.decomposition import as_decomposition
 
 SQUARE = [np.kron(factor, factor) for factor in STRASSEN]
 

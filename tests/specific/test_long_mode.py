@@ -2,7 +2,7 @@ from itertools import combinations_with_replacement, islice, permutations
 
 import numpy as np
 import pytest
-from decompositions import PRIME, hidden, random_factors, shared
+from decompositions import PRIME, as_decomposition, hidden, random_factors, shared
 from oracle import flint_matrix, flint_rank
 
 from tensorid.proofs.specific.attempt import Budget
@@ -10,7 +10,6 @@ from tensorid.proofs.specific.criteria.long_mode import Block, estimate, long_mo
 from tensorid.proofs.specific.criteria.prolongation import dimensions
 from tensorid.proofs.specific.order import try_criteria
 from tensorid.proofs.specific.projection import Core, khatri_rao
-from tensorid.reading.decomposition import as_decomposition
 
 
 def run(factors, budget=1e12, blocks=()):

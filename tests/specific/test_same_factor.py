@@ -4,12 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from decompositions import hidden, random_factors, shared
+from decompositions import as_decomposition, hidden, random_factors, shared
 
 from tensorid import InputError, generic
 from tensorid.proofs.specific.decide import decide
 from tensorid.proofs.specific.same_factor import found_groups
-from tensorid.reading.decomposition import as_decomposition
 
 OPEN, SHOWN = "need not be symmetric", "can be taken to have that symmetry"
 

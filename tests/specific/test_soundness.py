@@ -5,13 +5,12 @@ from math import prod
 
 import numpy as np
 import pytest
-from decompositions import PRIME, STRASSEN, example_4_2, random_factors, schoolbook, tensor
+from decompositions import PRIME, STRASSEN, as_decomposition, example_4_2, random_factors, schoolbook, tensor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tensorid.proofs.specific.order import uniqueness_attempts
 from tensorid.proofs.specific.projection import Core
-from tensorid.reading.decomposition import as_decomposition
 
 
 def assert_no_criterion_passes(factors):

@@ -4,14 +4,13 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from decompositions import PRIME, example_4_2, hidden, random_factors, shared
+from decompositions import PRIME, as_decomposition, example_4_2, hidden, random_factors, shared
 
 from tensorid.proofs.specific.attempt import Budget
 from tensorid.proofs.specific.criteria.domanov_de_lathauwer import domanov_de_lathauwer
 from tensorid.proofs.specific.decide import decide
 from tensorid.proofs.specific.projection import Core
 from tensorid.proofs.specific.terms import is_shortest
-from tensorid.reading.decomposition import as_decomposition
 
 
 def marks(source):

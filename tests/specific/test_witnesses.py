@@ -6,7 +6,7 @@ from math import isqrt, prod
 import flint
 import numpy as np
 import pytest
-from decompositions import PRIME, hidden, random_factors
+from decompositions import PRIME, as_decomposition, hidden, random_factors
 
 from tensorid import check
 from tensorid.proofs.exact import GaussianRational, square_root_of_minus_one
@@ -17,7 +17,6 @@ from tensorid.proofs.specific.witnesses import symmetry
 from tensorid.proofs.specific.witnesses.dependence import exact_rank_below, exactly_dependent
 from tensorid.proofs.specific.witnesses.redundancy import dependent_terms
 from tensorid.proofs.specific.witnesses.search import Search
-from tensorid.reading.decomposition import as_decomposition
 
 
 def witness(source):

@@ -1,18 +1,22 @@
-"""The ways in: from paths or from an object, to a `Model`, to `Data`, or to the groups of the samples."""
+"""The ways in: from paths or from an object, to a `Model` or to `Data`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from os import PathLike, fspath
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.reading.decomposition import Data, Decomposition, as_decomposition
-from tensorid.reading.decomposition.data_objects import check_shape, data_from
-from tensorid.reading.decomposition.target import target_of
-from tensorid.reading.model import Model
+from tensorid.reading.account import Account, Refusal, listing, size_of
+from tensorid.reading.arrays import Labelled, Sparse
+from tensorid.reading.data.align import line_up
+from tensorid.reading.data.sources import Search
+from tensorid.reading.data.zeros import look_missing
+from tensorid.reading.model import Data, Labels, Model
+from tensorid.reading.models.sources import read_models
+from tensorid.reading.objects import data_of, model_of
 from tensorid.reading.options import Mark, Options, Terms
 
 FilePath = str | PathLike[str]
@@ -42,61 +46,106 @@ def as_model(source: object, options: Options = _DEFAULTS) -> Model:
     """The model in a path, in a list of paths, or in an object. A `Model` is returned as it is."""
     if isinstance(source, Model):
         return source
-    if paths := _paths(source):
-        return _models(paths, options, False)[0]
-    found = as_decomposition(source)
-    return Model(found, found.labels, found.precision, found.stated, (), found.notes, (), found.warnings)
+    if not (paths := _paths(source)):
+        return model_of(source)
+    return read_models(paths, options, every=False)[0]
 
 
 def every_model(paths: Sequence[FilePath], options: Options = _DEFAULTS) -> list[Model]:
     """Every fit in a file, each with the key that chooses it as its `name`."""
-    return _models(_paths(paths), options, True)
+    return read_models(_paths(paths), options, every=True)
 
 
 def as_data(source: object, options: Options = _DEFAULTS, model: Model | None = None) -> Data:
     """The measurements in a path, a folder, a list of paths or an object, lined up with the model if any."""
-    fitted = None
-    if model:
-        exact = model.decomposition
-        fitted = Decomposition(exact.factors, exact.weights, model.labels, stated=model.stated)
-    target = target_of(fitted, options.absent)
-    if paths := _paths(source):
-        from tensorid.reading.formats.data import read_measurements
-
-        data = read_measurements(paths[0], options.data_key, target)
+    if isinstance(source, Data) and (model is None or source.shape == model.shape):
+        return source
+    account, shape, paths = Account(), model.shape if model else (), _paths(source)
+    if paths:
+        array = Search(_for_data(options, model), shape, account).in_files(paths)
     elif options.data_key is not None:
-        raise InputError("--data-key chooses an array in the file of --data, which is not given")
+        raise InputError("--data-key chooses an array in a file of data, and none is given")
     else:
-        data = data_from(source, target)
+        array = data_of(source.values if isinstance(source, Data) else source, options, shape, account)
+    is_file_each = len(paths) > 1 or any(path.is_dir() for path in paths)
     if model:
-        check_shape(data.shape, model.shape)
-    if options.zeros == "missing":
-        data = replace(data, values=np.where(data.dense() == 0, np.nan, data.dense()))
-    return data
-
-
-def as_groups(source: Any, count: int, samples: Sequence[str] | None = None) -> tuple[str, ...]:
-    """The group of each of `count` samples, whose labels are `samples`, from a file or from a sequence."""
-    groups = Path(source).read_text().split() if isinstance(source, str | PathLike) else source
-    if len(groups) != count:
-        raise InputError(f"there are {count} samples, but the groups have {len(groups)} labels")
-    return tuple(map(str, groups))
-
-
-def _models(paths: list[Path], given: Options, every: bool) -> list[Model]:
-    from tensorid.reading.formats import options, reading
-
-    counts = given.counts("header"), given.counts("labels")
-    flags = options.Options(given.key, given.terms, *counts, given.decimal, given.cells, every)
-    models = []
-    for each in reading.read_each(paths, flags):
-        found, names = each.decomposition, tuple(map(fspath, paths))
-        facts = found.labels, found.precision, found.stated
-        models.append(Model(found, *facts, names, each.notes, (), each.warnings, each.key))
-    return models
+        array = line_up(array, model, account)
+    elif paths and len(array.shape) < 3:
+        cause = f"{array.name} holds a matrix of size {size_of(array.shape)}, but a fit needs three modes"
+        raise Refusal(cause, "give a file for each sample, or if its first N columns are modes, --labels N")
+    values = _with_gaps(array, options, model)
+    if paths or isinstance(values, Sparse) or account.taken:
+        account.taken.insert(0, _extent(array.name, values))
+    titles = tuple(axis.title or f"mode {mode}" for mode, axis in enumerate(array.axes, 1))
+    has_titles = any(axis.title for axis in array.axes)
+    labels = Labels(None, titles if has_titles else None, tuple(axis.labels or None for axis in array.axes))
+    samples = titles.index("sample") if is_file_each and "sample" in titles else None
+    return Data(values, labels, tuple(account.taken), tuple(map(str, paths)), tuple(account.skipped), samples)
 
 
 def _paths(source: Any) -> list[Path]:
     """The paths that the source is, or none if it is an object in memory."""
     items = source if isinstance(source, list | tuple) else [source]
     return list(map(Path, items)) if all(isinstance(item, str | PathLike) for item in items) else []
+
+
+def _for_data(options: Options, model: Model | None) -> Options:
+    """Where the model came from tables, `--header` and `--labels` are for those, but for one count more."""
+    if model is None or not model.has_tables:
+        return options
+    count = len(model.files) if len(model.files) > 1 else len(model.shape)
+    header, labels = options.counts("header"), options.counts("labels")
+    if len(model.files) == 1 and 2 in (len(header), len(labels)):
+        count = 1
+    return replace(options, header=header[count:], labels=labels[count:])
+
+
+def _with_gaps(array: Labelled, options: Options, model: Model | None) -> np.ndarray | Sparse:
+    """The values, with what `--absent` and `--zeros` say is missing as NaN."""
+    values = array.values
+    stored = values.values if isinstance(values, Sparse) else values
+    if np.isinf(stored).any():
+        at = np.argwhere(np.isinf(stored))[0]
+        place = listing(
+            str(index + 1) for index in (values.indices[at[0]] if isinstance(values, Sparse) else at)
+        )
+        raise InputError(
+            f"{array.name}: the data are infinite at position {place}: mark a missing value with NaN"
+        )
+    if options.zeros == "missing":
+        stored = np.where(stored == 0, np.nan, stored)
+    if isinstance(values, Sparse):
+        absent = options.absent or ("missing" if options.zeros == "missing" else values.absent)
+        return replace(values, values=stored, absent=absent)
+    if (
+        options.zeros is None
+        and options.absent != "zero"
+        and look_missing(values)
+        and not _has_zeros_too(model, values)
+    ):
+        raise Refusal(
+            f"{array.name}: {np.count_nonzero(values == 0):,} entries are exactly zero among large ones, "
+            "and may stand for missing values",
+            "pass --zeros missing or --zeros measured",
+        )
+    return stored
+
+
+def _has_zeros_too(model: Model | None, values: np.ndarray) -> bool:
+    """Whether the model is exactly zero where the data are, by a sample."""
+    if model is None:
+        return False
+    zeros = np.flatnonzero(values == 0)
+    places = np.unravel_index(zeros[:: max(1, len(zeros) // 1000)], values.shape)
+    terms = np.prod([factor[rows] for factor, rows in zip(model.factors, places, strict=True)], axis=0)
+    return not terms.sum(axis=1).any()
+
+
+def _extent(name: str, values: np.ndarray | Sparse) -> str:
+    stored = values.values if isinstance(values, Sparse) else values
+    text = f"{name}: data of size {size_of(values.shape)}"
+    if missing := np.count_nonzero(np.isnan(stored)):
+        text += f", {missing:,} missing"
+    if isinstance(values, Sparse):
+        text += f"; the {values.size - len(stored):,} entries that it does not list are {values.absent}"
+    return text

@@ -1,7 +1,7 @@
 """What the user may say about how to read the files. Each option is a flag, and a keyword in Python."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Literal
 
@@ -52,3 +52,10 @@ class Options:
         """The counts of `header` or of `labels`: none, one for all tables, or one for each."""
         given = getattr(self, name)
         return tuple(given) if isinstance(given, list | tuple) else (given,)
+
+    def for_table(self, index: int, count: int) -> "Options":
+        """The options with just the counts for one of several tables. One more may follow, for the data."""
+        header, labels = self.counts("header"), self.counts("labels")
+        if not {len(header), len(labels)} <= {0, 1, count, count + 1}:
+            raise InputError(f"--header and --labels take one count, or one for each of the {count} tables")
+        return replace(self, header=(header * count)[index:][:1], labels=(labels * count)[index:][:1])

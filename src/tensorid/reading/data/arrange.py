@@ -1,0 +1,258 @@
+"""From a table of measurements to an array.
+
+Some columns tell the lines apart, and each of those is a mode. The measurements are in one column, or in
+several whose headings make further modes. Every other column must be accounted for: as text, as a count of
+the lines, or as a fact about some of the modes, such as the age of a subject.
+"""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from math import prod
+
+import numpy as np
+
+from tensorid.errors import InputError
+from tensorid.reading import names
+from tensorid.reading.account import Account, Refusal, listing, quoted
+from tensorid.reading.arrays import Axis, Labelled, check_data_size, stack
+from tensorid.reading.files.printouts import coordinates
+from tensorid.reading.numerals import are_monotone, are_whole, stand_out
+from tensorid.reading.options import Options
+from tensorid.reading.tables.keys import coverage, find_keys, index_along, is_determined, repeated, unmerged
+from tensorid.reading.tables.table import Column, Table, text_cells
+
+# Columns that nothing declares to be labels are modes if the lines cover this share of their combinations.
+_LEAST_COVERAGE, _GOOD_COVERAGE = 0.3, 0.7
+_ABSENT_HINT = "pass --absent zero or --absent missing"
+
+
+def array_of(
+    table: Table, options: Options, shape: tuple[int, ...], account: Account, modes: int = 3
+) -> Labelled:
+    """The measurements in a table. `shape` is the model's, or else `modes` is how many are wanted."""
+    if table.hidden and options.data_key is None:
+        hint = f"show or delete it, or to read it pass --data-key {table.title}"
+        raise Refusal(f"{table.name}: its {table.hidden} is hidden", hint)
+    if scans := _scans(table, account):
+        return scans
+    table = _with_scales(table)
+    chosen = _chosen(table, options.values)
+    is_unfolded = not table.is_headed and len(table.lines) * len(table.numbers) == prod(shape)
+    keys = [] if is_unfolded else _row_keys(table, chosen, len(shape) or modes)
+    measured = chosen or _measured(table, keys, account)
+    values = table.values(measured, exact=False)
+    table.report(measured, account)
+    if keys:
+        span = " to ".join(dict.fromkeys([measured[0].shown, measured[-1].shown]))
+        account.taken.append(f"{table.name}: values in {span}, by {listing(key.shown for key in keys)}")
+    if (
+        keys
+        and len(measured) == 1
+        and coverage(keys) < 1
+        and (sparse := _unlisted(table, keys, values, options))
+    ):
+        return sparse
+    rows = [index_along(key, keys) for key in keys] or [(np.arange(len(values)), table.row_axis())]
+    across = _column_keys(table, measured, is_joined=not keys)
+    columns = [index_along(key, across) for key in across]
+    if not across and (len(measured) > 1 or not keys):
+        labels, title = tuple(column.name for column in measured), "".join(table.heading_titles[-1:])
+        columns = [(np.arange(len(measured)), Axis(title, labels if all(labels) else ()))]
+        if keys and (scale := Column((title,), text_cells(labels))).count == len(labels) and all(labels):
+            columns = [index_along(scale, [])]
+    if keys or across:
+        check_data_size(sizes := [int(places.max()) + 1 for places, _ in (*rows, *columns)])
+        array = np.full(sizes, 0 if options.absent == "zero" else np.nan, values.dtype)
+        array[*(places[:, None] for places, _ in rows), *(places[None, :] for places, _ in columns)] = values
+        values = array
+    axes, absent = (
+        tuple(axis for _, axis in (*rows, *columns)),
+        (options.absent or "missing") if keys else None,
+    )
+    return Labelled(values, axes, table.name, table.title, is_arranged=bool(keys or across), absent=absent)
+
+
+def with_shared_scales(tables: list[Table]) -> list[Table]:
+    """A first row or column that runs in order and is the same in the slices of one array holds labels."""
+
+    def are_one_scale(edges: list[np.ndarray]) -> bool:
+        """A good part being the same will do, so that the others are refused for their grid."""
+        most = max(Counter(edge.tobytes() for edge in edges).values())
+        return most > max(1, len(edges) // 3) and all(map(are_monotone, edges))
+
+    if not tables or any(t.is_frame or len(t.numbers) < 3 or len(t.lines) < 3 for t in tables):
+        return tables
+    if not any(t.knows_header for t in tables) and are_one_scale([t.first_row()[1:] for t in tables]):
+        tables = [table.headed_by_first_row() for table in tables]
+    if not any(t.knows_labels for t in tables) and are_one_scale([t.numbers[0].rough for t in tables]):
+        tables = [table.with_labels(table.numbers[:1]) for table in tables]
+    return tables
+
+
+def _with_scales(table: Table) -> Table:
+    """Take a first row and first columns as labels where they are scales that stand out from the values."""
+    if table.is_frame or len(table.lines) < 3 or len(table.numbers) < 3:
+        return table
+    if not table.knows_header:
+        row, below = table.first_row(), table.below_first_row()
+        has_corner = (
+            len(row) > 3 and stand_out(row[1:], below[:, 1:]) and stand_out(below[:, 0], below[:, 1:])
+        )
+        if has_corner or (are_whole(row) and stand_out(row, below)):
+            table = table.headed_by_first_row()
+    while (
+        not table.knows_labels and len(table.numbers) > 2 and (first := table.numbers[0]).count == len(first)
+    ):
+        is_called_so = table.is_headed and names.means(first.name or "id", names.LABEL)
+        others = np.array(
+            [column.rough[:50] for column in table.numbers[1:50] if not are_whole(column.rough[:50])]
+        )
+        if not (stand_out(first.rough, others) or (is_called_so and are_monotone(first.rough))):
+            break
+        table = table.with_labels([first])
+    return table
+
+
+def _chosen(table: Table, wanted: str | None) -> list[Column]:
+    """The columns that `--values` names, by heading or by number: one, several, or `first:last`."""
+    places = {str(column.place): index for index, column in enumerate(table.columns)}
+    places |= {names.plain(column.name): index for index, column in enumerate(table.columns)}
+    chosen = []
+    for item in () if wanted is None else [wanted] if names.plain(wanted) in places else wanted.split(","):
+        parts = [item] if ":" not in item or item in (c.name for c in table.columns) else item.split(":")
+        ends = [places.get(names.plain(part), -1) for part in parts]
+        if min(ends) < 0 or ends[0] > ends[-1]:
+            hint = f"--values takes {listing(column.shown for column in table.numbers)}"
+            raise Refusal(f"{table.name}: no column is called {quoted(item)}", hint)
+        chosen += table.columns[ends[0] : ends[-1] + 1]
+    return chosen
+
+
+def _row_keys(table: Table, chosen: list[Column], modes: int) -> list[Column]:
+    """The columns that are modes, if two or more tell the lines apart. `modes` is how many are wanted."""
+    values = (
+        chosen or [column for column in table.numbers if names.means(column.name, names.MEASUREMENT)][-1:]
+    )
+    edges = [] if table.knows_labels else [*table.columns[:8], *table.columns[-3:]]
+    pool = [
+        column for column in table.columns if column not in values and (column.is_label or column in edges)
+    ]
+    has_names = any(c.is_label and c.count == len(c) and not c.is_counter for c in pool)
+    pool = [unmerged(column) if column in table.columns[:3] or column.is_label else column for column in pool]
+    candidates = [c for c in pool if 1 < c.count <= (len(c) - 1 if c.is_label else len(c) / 2)]
+    candidates.sort(key=lambda column: not column.is_label)
+    # A long table has one column of values. A wide one must show its modes by covering their combinations.
+    is_long = bool(values) or len(table.numbers) - sum(not column.is_label for column in candidates) < 2
+    is_long = is_long and len(chosen) < 2 and len(table.numbers) < 12
+    least = _GOOD_COVERAGE if has_names else 0 if table.knows_labels else _LEAST_COVERAGE
+    found: list[Column] = []
+    for keys in find_keys(candidates, least=0 if is_long else least):
+        others = [column.place for column in table.numbers if column.place not in {key.place for key in keys}]
+        is_amid = not is_long and others and any(others[0] < key.place < others[-1] for key in keys)
+        if len(keys) > 1 and others and not is_amid and (not found or coverage(keys) >= _GOOD_COVERAGE):
+            found = sorted(keys, key=lambda key: key.place)
+        if found and len(found) + (0 if is_long else 1) >= modes:
+            break
+    keys = candidates if is_long and table.is_headed else [column for column in candidates if column.is_label]
+    if not found and not has_names and len(keys) > 1 and (cause := repeated(table, keys)):
+        raise Refusal(cause, "keep one, or add a column that tells them apart")
+    for key in (key for key in found if "" in key.levels[1]):
+        line = table.lines[np.argmax(key.levels[0] == key.levels[1].index(""))]
+        raise InputError(f"{table.name}, {table.unit} {line}, column {key.place}: the label is empty")
+    return [] if has_names and len(table.heading_titles) > 1 else found
+
+
+def _measured(table: Table, keys: list[Column], account: Account) -> list[Column]:
+    """The columns of measurements: all the numbers that are no key, and that nothing else accounts for."""
+    columns = [column for column in table.numbers if column.place not in {key.place for key in keys}]
+    called = [column for column in columns if names.means(column.name, names.MEASUREMENT)]
+    stems = Counter(names.stem_of([column.name]) for column in columns)
+    is_open = bool(keys) and len(columns) > 1 and not table.knows_labels
+
+    def is_fact(column: Column) -> bool:
+        """Whether it counts the lines, or does not change along one of the modes."""
+        is_in_series = (stem := names.stem_of([column.name])) is not None and stems[stem] > 1
+        is_blank = column.count == 1 and not np.nan_to_num(column.rough[0]) and len(keys) == 2
+        if not is_open or is_in_series or is_blank or column in called:
+            return False
+        return column.is_counter or any(
+            is_determined(column, [k for k in keys if k is not key]) for key in keys
+        )
+
+    for reason, is_left_out in {
+        "facts about the labels": is_fact,
+        "errors of the measurements": lambda column: called and names.mentions(column.name, names.ERROR),
+        "totals of the others": lambda column: (
+            len(table.numbers) > 2 and names.means(column.name, names.TOTAL)
+        ),
+    }.items():
+        if 0 < len(left_out := list(filter(is_left_out, columns))) < len(columns):
+            account.skip(table.name, listing(column.shown for column in left_out), reason)
+            columns = [column for column in columns if column not in left_out]
+    if not columns:
+        raise InputError(f"{table.name} has no column of measurements")
+    is_series = names.stem_of([column.name for column in columns]) is not None
+    if is_open and len(columns) > 1 and (len(keys) > 2 or called) and not is_series:
+        cause = f"{listing((column.shown for column in columns), 4)} could each hold the measurements"
+        hint = (
+            f"pass --values with one, or --values {columns[0].place}:{columns[-1].place} to make them a mode"
+        )
+        raise Refusal(f"{table.name}: {cause}", hint)
+    return columns
+
+
+def _column_keys(table: Table, measured: list[Column], is_joined: bool) -> list[Column]:
+    """The modes that the headings make, if several do: a row for each, or parts of one, as in 300_250."""
+    levels = list(zip(*(column.headings for column in measured), strict=True))
+    if len(levels) == 1 and is_joined:
+        parts = [re.split(r"[_/|:;]|(?<=\d)[ .-]+(?=[^\W\d])|(?<=\d)[ -]+(?=\d)", name) for name in levels[0]]
+        levels = list(zip(*parts, strict=True)) if len(set(map(len, parts))) == 1 else []
+    titles = table.heading_titles if len(table.heading_titles) == len(levels) else [""] * len(levels)
+    keys = [Column((title,), text_cells(level)) for title, level in zip(titles, levels, strict=True)]
+    keys = [key for key in keys if 1 < key.count < len(key)]
+    return next(find_keys(keys, least=0 if len(table.heading_titles) > 1 else _LEAST_COVERAGE), [])
+
+
+def _unlisted(table: Table, keys: list[Column], values: np.ndarray, options: Options) -> Labelled | None:
+    """Ask what the entries are that a long table does not list, if it may have left its zeros out.
+
+    Lines of whole indices and a value, with no headings, are coordinates, and stay sparse.
+    """
+    is_bare = len(keys) > 2 and not table.is_headed and table.separator in (" ", "\t")
+    is_bare = is_bare and all(are_whole(key.rough) and key.rough.min() in (0, 1) for key in keys)
+    is_positive = not np.iscomplexobj(values) and (values > 0).all()
+    are_counts = is_positive and (coverage(keys) < 0.5 or (values.min() <= 5 and are_whole(values)))
+    if options.absent is None and (is_bare or are_counts):
+        cause = f"{table.name} lists {coverage(keys):.0%} of the entries, and the rest may be zero or missing"
+        raise Refusal(cause, _ABSENT_HINT)
+    if not is_bare:
+        return None
+    indices = np.column_stack([key.rough for key in keys])
+    return replace(coordinates(indices, values, (), table.name), name=table.name)
+
+
+def _scans(table: Table, account: Account) -> Labelled | None:
+    """A pair of columns for each scan, wavelengths and intensities, as Cary's fluorometers export them."""
+    columns = [c for c in table.columns if not any(names.means(name, "zaxis") for name in c.headings)]
+    sides, measured = columns[::2], columns[1::2]
+    if len(measured) < 2 or len(sides) != len(measured) or len({column.name for column in sides}) > 1:
+        return None
+    if not sides[0].name or any(column.is_label for column in measured) or sides[0].name == measured[0].name:
+        return None
+    values, samples = table.values(measured, exact=False), dict[str, dict[str, Labelled]]()
+    for side, own in zip(sides, values.T, strict=True):
+        title = side.headings[0] if len(side.headings) > 1 else f"scan {side.place // 2 + 1}"
+        found = re.fullmatch(r"(?i)(.*?)[_ ]*EX[_ ]*([\d.,]+)", title)
+        sample, scan = (found[1], names.comparable(found[2])) if found else ("", title)
+        layer = Labelled(own, (Axis(side.name, tuple(map(names.comparable, side.texts))),), title=title)
+        layer = layer.taken(np.flatnonzero(np.isfinite(side.rough) | ~np.isnan(own)).tolist(), 0)
+        if samples.setdefault(sample, {}).setdefault(scan, layer) is not layer:
+            raise InputError(f"{table.name}: the scan {quoted(title)} is given twice")
+    table.report(measured, account)
+    account.taken.append(f"{table.name}: a pair of columns for each scan")
+    matrices = [
+        replace(stack(list(own.values()), Axis("Ex", tuple(own)), table.name).transposed(), title=sample)
+        for sample, own in samples.items()
+    ]
+    return stack(matrices, Axis("sample", tuple(samples)), table.name) if matrices[1:] else matrices[0]

@@ -1,0 +1,77 @@
+"""Exact zeros that look like missing values.
+
+A measured zero has company: where the entries round it are large, other values come close to zero too. A zero
+that was filled in stands alone. No fit is needed to see that, as three neighbours predict a fourth entry: in
+a 2 × 2 block of nearly rank 1, a ≈ b·c/d.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+_MOST_ENTRIES = 2_000_000
+_MOST_MODES = 4
+# An entry counts as large from this share of the root mean square, and in counts from this many of the least.
+_LARGE, _COUNTS = 0.25, 10
+# The prediction is trusted if it is within a factor of 2 for this share of the other entries.
+_TRUSTED = 0.7
+# A value is near zero below this share of its prediction. The zeros must be this many times those values.
+_NEAR, _SURPLUS = 0.2, 3
+# Far fewer will do if most are in the same places in every slice, as a band of scattered light is.
+_SURPLUS_IN_BANDS = 0.5
+# Fewer zeros than this share of the entries bend no fit.
+_LEAST_SHARE = 0.002
+
+
+def look_missing(values: np.ndarray) -> bool:
+    """Whether the exact zeros of these data seem to stand for entries that were not measured."""
+    if (
+        values.ndim < 2
+        or values.dtype.kind != "f"
+        or not 2 < np.count_nonzero(values == 0) > _LEAST_SHARE * values.size
+    ):
+        return False
+    while values.size > _MOST_ENTRIES:
+        longest = int(np.argmax(values.shape))
+        values = np.array_split(values, 2, longest)[0]
+    sizes = abs(values[np.isfinite(values) & (values != 0)])
+    if sizes.size < 20:
+        return False
+    with np.errstate(all="ignore"):
+        least = sizes.min() if np.count_nonzero(sizes == sizes.min()) > 1 else 0
+        large = max(_LARGE * np.sqrt(np.mean(sizes**2)), _COUNTS * least)
+        longest_modes = np.argsort(values.shape)[-_MOST_MODES:].tolist()
+        pairs = combinations(longest_modes, 2)
+        return any(_stand_alone(np.moveaxis(values, pair, (0, 1)), large) for pair in pairs) or _stand_apart(
+            values
+        )
+
+
+def _stand_alone(values: np.ndarray, large: float) -> bool:
+    """Whether zeros lie where their neighbours along the first two axes predict large entries."""
+    zeros = near = close = others = 0
+    for block in (values, values[::-1], values[:, ::-1], values[::-1, ::-1]):
+        predicted = block[1:, :-1] * block[:-1, 1:] / block[1:, 1:]
+        is_large = np.isfinite(predicted) & (abs(predicted) > large)
+        ratios = (block[:-1, :-1] / predicted)[is_large]
+        zeros += int(np.sum(ratios == 0))
+        ratios = ratios[np.isfinite(ratios) & (ratios != 0)]
+        near += int(np.sum(abs(ratios) < _NEAR))
+        close += int(np.sum((ratios > 0.5) & (ratios < 2)))
+        others += ratios.size
+    counts = (values == 0).reshape(*values.shape[:2], -1).sum(axis=2)
+    is_band = values[0, 0].size > 2 and 2 * counts[counts == values[0, 0].size].sum() > counts.sum()
+    surplus = _SURPLUS_IN_BANDS if is_band else _SURPLUS
+    return close > _TRUSTED * others and zeros > max(surplus * near, _LEAST_SHARE * others, 8)
+
+
+def _stand_apart(values: np.ndarray) -> bool:
+    """In continuous data of both signs no value is common, so zeros off whole slices were put there."""
+    for mode in range(values.ndim):
+        others = tuple(other for other in range(values.ndim) if other != mode)
+        values = values.compress((np.nan_to_num(values) != 0).any(axis=others), mode)
+    filled = values[np.isfinite(values) & (values != 0)]
+    if not 0.2 < np.mean(filled < 0) < 0.8:
+        return False
+    commonest = np.unique(filled, return_counts=True)[1].max()
+    return bool(np.count_nonzero(values == 0) > max(10 * commonest, 0.02 * values.size))
