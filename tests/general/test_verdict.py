@@ -227,6 +227,7 @@ def test_refusals(arguments, cause):
         ("500^3", None, {}, False),
         ("400^3", None, {}, True),
         ("500^3", 83_443, {}, False),
+        ("S2(140)x50", 2_611, {}, True),
         ("300x200x100x50", 463_678, {}, False),
         ("300x200x100x50", 463_678, {"as_given": True}, True),
     ],
@@ -240,3 +241,10 @@ def test_a_computation_starts_if_it_is_needed_and_within_its_budget(shape, rank,
 
     with pytest.raises(StartedError) if runs else nullcontext():
         answer(parse_shape(shape), rank, watch=watch, **options)
+
+
+def test_a_symmetric_shape_is_not_taken_for_quick_if_its_plan_is_slow():
+    shape, searched = parse_shape("S2(3)^7"), []
+    assert effort.quick(shape)
+    result, _ = answer(shape, 5, watch=lambda shape, *_: searched.append(shape))
+    assert (result.basis, shape in searched) == ("computed", False)

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from tensorid.cli.shape_arguments import Modes, shape_of
-from tensorid.proofs.general import effort
 from tensorid.proofs.general.knowledge import Knowledge
 from tensorid.proofs.general.results import GenericRankResult, GenericResult
 from tensorid.proofs.general.secants import expected_dimension
@@ -114,10 +113,10 @@ class Progress:
         self._finished.set()
         self._thread.join()
 
-    def __call__(self, shape: Shape | Skew, rank: int, kind: str) -> None:
+    def __call__(self, shape: Shape | Skew, rank: int, kind: str, seconds: float) -> None:
         """A search is about to start."""
         self._step = f"{_SEARCHES[kind]} at rank {rank} of {spell_inside(self._modes, shape)}"
-        if kind in ("hessian", "twins") and (seconds := effort.seconds(shape, rank)) > _SILENT_SECONDS / 2:
+        if seconds > _SILENT_SECONDS / 2:
             self._step += f", estimated at {seconds:,.0f} s on one core"
             self._report()
 

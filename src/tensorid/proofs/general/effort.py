@@ -23,6 +23,9 @@ _QUICK_BYTES = 5 * 10**8
 _LIMIT_BYTES = 3500 * 2**20
 _LONGEST_ORBIT = 2**16
 _TWIN_TERMS = 5
+_ALWAYS_QUICK = 15000
+_ASTRONOMICAL = 10**100
+"""Estimates stop here, so that they fit in a float."""
 _QUICK_DIMENSION = 1500
 """No shape with a larger Σ is quick."""
 
@@ -54,16 +57,33 @@ def memory(shape: Shape | Skew, rank: int) -> int:
 def seconds(shape: Shape | Skew, rank: int) -> float:
     """On one core: clearing mode 1, r/(m·n₁) runs of blocks of order mΣ', and the free points."""
     if isinstance(shape, Skew):
-        return 2 * (min(shape.size, 10**100) / 100_000) ** 1.3
+        return 2 * (min(shape.size, _ASTRONOMICAL) / 100_000) ** 1.3
+    if memory(shape, rank) > _ASTRONOMICAL:
+        return float(_ASTRONOMICAL)
     bases = _base_points(rank)
     runs = rank * bases**2 * shape.slice_dimension**3 // shape.slices
     tying = _tied(shape, rank) ** 3 * (4 if rank > shape.subgeneric_rank else 1)
     return 8e-9 * (shape.slice_size * bases**2 * shape.order) + 1e-10 * (runs + tying)
 
 
-def estimate(shape: Shape | Skew, rank: int) -> str:
-    """A sentence on a test that was not run, and on how to ask for it."""
-    time, space, duration = seconds(shape, rank), memory(shape, rank), "a minute"
+def planned_seconds(shape: Shape | Skew, rank: int) -> float:
+    """`seconds`, for a test that is about to start. In a large symmetric shape the planner is asked too.
+
+    Uneven classes may force many base points on it, and the test then takes up to a hundred times as long.
+    """
+    rough = seconds(shape, rank)
+    if isinstance(shape, Skew) or not shape.degrees or shape.size <= _ALWAYS_QUICK:
+        return rough
+    from tensorid.proofs.general.planner import plans
+
+    rank = min(rank, shape.subgeneric_rank)
+    plan = next(plans.plans(shape, rank), None)
+    return max(rough, plans.seconds(plan.points(shape, rank, 0, 0))) if plan else rough
+
+
+def estimate(shape: Shape | Skew, rank: int, time: float) -> str:
+    """A sentence on a test of so many seconds that was not run, and on how to ask for it."""
+    space, duration = min(memory(shape, rank), _ASTRONOMICAL), "a minute"
     for unit, length in (("minutes", 60), ("hours", 3600), ("days", 86_400), ("years", 31_557_600)):
         if time >= 2 * length:
             duration = f"{_roughly(time / length)} {unit}"

@@ -3,7 +3,8 @@
 Both questions take the way of the sweeps, through `survey.py` and `knowledge.py`, but within a budget.
 """
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from math import inf
 from typing import TYPE_CHECKING, Literal
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate, Kind
     from tensorid.proofs.varieties.maps import PolynomialMap
 
-Watch = Callable[[Shape | Skew, int, "Kind"], None]
-"""Is told of each search before it starts."""
+Watch = Callable[[Shape | Skew, int, "Kind", float], None]
+"""Is told of each search before it starts, with the seconds that it is expected to take."""
 
 _LARGEST_FOR_FLATTENINGS = 4 * 10**6
 """Past this many entries no flattening is tried, and so no array library is loaded for one."""
@@ -200,44 +201,51 @@ class _Budgeted(Finder):
     ) -> None:
         super().__init__()
         self.asked, self._asked_method = asked, method
-        self._seconds, self._twin_seconds, self._watch = seconds, twin_seconds, watch
-        self.declined: list[Shape | Skew] = []
-        """The shapes in which a rank that was asked about was too much."""
+        self._seconds, self._twin_seconds = seconds, twin_seconds
+        self._watch: Watch = watch or (lambda *_: None)
+        self.declined: dict[Shape | Skew, float] = {}
+        """The shapes in which a rank that was asked about was too much, with the estimated seconds."""
 
     def search(
         self, shape: Shape | Skew, rank: int, kind: "Kind", bound: Callable[[int], int] | None = None
     ) -> "Certificate | None":
-        is_asked, by_orbits = rank in self.asked, kind in ("hessian", "twins")
-        if self._is_affordable(shape, rank, kind):
-            from tensorid.proofs.general import search
+        is_asked = rank in self.asked
+        self.method = self._asked_method if is_asked else "auto"
+        if isinstance(shape, Skew) and kind != "hessian":  # It has no twins and no flattenings.
+            return None
+        if kind in ("defect", "confinement"):
+            # A defect that the literature gives is certified only on request.
+            is_wanted = is_asked or not (isinstance(shape, Shape) and known_defect(shape))
+            if not is_wanted or shape.size > _LARGEST_FOR_FLATTENINGS:
+                return None
+            with self._computing(shape, rank, "dense"):
+                self._watch(shape, rank, kind, 0)
+                return super().search(shape, rank, kind)
 
-            if self._watch:
-                self._watch(shape, rank, kind)
-            self.method = self._asked_method if is_asked else "auto"
-            try:
-                with search.without_compiling(shape, rank, self.method if by_orbits else "dense") as threads:
-                    self.threads = threads
+        spare = effort.QUICK_SECONDS if kind == "hessian" else self._twin_seconds
+        budget, seconds = self._seconds if is_asked else spare, None
+        if effort.within(shape, rank, budget):
+            # An InputError says that no plan fits in memory.
+            with self._computing(shape, rank, self.method), suppress(InputError):
+                if (seconds := effort.planned_seconds(shape, rank)) <= budget:
+                    self._watch(shape, rank, kind, seconds)
                     return super().search(shape, rank, kind, bound)
-            except InputError:  # No plan fits in memory.
-                pass
-        if is_asked and by_orbits:
-            self.declined.append(shape)
+        if is_asked:
+            self.declined[shape] = seconds or effort.seconds(shape, rank)
         return None
 
     def obstacle(self, rank: int) -> str | None:
         """What the computation at this rank would have cost, if it was declined."""
-        return effort.estimate(self.declined[-1], rank) if self.declined else None
+        for shape, seconds in reversed(self.declined.items()):
+            return effort.estimate(shape, rank, seconds)
+        return None
 
-    def _is_affordable(self, shape: Shape | Skew, rank: int, kind: "Kind") -> bool:
-        is_asked = rank in self.asked
-        if kind == "hessian":
-            return effort.within(shape, rank, self._seconds if is_asked else effort.QUICK_SECONDS)
-        if isinstance(shape, Skew):  # It has no twins and no flattenings.
-            return False
-        if kind == "twins":
-            return effort.within(shape, rank, self._seconds if is_asked else self._twin_seconds)
-        # A defect that the literature gives is certified only on request.
-        return shape.size <= _LARGEST_FOR_FLATTENINGS and (is_asked or not known_defect(shape))
+    @contextmanager
+    def _computing(self, shape: Shape | Skew, rank: int, method: str) -> Iterator[None]:
+        from tensorid.proofs.general.search import without_compiling
+
+        with without_compiling(shape, rank, method) as self.threads:
+            yield
 
 
 def _surveyed(known: Knowledge, finder: _Budgeted) -> Knowledge:
