@@ -6,7 +6,7 @@
 # make lint         run ruff, mypy, import-linter, snakefmt and Snakemake's linter
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 COMPILE := $(BIN)/python -c 'from tensorid.proofs.general.search import load_kernels; load_kernels()'
 
 .PHONY: all test test-lowest test-slow benchmark lint
@@ -37,12 +37,18 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	SLURM_CONF=/dev/null $(BIN)/snakemake --lint
 
+# Compiling the kernels takes one core for most of a minute, and so does pip. So the first starts as soon as its
+# own packages are there. A job that needs a kernel waits for it, or compiles it if this has failed.
+all test: COMPILE_MEANWHILE = $(INSTALL) numba scipy filelock threadpoolctl \
+	&& (PYTHONPATH=src $(COMPILE) </dev/null >/dev/null 2>&1 &)
+
 # An install that is cut short may leave half a package behind. So .venv/installed is absent while pip works,
 # and without it the environment is made afresh.
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("tensorid needs Python 3.11 or later: make PYTHON=..." if sys.version_info < (3, 11) else 0)'
 	@echo "Installing tensorid into .venv"
 	@$(PYTHON) -m venv --clear .venv
+	@$(COMPILE_MEANWHILE)
 	@$(INSTALL) --editable .
 	@touch $@
 

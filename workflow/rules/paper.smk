@@ -87,7 +87,7 @@ rule check_examples:
         directory("results/evidence/examples"),
     log:
         "results/logs/tensorid-check-examples.log",
-    priority: 3
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

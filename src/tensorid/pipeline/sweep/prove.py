@@ -40,14 +40,14 @@ def prove_shard(
             for each in _published(build_on, shard):
                 if _case(each) not in held:
                     cache.add(each)
-        # A search for twins that failed is tried again, since a later release may know more constructions.
-        stored = [each for each in (*earlier, *cache) if not _is_failed_twins(each)]
-        failed = set(filter(_is_failed_twins, cache))
+        failed_twins = {each for each in cache if each.kind == "twins" and not each.passed}
 
         def keep(found: Certificate) -> None:
-            if not (failed and found in failed):
+            """A search for twins that has failed is tried again, and may end as it did before."""
+            if not (failed_twins and found in failed_twins):
                 cache.add(found)
 
+        stored = [*earlier, *cache]
         return SWEEPS[shard.sweep].prove(
             shapes, stored=stored, keep=keep, method=shard.method, seed=shard.seed
         )
@@ -66,10 +66,6 @@ def _published(top: Path, shard: Shard) -> Iterator[Certificate]:
     for each in store.certificates_of(folder, store.listed_files(folder), range(shard.first, shard.last + 1)):
         if shard.sweep != "theorem" or each.kind == "hessian":
             yield each
-
-
-def _is_failed_twins(certificate: Certificate) -> bool:
-    return certificate.kind == "twins" and not certificate.passed
 
 
 def _case(certificate: Certificate) -> tuple[object, int, str]:
