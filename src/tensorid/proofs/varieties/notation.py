@@ -56,8 +56,9 @@ _SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
     ("[", rf"\b({_NAME})((?:\[{_INDEX}\]|\[\[{_INDEX}\]\])+)", lambda match: match[1] + _indexed(match[2])),
     (".", r"(?:\$|\b([A-Z]))\.(?=\d)", lambda match: f"{match[1] or 'x'}_"),
     # What stands around a list.
-    (":", r":=", "="),
-    (":", r"(?m):[ \t]*$", ";"),
+    (":=", r"(?m):[ \t]*$", ";"),
+    (":=", r":=", "="),
+    (":", r"(?<=[\]}>)]) *:\s*\Z", ""),
     ("|", rf"\[\s*{_NAME}\s*\|", lambda match: "[" + _blanked(match)),
     ("", r"(?:[mM]atrix|[vV]ector|[aA]rray|List) *(?=[\[{]|\(\s*[\[{])", ""),
 ]
@@ -70,6 +71,11 @@ _AMBIGUOUS = [
         "write numbers without an exponent, and products with *",
     ),
     ("\t", r"\t(?<=[\w)]\t)[ \t]*[\w(-]", "a tab stands between two terms. Put a comma or a * there"),
+    (
+        "  ",
+        r"(?m)^ +\d[\d ]*+(?=\n.*[^\W\d] )",
+        "exponents stand on a line of their own. Print them as x^2, as toString, InputForm and lprint do",
+    ),
 ]
 _AMBIGUOUS_WITHOUT_A_LIST = [
     (",", r",(?<=\d,)\d", "is this comma part of a number? Write a decimal point, or a space after it"),
@@ -78,13 +84,14 @@ _AMBIGUOUS_WITHOUT_A_LIST = [
         r"(?<=[\w)])[ \t]*\n\s*+(?=\+|- )",
         "does this line go on from the last? End that one with the sign, or put the whole list in braces",
     ),
-    (" ", r"(?m)^ +\d[\d ]*$(?=\n.*[^\W\d] )", "exponents stand on a line of their own. Print them as x^2"),
 ]
 _TOKEN = re.compile(rf"{_NAME}(?:\^\d{{1,3}}(?![\d.]))?|\d*\.\d+|\d+|\n|\S")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 _END = ""
 
-_RESERVED = re.compile(r"(?i:sqrt|exp|log|ln|a?(?:sin|cos|tan)h?|abs|det|mod|ideal)(?:_\d+)*|I|ii|E|[pP]i|π")
+_RESERVED = re.compile(
+    r"(?i:sqrt|exp|log|ln|a?(?:sin|cos|tan)h?|abs|det|mod|ideal)(?:_\d+)*|I|ii|E|[pP]i|π|ImaginaryI|ExponentialE"
+)
 _GREEK = re.compile(
     "(?i)alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lam|lambda|lamda|mu|nu|xi|rho|sigma|tau|phi"
     "|chi|psi|omega"

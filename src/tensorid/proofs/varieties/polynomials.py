@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from tensorid.errors import InputError
 
-MAX_POLYNOMIALS = 15_000
+MAX_POLYNOMIALS = 12_000
+"""The literal algorithm on so many stays within 4 GB."""
 MAX_VARIABLES = 400
 MAX_DEGREE = 250
 MAX_TERMS_OF_ONE = 100_000
