@@ -2,9 +2,6 @@
 
 import argparse
 import sys
-from pathlib import Path
-
-from charset_normalizer import from_bytes
 
 from tensorid.errors import InputError
 from tensorid.proofs.general import by_map
@@ -12,6 +9,7 @@ from tensorid.proofs.general.by_map import MapRank, MapResult
 from tensorid.proofs.general.results import GenericRankResult, Sampled
 from tensorid.proofs.varieties.maps import PolynomialMap, polynomial_map
 from tensorid.proofs.varieties.notation import MAX_CHARACTERS
+from tensorid.reading.files.detect import read_text
 from tensorid.support import printable
 
 _NAMES_SHOWN = 30
@@ -58,21 +56,11 @@ def answer_rank(args: argparse.Namespace) -> tuple[GenericRankResult, list[str]]
 def _read(args: argparse.Namespace) -> PolynomialMap:
     if args.shape or args.symmetric:
         raise InputError("--map stands in place of a shape, so give no shape and no --symmetric with it")
-    path: Path = args.map
+    text = read_text(args.map, MAX_CHARACTERS)
     try:
-        with sys.stdin.buffer if str(path) == "-" else path.open("rb") as stream:
-            data = stream.read(MAX_CHARACTERS + 1)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_CHARACTERS:
-        raise InputError(f"{path} is longer than the limit of {MAX_CHARACTERS:,} bytes")
-    text = from_bytes(data, threshold=1).best()
-    if text is None or "\0" in str(text):
-        raise InputError(f"{path} is not a text file")
-    try:
-        variety = polynomial_map(str(text))
+        variety = polynomial_map(text)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{args.map}: {error}") from None
     if variety.size > _SLOW_SIZE:
         print(f"Eliminating matrices of order {variety.size:,}, which may take minutes.", file=sys.stderr)
     return variety
