@@ -171,7 +171,11 @@ def _compared(model: Model, data: Data, setting: Setting, refit: object) -> Subj
         values = centred_and_scaled(filled(values), setting)
     unit, scales = reconciled(unit_model(model, _is_complex(values)), values, model.stated.weights_lost)
     residual = residual_of(unit, values)
-    if data.files and residual and residual.level < _OWN_TENSOR:
+    # The reconstruction of a fitted model is dense. An exact scheme may well come with its own tensor.
+    may_be_reconstruction = (
+        data.files and not isinstance(data.values, Sparse) and model.precision.kind != "exact"
+    )
+    if may_be_reconstruction and residual and residual.level < _OWN_TENSOR:
         raise InputError(
             f"{data.files[0]} equals the model, as its own reconstruction would, and so says nothing about "
             "the noise: give the array that was fitted. If there is no noise, give --noise 0 in place of "

@@ -60,7 +60,6 @@ class Advice:
     def _doubts(self) -> Iterator[str]:
         """That the model may not be what the user meant. This stands above everything else."""
         found, stated = self._found, self._found.model.stated
-        yield from found.model.warnings
         if found.scales is not None:
             scales = found.scales if found.scales.imag.any() else found.scales.real
             yield (
