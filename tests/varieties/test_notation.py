@@ -73,6 +73,8 @@ def test_a_file_in_any_usual_encoding(encoding, tmp_path, capsys):
         ("0,5*x\ny", "comma"),
         ("Gaussian moments\nm\nm^2 + s", "line 1.*word"),
         ("phi:\nx\ny", "line 1"),
+        ("x\ny\nx*y /* z\nz", "line 3"),
+        ("x\n൰2", "line 2"),
         ("1. x + y\n2. x*y", "line 1"),
         ("m1 = x\nm2 = m1^2 + s", "defined in one place"),
         ("v = {x, y}\nf = {x^2, y^2}", "all that the file holds"),

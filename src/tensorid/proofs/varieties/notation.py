@@ -28,6 +28,11 @@ def _blanked(match: re.Match[str]) -> str:
     return " " + "\n" * match[0].count("\n")
 
 
+def _without_comment(match: re.Match[str]) -> str:
+    """One that is never closed stays, and so is refused."""
+    return _blanked(match) if match[1] else match[0]
+
+
 def _indexed(text: str) -> str:
     return "".join("_" + number for number in re.findall(r"\d+", text))
 
@@ -36,8 +41,8 @@ _SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
     # A mark, a pattern to try if the text has that mark, and its replacement. Lines keep their numbers.
     ("\r", r"\r\n?", "\n"),
     # Comments, and the prompts of a session.
-    ("(*", r"(?s)\(\*.*?(?:\*\)|\Z)", _blanked),
-    ("/*", r"(?s)/\*.*?(?:\*/|\Z)", _blanked),
+    ("(*", r"(?s)\(\*.*?(\*\)|\Z)", _without_comment),
+    ("/*", r"(?s)/\*.*?(\*/|\Z)", _without_comment),
     ("#", r"#.*", ""),
     ("//", r"(?m)^[ \t]*//.*|//(?! *[\d(]).*", ""),
     ("--", r"(?<!\S)--.*", ""),
@@ -247,7 +252,7 @@ class _Parser:
             self._at += 1
         elif token[:1].isalpha():
             base = [Product(1, self._variable())]
-        elif token[-1:].isdecimal():
+        elif token.replace(".", "").isdecimal():
             base = [Product(self._number())]
         else:
             self._unexpected("a number or a variable")
