@@ -72,7 +72,6 @@ def test_a_family_gets_no_formula_that_its_members_do_not_bear_out(found):
     assert [family.ranks for family in gathered(members)] == [[str(rank)] for rank in found.values()]
 
 
-@pytest.mark.xfail(reason="the sweeps do not yet ask for twins below the perfect rank")
 def test_only_what_has_no_certificate_is_cited(report, results):
     assert "only 2×2×2×2×2 and 4×4×4 rest on the sources" in section(report, "basis")
     for phrase in (
@@ -99,7 +98,7 @@ def test_only_what_has_no_certificate_is_cited(report, results):
             [
                 ["S2(n)×3, 4 ≤ n ≤ 14, even", "6", "3n/2-1", "1", "", "", "3n/2"],
                 ["S2(n)×3, 7 ≤ n ≤ 15, odd", "5", "", "", "(3n-3)/2", "no, twins", "(3n-1)/2"],
-                ["S2(n)×S2(3), 3 ≤ n ≤ 11", "9", "3n-2, 3n-1", "1, 1", "3n-3", "no, twins", "3n"],
+                ["S2(n)×S2(3), 4 ≤ n ≤ 11", "8", "3n-2, 3n-1", "3, 1", "3n-3", "no, twins", "3n"],
                 ["S2(3)×2×2", "1", "5", "1", "", "", "6"],
                 ["S4(4)", "1", "9", "1", "8", "no, twins", "10"],
                 ["S3(6)", "1", "", "", "9", "no, twins", "10"],
@@ -115,7 +114,6 @@ def test_only_what_has_no_certificate_is_cited(report, results):
         ),
     ],
 )
-@pytest.mark.xfail(reason="the sweeps do not yet ask for twins below the perfect rank")
 def test_the_symmetric_and_the_skew_theorem_are_those_of_the_run(run, report, kind, wanted):
     found, counts = rows(report, f"{kind}-exceptions"), summary(run / "results", f"{kind}.json")
     assert [row for row in wanted if row not in found] == []

@@ -5,7 +5,6 @@ import json
 import re
 from itertools import pairwise
 
-import pytest
 from report.runs import AWKWARD, BOUND, edit_row, table
 
 from tensorid.pipeline.report import explorer
@@ -225,7 +224,6 @@ def test_a_shape_in_any_order_shows_its_certificate_and_where_to_replay_it(tab, 
     assert tab.run("document.querySelector('header a').href") == "https://arxiv.org/abs/1403.4157"
 
 
-@pytest.mark.xfail(reason="the sweeps do not yet ask for twins below the perfect rank")
 def test_each_rank_has_its_basis_and_each_odd_query_an_explanation(tab, run):
     visit(tab, run)
     for text, where, phrase in (

@@ -118,7 +118,7 @@ function dimensions(cells) {
     certified ? "Computed: flattenings bound it from above, and tangent spaces from below." : `The upper bound is ${byTheorem(cells).toLowerCase()}.`,
   ]);
   let basis = "Computed: the tangent spaces at that many points span everything.";
-  if (cells.implied_by) basis = `${cells.basis === "derived" ? "Derived" : "Cited"}, as for every unbalanced shape.`;
+  if (cells.implied_by) basis = `${byTheorem(cells)}, as for every unbalanced shape.`;
   else if (cells.basis !== "computed" && cells.defects.some(({ certified }) => !certified)) basis += ` That fewer do not is ${cells.basis}.`;
   return [...defects, cells.generic_rank ? [`Generic rank: ${number(cells.generic_rank)}.`, basis] : ["Generic rank: open."]];
 }

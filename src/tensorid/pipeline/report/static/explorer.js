@@ -158,7 +158,7 @@ function jump() {
   target.focus({ preventScroll: true });
 }
 
-/** Note in the history where the reader is. The browser would go back there before the explorer is redrawn. */
+/** Note in the history where the reader is. The browser goes back there too, but before the explorer is redrawn. */
 function rememberPlace() {
   history.replaceState({ top: scrollY, link: [...document.links].indexOf(document.activeElement) }, "");
 }
@@ -178,9 +178,8 @@ function change(values, control = null) {
   show();
 }
 
-/** On opening, on Back and Forward, and for a typed address. */
-function followAddress() {
-  const place = history.state;
+/** On opening, on Back and Forward, and for a typed address. `place` is where the reader was there, if known. */
+function followAddress(place) {
   [state, typing] = [stateAt(location.hash), null];
   show(() => {
     if (place) {
@@ -195,7 +194,9 @@ function followAddress() {
 /** A link to another part of the report keeps the explorer as it is. */
 function followLink(event) {
   const hash = event.target.closest("a")?.getAttribute("href");
-  if (!hash?.startsWith("#") || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (!hash || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  rememberPlace();
+  if (!hash.startsWith("#")) return;
   event.preventDefault();
   const named = stateAt(hash);
   [state, typing] = [named.at ? { ...state, at: named.at } : named, null];
@@ -282,9 +283,7 @@ previous.addEventListener("click", () => turn(previous, -1));
 next.addEventListener("click", () => turn(next, 1));
 download.addEventListener("click", save);
 document.addEventListener("click", followLink);
-window.addEventListener("hashchange", followAddress);
-window.addEventListener("beforeunload", rememberPlace);
-history.scrollRestoration = "manual";
+window.addEventListener("hashchange", () => followAddress(history.state));
 
 const loaded = loadRows();
-followAddress();
+followAddress(performance.getEntriesByType("navigation")[0]?.type === "back_forward" ? history.state : null);

@@ -17,7 +17,7 @@
 
 {# The exceptions among the symmetric or the skew shapes. The caller gives the first sentence of the caption. #}
 {% macro exception_table(id, rows) %}
-<table id="{{ id }}" data-columns="27 r 14 r l l l">
+<table id="{{ id }}" data-columns="25 r 14 r l l l">
   <caption>
     {{ caller() }} A defective rank is not identifiable. A Hessian of too low a rank proves nothing, so the next
     column says what is known there.
