@@ -6,7 +6,7 @@
 # make lint         run ruff, mypy, import-linter, snakefmt and Snakemake's linter
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 COMPILE := $(BIN)/python -c 'from tensorid.proofs.general.search import load_kernels; load_kernels()'
 
 .PHONY: all test test-lowest test-slow benchmark lint
@@ -50,6 +50,7 @@ all test: COMPILE_MEANWHILE = $(INSTALL) numba scipy filelock threadpoolctl \
 	@$(PYTHON) -m venv --clear .venv
 	@$(COMPILE_MEANWHILE)
 	@$(INSTALL) --editable .
+	@$(BIN)/python -m compileall -q src
 	@touch $@
 
 .venv/installed-%: .venv/installed

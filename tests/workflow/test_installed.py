@@ -28,7 +28,7 @@ def test_an_installed_package_does_the_whole_job(original, tmp_path):
     execute([sys.executable, "-m", "venv", environment], tmp_path, env=clean)
     execute([*pip, "wheel", "--no-deps", clone], tmp_path, env=clean)
     (package,) = tmp_path.glob("tensorid-*.whl")
-    execute([*pip, "install", "--no-compile", "-c", clone / "constraints.txt", package], tmp_path, env=clean)
+    execute([*pip, "install", "-c", clone / "constraints.txt", package], tmp_path, env=clean)
     head = execute(["git", "rev-parse", "HEAD"], clone).strip()
     from_git = ["install", "--no-deps", "--target", tmp_path / "git", f"git+{clone.as_uri()}"]
     execute([*pip, *from_git], tmp_path, env=clean)
