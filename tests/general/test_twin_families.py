@@ -125,3 +125,10 @@ def test_the_conclusion_is_computed_too(family, steps):
 )
 def test_the_theorem_claims_nothing_of_the_neighbours(name):
     assert first_rank_with_twins(parse_shape(name)) is None
+
+
+@pytest.mark.parametrize("name", ["S2(91)x3", "S2(84)x2x2", "S2(70)xS2(3)"])
+def test_large_members_get_twins_of_their_own(name):
+    """Most gradings fail in these."""
+    shape = parse_shape(name)
+    assert search.prove_twins(shape, rank=first_rank_with_twins(shape)).passed

@@ -63,7 +63,7 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
     literal_is_early = fits and (method == "dense" or shape.size <= _CHEAP_LITERAL_SIZE)
 
     def orbits(twins: Construction, first: int, last: int) -> Iterator[tuple[str, Points]]:
-        for plan in islice(plans.plans(shape, rank, twins=twins), first, last) if method == "auto" else ():
+        for plan in islice(_plans(shape, rank, twins), first, last) if method == "auto" else ():
             points = plan.points(shape, rank, seed, next(numbers), twins=twins)
             if 10 * sum(twins.degrees) ** 2 > points.prime:  # Two of the D nodes would often be equal.
                 points = points._replace(prime=plans.choose_prime(points.orbit_length))
@@ -100,6 +100,23 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
             yield from orbits(twins, 0, _ALL_PLANS)
     if fits:
         yield from map(literal, every)
+
+
+def _plans(shape: Shape, rank: int, twins: Construction) -> Iterator[plans.Plan]:
+    """The usual plans, but only the first few for a symmetric shape below its perfect rank.
+
+    That has twins only next to a defect, where most gradings fail. They fail soonest with few long orbits, so
+    it then gets three orbits, under random gradings, and with ever more free points.
+    """
+    usual = plans.plans(shape, rank, twins=twins)
+    if not shape.degrees or shape.kernel_dim(rank) == 0:
+        yield from usual
+        return
+    yield from islice(usual, 3)
+    for tried, number in enumerate(residues("gradings", _ALL_PLANS, _PRIME).tolist()):
+        length = (rank - twins.terms) // 3 - 1 - tried // 4
+        if length >= 2:
+            yield plans.Plan(3, length, f"loose {number}")
 
 
 def has_constructions(shape: Shape, rank: int) -> bool:
