@@ -42,7 +42,7 @@ class Advice:
     def __init__(self, found: Findings) -> None:
         self._found, self._names = found, Names.of(found.model)
         self._estimates, self._refits = found.estimates, found.estimates.refits
-        self._fewer = f"Try fewer {self._names.plural}"
+        self._fewer = f"Try fewer {self._names.plural}" if found.model.rank > 1 else "Try other ranks"
         leading, faults = list(self._about_the_fit()), [*self._about_terms(), *self._about_refits()]
         proof, untested = list(self._about_the_proof()), list(self._about_untested_terms())
         self.doubts = list(self._doubts())

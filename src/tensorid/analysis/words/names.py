@@ -90,9 +90,9 @@ def agreeing(things: Sequence[object], one: str, several: str) -> str:
 
 
 def numbered(place: int, names: Sequence[str | None] | None) -> str:
-    """2, or 2 (DOPA). A name that is itself a number is quoted."""
+    """2, or 2 (DOPA). A name such as "mode 2" says nothing more, and one that is another number is quoted."""
     name = names[place] if names else None
-    if not name or name == str(place + 1):
+    if not name or name in (f"{word}{place + 1}" for word in ("", "mode ", "term ", "class ", "item ")):
         return str(place + 1)
     if name.isdigit() and len(name) < 9:
         return f'{place + 1} ("{name}")'
