@@ -30,7 +30,8 @@ def test_the_screen_counts_classes_as_a_histogram_does(shape):
     dims, degrees = groups_of(shape)
     room = screen.room_to_count(degrees, length)
     for number in range(1, 80):
-        weights = grading.named(dims, degrees, length, number % 2, number)
+        weights = np.zeros(sum(shape.dims), dtype=np.int64)
+        grading.fill_named(weights, dims, degrees, length, number % 2, number)
         groups = [
             exponents(*group) @ part
             for group, part in zip(shape.groups, np.split(weights, np.cumsum(dims)[:-1]), strict=True)
@@ -111,9 +112,7 @@ def test_numba_disable_jit_gives_the_same_certificate_and_no_warning():
 def test_drivers_in_python_give_what_compiled_ones_do():
     shape = parse_shape("S2(6)x20x9")
     points = points_of(search.prove(shape, shape.subgeneric_rank))
-    arguments = ranks._arguments(points, points.draw(), ranks._EVERYTHING)
-    assert (
-        as_python(ranks._all_stages, "drivers")(*arguments).tolist()
-        == ranks._all_stages(*arguments).tolist()
-        != []
-    )
+    in_python, compiled = (ranks._arguments(points, points.draw(), ranks._EVERYTHING) for _ in range(2))
+    assert as_python(ranks._all_stages, "drivers")(*in_python)
+    assert ranks._all_stages(*compiled)
+    assert in_python[0].tolist() == compiled[0].tolist()

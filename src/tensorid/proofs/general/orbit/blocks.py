@@ -266,7 +266,7 @@ def _write_singly(
         for index in range(bases + 1):
             position, value = positions[form, index], entry(values, (form, index))
             for base in range(0, bases, 2):  # Two at a time. After an odd number, the last term is zero.
-                other = base + (base + 1 < bases)
+                other = min(base + 1, bases - 1)
                 one = reduce(value * entry(geometry.entries, (position, base)), prime)
                 two = reduce(value * entry(geometry.entries, (position, other)), prime) * (other - base)
                 one = reduce(entry(scales, (x, base)) * one, prime)

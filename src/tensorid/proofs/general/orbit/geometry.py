@@ -46,14 +46,14 @@ class Geometry(NamedTuple):
     """(P,): the class of each position. Classes are renumbered so that mode 1 has the step −1."""
 
 
-@lru_cache(maxsize=256)
-def _arrays(dims: tuple[int, ...], degrees: tuple[int, ...]) -> tuple[Integers, Integers]:
-    return np.array(dims), np.array(degrees or (1,) * len(dims))
+@lru_cache(maxsize=1 << 10)
+def _shared_array(numbers: tuple[int, ...]) -> Integers:
+    return np.array(numbers, np.int64)
 
 
 def groups_of(shape: Shape) -> tuple[Integers, Integers]:
     """The size and the degree of each group, as the kernels take them. Callers share these arrays."""
-    return _arrays(shape.dims, shape.degrees)
+    return _shared_array(shape.dims), _shared_array(shape.degrees or (1,) * len(shape.dims))
 
 
 @driver

@@ -1,7 +1,7 @@
 """The weights that define the symmetry τ: it multiplies coordinate j of mode k by ω^weight(k, j).
 
 Any weights give valid points, so no proof depends on how good they are. docs/certificates.md specifies the
-families. Every function returns n₁ + … + n_d weights, mode after mode, and those of a plain mode 1 are the
+families. There are n₁ + … + n_d weights, mode after mode, and those of a plain mode 1 are the
 multiples of a step that is coprime to g.
 """
 
@@ -27,29 +27,30 @@ _LONGEST_UNSTEPPED = 6
 
 
 @driver
-def named(dims: Integers, degrees: Integers, orbit_length: int, family: int, number: int) -> Integers:
+def fill_named(
+    result: Integers, dims: Integers, degrees: Integers, orbit_length: int, family: int, number: int
+) -> None:
     """The weights of the grading with this family and number.
 
     The family decides those of the plain modes. A symmetric group gets the multiples of a random step, or
     random weights.
     """
-    total = plain = 0
-    for group in range(len(dims)):
-        total, plain = total + dims[group], plain + int(degrees[group] == 1)
+    total, plain = len(result), 0
+    while plain < len(dims) and degrees[plain] == 1:
+        plain += 1
     draws, draw = np.empty(len(dims) + total, dtype=np.int64), number
     for index in range(len(draws)):
         draw = draws[index] = draw * _MULTIPLIER % MODULUS
     shifts = draws[len(dims) :]
     if family == STEPS:
-        result = _steps(dims[:plain], orbit_length, shifts)
+        _fill_steps(result, dims[:plain], orbit_length, shifts)
     else:
-        result = strides(dims[:plain], orbit_length, mode_order(number, plain), shifts)
+        fill_strides(result, dims[:plain], orbit_length, mode_order(number, plain), shifts)
     for group in range(len(dims) - 1, plain - 1, -1):
         total -= dims[group]
         for index in range(dims[group]):
             weight = index * shifts[total] if draws[group] % 2 else shifts[total + index]
             result[total + index] = weight % orbit_length
-    return result
 
 
 @driver
@@ -81,7 +82,9 @@ def _draws(numbers: Integers, index: int) -> Integers:
 
 
 @driver
-def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers) -> Integers:
+def fill_strides(
+    result: Integers, dims: Integers, orbit_length: int, order: Integers, shifts: Integers
+) -> None:
     """Weights that spread the Π entries over the g classes as evenly as possible.
 
     If g is coprime to P they are the strides of an array whose modes are stored in `order`, fastest first.
@@ -93,7 +96,6 @@ def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers
         shared[mode] = gcd(dims[mode], coprime) if mode else 1
         coprime //= shared[mode]
 
-    result = np.empty(len(shifts), dtype=np.int64)
     stride, subgroup = 1, orbit_length
     for mode in order:
         start, step = 0, stride
@@ -107,17 +109,15 @@ def strides(dims: Integers, orbit_length: int, order: Integers, shifts: Integers
             shift = shifts[start + high] * coprime if mode else 0
             result[start + value] = (low * subgroup + high * step + shift) % orbit_length
         stride = stride * (dims[mode] // shared[mode]) % orbit_length
-    return result
 
 
 @driver
-def _steps(dims: Integers, orbit_length: int, draws: Integers) -> Integers:
+def _fill_steps(result: Integers, dims: Integers, orbit_length: int, draws: Integers) -> None:
     """Weights j in mode 1, the multiples of a random step in a long mode, and random ones in a short mode."""
-    result, start = np.empty(len(draws), dtype=np.int64), 0
+    start = 0
     for mode, size in enumerate(dims):
         weight, step = 0, (draws[start] if mode else 1) % orbit_length
         for at in range(start, start + size):
             result[at] = draws[at] % orbit_length if mode and size <= _LONGEST_UNSTEPPED else weight
             weight += step if weight + step < orbit_length else step - orbit_length
         start += size
-    return result

@@ -40,8 +40,10 @@ class Points(NamedTuple):
     @property
     def geometric(self) -> bool:
         """Whether the base points are (1, λ, λ², …) in mode 1, which runs of blocks need."""
-        loose = self.grading is not None and self.grading.startswith("loose")
-        return self.orbit_length > 1 and self.shape.slices > 1 and not loose
+        shape, _, _, _, length, _, _, grading, _, _ = self
+        if length == 1 or (grading and grading.startswith("loose")):
+            return False
+        return not shape.degrees or shape.degrees[0] == 1
 
     @property
     def label(self) -> str:
@@ -53,16 +55,15 @@ class Points(NamedTuple):
         shape, _, prime, bases, length, _, _, grading, further, _ = self
         (dims, degrees), count, width = groups_of(shape), bases + self.free_points, self._width
         stream = words(self.label, (count + 1 + further) * width)
+        weights = np.zeros(width, np.int64)
         if grading:
             family, number = grading.split()
-            weights = gradings.named(dims, degrees, length, gradings.FAMILIES.index(family), int(number))
-        elif length == 1:
-            weights = np.zeros(width, dtype=np.int64)
-        elif shape.degrees:
-            raise ValueError("orbits in a symmetric shape need a grading")
-        else:
+            gradings.fill_named(weights, dims, degrees, length, gradings.FAMILIES.index(family), int(number))
+        elif length > 1:
+            if shape.degrees:
+                raise ValueError("orbits in a symmetric shape need a grading")
             shifts = stream[count * width : (count + 1) * width].astype(np.int64)
-            weights = gradings.strides(dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
+            gradings.fill_strides(weights, dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
         coordinates = np.empty((count + further, width), np.int64)
         fill_coordinates(coordinates, stream, count, bases if self.geometric else 0, shape.slices, prime)
         return coordinates, weights

@@ -32,13 +32,15 @@ def orbit_ranks(points: Points, threads: int = 1) -> Ranks | None:
     The Hessian rank is a lower bound, which is all that a proof needs. It falls short of the true rank with
     a probability near 2⁻³⁰.
     """
-    return _ranks(points, _stages(_arguments(points, points.draw(), _EVERYTHING), threads))
+    arguments = _arguments(points, points.draw(), _EVERYTHING)
+    return _ranks(points, arguments, _stages(arguments, threads))
 
 
 def orbit_ranks_of_each(many: list[Points]) -> list[Ranks | None]:
     """`orbit_ranks` for each. Python runs three times as fast if no kernel empties the caches in between."""
-    found = list(starmap(_all_stages, [_arguments(points, points.draw(), _EVERYTHING) for points in many]))
-    return list(map(_ranks, many, found))
+    arguments = [_arguments(points, points.draw(), _EVERYTHING) for points in many]
+    independent = list(starmap(_all_stages, arguments))
+    return list(map(_ranks, many, arguments, independent))
 
 
 def nonsingular_with(
@@ -50,12 +52,12 @@ def nonsingular_with(
     """
     coordinates, weights = drawn
     together = [np.vstack([coordinates, side]) for side in sides] or [coordinates]
-    return all(len(_stages(_arguments(points, (each, weights), _INDEPENDENCE), threads)) for each in together)
+    return all(_stages(_arguments(points, (each, weights), _INDEPENDENCE), threads) for each in together)
 
 
 def first_run_passes(points: Points) -> bool:
     """Whether the first few blocks have full rank. That proves nothing, but most poor gradings fail there."""
-    return len(_all_stages(*_arguments(points, points.draw(), _FIRST_RUN))) > 0
+    return _all_stages(*_arguments(points, points.draw(), _FIRST_RUN))
 
 
 def kernels_ready() -> bool:
@@ -75,46 +77,49 @@ def kept_vectors(points: Points) -> int:
 
 
 def _arguments(points: Points, drawn: tuple[Integers, Integers], extent: int) -> tuple[Any, ...]:
-    """Those of `_all_stages`."""
-    shape, bases = points.shape, points.base_points
-    free = len(drawn[0]) - bases - points.further_points
-    highest = shape.required_hessian_rank(points.rank) if extent == _EVERYTHING else 0
-    layout = bases, points.orbit_length, points.geometric, kept_vectors(points)
-    return *groups_of(shape), *drawn, *layout, free, highest, extent, float(points.prime)
+    """Those of `_all_stages`. The first is for its answer: Numba is slow to hand a new array to Python."""
+    shape, rank, prime, bases, length, _, _, _, further, _ = points
+    highest = shape.required_hessian_rank(rank) if extent == _EVERYTHING else 0
+    found, layout = np.zeros(1 + further, np.int64), (bases, length, points.geometric, kept_vectors(points))
+    return found, *groups_of(shape), *drawn, *layout, highest, extent, float(prime)
 
 
-def _ranks(points: Points, found: Integers) -> Ranks | None:
-    if not len(found):
+def _ranks(points: Points, arguments: tuple[Any, ...], independent: bool) -> Ranks | None:
+    if not independent:
         return None
     # The r(Σ+1) tangent vectors are independent, and the further points have added the ranks that follow.
-    kernel_dim, (hessian, *added) = points.shape.kernel_dim(points.rank), found.tolist()
+    kernel_dim, (hessian, *added) = points.shape.kernel_dim(points.rank), arguments[0].tolist()
     return Ranks(kernel_dim, hessian, tuple([kernel_dim - rank for rank in added]))
 
 
-def _stages(arguments: tuple[Any, ...], threads: int) -> Integers:
+def _stages(arguments: tuple[Any, ...], threads: int) -> bool:
     """`_all_stages`, with the runs shared among threads."""
     if threads == 1:
         return _all_stages(*arguments)
-    dims, degrees, coordinates, weights, bases, length, geometric, most, free, highest, extent, prime = (
+    found, dims, degrees, coordinates, weights, bases, length, geometric, most, highest, extent, prime = (
         arguments
     )
     geometry = geometry_of(dims, degrees, coordinates, weights, length, prime)
     independent, slices = clear_first_mode(geometry, bases, length, prime)
-    if independent:
-        run, kernels = make_room(geometry, slices, geometric, most)
-        with ThreadPoolExecutor(threads) as pool:
+    if not independent:
+        return False
+    run, kernels = make_room(geometry, slices, geometric, most)
+    if not run:
+        return False
 
-            def full_rank(part: int) -> bool:
-                return run > 0 and eliminate_runs(geometry, slices, kernels, run, part, threads, prime)
+    def full_rank(part: int) -> bool:
+        return eliminate_runs(geometry, slices, kernels, run, part, threads, prime)
 
-            parts = [pool.submit(copy_context().run, full_rank, part) for part in range(threads)]
-        if all(part.result() for part in parts):
-            return _last_stages(geometry, slices, kernels, free, highest, extent, prime)
-    return np.zeros(0, dtype=np.int64)
+    with ThreadPoolExecutor(threads) as pool:
+        parts = [pool.submit(copy_context().run, full_rank, part) for part in range(threads)]
+    if not all(part.result() for part in parts):
+        return False
+    return _last_stages(found, geometry, slices, kernels, highest, extent, prime)
 
 
 @driver
 def _all_stages(
+    found: Integers,
     dims: Integers,
     degrees: Integers,
     coordinates: Integers,
@@ -123,42 +128,49 @@ def _all_stages(
     length: int,
     geometric: bool,
     most: int,
-    free: int,
     highest: int,
     extent: int,
     prime: float,
-) -> Integers:
-    """The Hessian rank, and the rank on K of the first 1, 2, … further points' tangent vectors.
+) -> bool:
+    """Whether the tangent spaces are independent, as far as the `extent` shows.
 
-    It is empty if the tangent spaces are dependent. Short of `_EVERYTHING`, it tells only that.
+    With `_EVERYTHING`, `found` gets the Hessian rank, and the rank on K of the first 1, 2, … further points'
+    tangent vectors. Its length tells how many of the points are further ones.
     """
     geometry = geometry_of(dims, degrees, coordinates, weights, length, prime)
     independent, slices = clear_first_mode(geometry, bases, length, prime)
-    if independent:
-        run, kernels = make_room(geometry, slices, geometric, most)
-        parts = length if extent == _FIRST_RUN else 1
-        if run and eliminate_runs(geometry, slices, kernels, run, ZERO, parts, prime):
-            return _last_stages(geometry, slices, kernels, free, highest, extent, prime)
-    return np.zeros(0, dtype=np.int64)
+    if not independent:
+        return False
+    run, kernels = make_room(geometry, slices, geometric, most)
+    parts = length if extent == _FIRST_RUN else 1
+    if not (run and eliminate_runs(geometry, slices, kernels, run, ZERO, parts, prime)):
+        return False
+    if extent == _FIRST_RUN:
+        return True
+    return _last_stages(found, geometry, slices, kernels, highest, extent, prime)
 
 
 @inlined
 def _last_stages(
-    geometry: Geometry, slices: Slices, kernels: Kernels, free: int, highest: int, extent: int, prime: float
-) -> Integers:
+    found: Integers,
+    geometry: Geometry,
+    slices: Slices,
+    kernels: Kernels,
+    highest: int,
+    extent: int,
+    prime: float,
+) -> bool:
     bases, count = slices.values.shape[1] - 1, len(geometry.points)
-    found = np.zeros(1 + count - bases - free, dtype=np.int64)
-    if extent == _FIRST_RUN:
-        return found
+    further = count - (len(found) - 1)  # the number of the first further point
     together = values_together(geometry, slices, kernels, prime)
     room = no_conditions(geometry, kernels, count - bases, prime)
-    conditions = add_points(geometry, bases, bases + free, slices, kernels, together, room, prime)
-    tied = free * (geometry.slices + geometry.others)
+    conditions = add_points(geometry, bases, further, slices, kernels, together, room, prime)
+    tied = (further - bases) * (geometry.slices + geometry.others)
     if conditions.rank < tied:
-        return np.zeros(0, dtype=np.int64)
+        return False
     if extent == _EVERYTHING:
         found[0] = hessian_rank(geometry, slices, kernels, conditions, highest, prime)
-    for point in range(bases + free, count):
+    for point in range(further, count):
         conditions = add_points(geometry, point, point + 1, slices, kernels, together, conditions, prime)
-        found[1 + point - bases - free] = conditions.rank - tied
-    return found
+        found[1 + point - further] = conditions.rank - tied
+    return True

@@ -85,7 +85,8 @@ def seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> fl
 @driver
 def expected_seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> float:
     """With the gradings that fail first. Nearly all do if a class has under half a slice form."""
-    chance = min(max(0.03, 1.5 * (sizes[1] / length - bases - 0.35)), 0.65 if bases == 2 else 0.9)
+    fewest_forms, best_chance = (0.5, 0.65) if bases == 2 else (0.35, 0.9)
+    chance = min(max(0.03, 1.5 * (sizes[1] / length - bases - fewest_forms)), best_chance)
     return seconds(sizes, rank, bases, length, twins) * (1 + _FAILURE * (1 - chance) / chance)
 
 
@@ -97,10 +98,15 @@ def longest_orbit(rank: int, bases: int, twin_terms: int, planted: bool) -> int:
 
 
 @driver
-def tight_layouts(sizes: Sizes, rank: int, twin_terms: int, planted: bool, fewest: int, most: int) -> Floats:
-    """Rows (seconds, m, g) for fewest ≤ m ≤ most and the two longest g ≥ 2 of each, the quickest first."""
-    options, count = np.empty((2 * (most - fewest + 1), 3)), 0
-    for bases in range(fewest, most + 1):
+def tight_layouts(
+    options: Floats, sizes: Sizes, rank: int, twin_terms: int, planted: bool, fewest: int
+) -> int:
+    """Fill `options` with rows (seconds, m, g), the quickest first, and return how many there are.
+
+    It has room for two rows for each m from `fewest` on: the two longest g, if they are at least 2.
+    """
+    count = 0
+    for bases in range(fewest, fewest + len(options) // 2):
         longest = longest_orbit(rank, bases, twin_terms, planted)
         for length in range(longest, max(1, longest - 2), -1):
             cost, place = expected_seconds(sizes, rank, bases, length, twin_terms > 0), count
@@ -110,7 +116,7 @@ def tight_layouts(sizes: Sizes, rank: int, twin_terms: int, planted: bool, fewes
                 place -= 1
             options[place, 0], options[place, 1], options[place, 2] = cost, bases, length
             count += 1
-    return options[:count]
+    return count
 
 
 @driver

@@ -42,7 +42,7 @@ _ORDINARY_CANDIDATES, _ORDINARY_GRADINGS = 30, 8
 _SYMMETRIC_CANDIDATES, _SYMMETRIC_GRADINGS = 10, 2
 
 _LAYOUTS, _BRIEF_LAYOUTS = 60, 6
-_MORE_BASES = 44
+_MORE_BASES = 45
 """Beside a long mode 1, many base points cost less than a few free points."""
 
 _SHARE_FOR_SCREENING = 0.04
@@ -123,16 +123,15 @@ def _promising(shape: Shape, found: Iterator[Plan]) -> Iterator[Plan]:
 
 def _ordinary_plans(shape: Shape, rank: int, twins: Construction | None, layouts: int) -> Iterator[Plan]:
     """The more a layout saves over the next, the more gradings it gets."""
-    sizes = measures(*groups_of(shape))
-    for cost, bases, length, saving in islice(_tight_layouts(sizes, rank, twins), layouts):
+    for cost, bases, length, saving in islice(_tight_layouts(shape, rank, twins), layouts):
         if not _fits(shape, rank, bases, length, twins):
             continue
         # Only strides are even enough for blocks with less than one entry to spare.
-        tight = shape.size < length * (bases * shape.parameters + 1) and length > shape.dims[1]
-        candidates = _ordinary_candidates(len(shape.dims), with_steps=not tight)
+        with_steps = shape.size >= length * (bases * shape.parameters + 1) or length <= shape.dims[1]
         screened = _ORDINARY_CANDIDATES + _affordable(shape, length, saving / 2)
+        candidates = _ordinary_candidates(len(shape.dims), with_steps)[:screened]
         gradings = min(_ORDINARY_GRADINGS, 2 + int(1.5 * saving / cost))
-        yield from _graded(shape, bases, length, candidates[:screened], gradings)
+        yield from _graded(shape, bases, length, candidates, gradings)
 
 
 def _symmetric_plans(shape: Shape, rank: int, twins: Construction | None, patience: float) -> Iterator[Plan]:
@@ -181,16 +180,19 @@ def _graded(shape: Shape, bases: int, length: int, candidates: Integers, most: i
 
 
 def _tight_layouts(
-    sizes: Sizes, rank: int, twins: Construction | None
+    shape: Shape, rank: int, twins: Construction | None
 ) -> Iterator[tuple[float, int, int, float]]:
     """Seconds, m, g, and the seconds saved over the next. Few base points come first, then ever more."""
-    fewest, more = _fewest_bases(rank), min(_MORE_BASES, 8 + 4 * sizes[0] // sizes[2])
+    sizes = measures(*groups_of(shape))
+    fewest, more = _fewest_bases(rank), min(_MORE_BASES, 9 + 4 * sizes[0] // sizes[2])
     while fewest <= rank // 2:
-        options = costs.tight_layouts(sizes, rank, *_terms(twins), fewest, 2 * fewest + more)
-        for place in range(len(options)):
-            (cost, bases, length), *later = options[place : place + 2].tolist()
-            yield cost, int(bases), int(length), later[0][0] - cost if later else 0.0
-        fewest = 2 * fewest + more + 1
+        options = np.empty((2 * (fewest + more), 3))
+        count = costs.tight_layouts(options, sizes, rank, *_terms(twins), fewest)
+        for place in range(count):
+            cost, bases, length = options[place].tolist()
+            saving = options.item(place + 1, 0) - cost if place + 1 < count else 0.0
+            yield cost, int(bases), int(length), saving
+        fewest += fewest + more
 
 
 def _terms(twins: Construction | None) -> tuple[int, bool]:

@@ -21,12 +21,13 @@ def first_even(
     dims: Integers, degrees: Integers, bases: int, length: int, candidates: Integers, first: int
 ) -> tuple[int, int, int]:
     """The index, family and number of the first of candidates[first:] that passes. Or else −1, 0, 0."""
-    needed, counts = bases, room_to_count(degrees, length)
+    counts, width = room_to_count(degrees, length), 0
     for size in dims:
-        needed += bases * (size - 1)
+        width += size
+    weights, needed = np.empty(width, dtype=np.int64), bases * (width - len(dims) + 1)
     for index in range(first, len(candidates)):
         family, number = candidates[index, 0], candidates[index, 1]
-        weights = grading.named(dims, degrees, length, family, number)
+        grading.fill_named(weights, dims, degrees, length, family, number)
         hopeful = _moves_three_modes(dims, degrees, weights, length)
         if hopeful and smallest_class(counts, dims, degrees, weights, bases) >= needed:
             return index, family, number
