@@ -18,7 +18,7 @@ from tensorid.proofs.field import narrow
 from tensorid.proofs.field.primes import MAX_PRIME, primes_below
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.general.orbit import grading
-from tensorid.proofs.general.orbit.geometry import Sizes, groups_of, measures
+from tensorid.proofs.general.orbit.geometry import groups_of, measures
 from tensorid.proofs.general.orbit.points import Points
 from tensorid.proofs.general.orbit.ranks import first_run_passes
 from tensorid.proofs.general.planner import costs, screen
