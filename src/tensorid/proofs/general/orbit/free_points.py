@@ -414,7 +414,7 @@ def _pair_entries(
                 term = reduced(times(load(scales, (x, at)), load(geometry.entries, (position, at))), prime)
                 _subtract_multiples(sums, x, term, entries.values, index, vectors)
                 for slot in range(exponents.shape[1]):
-                    tangent = size + np.int64(exponents[np.uint64(position), slot, 0])
+                    tangent = size + int(exponents[np.uint64(position), slot, 0])
                     scaled = reduced(
                         times(term, splat(float(exponents[np.uint64(position), slot, 1]))), prime
                     )

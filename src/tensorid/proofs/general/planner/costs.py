@@ -1,4 +1,4 @@
-"""How long an attempt takes, by a model that the benchmark `planner` fits to measurements.
+"""How long an attempt takes, by a model that the benchmark `scale.planner` fits to measurements.
 
 A poor estimate wastes time, but proves nothing false. Only +, −, × and ÷ are used, in a fixed order, so every
 machine ranks the layouts alike.
