@@ -149,7 +149,7 @@ def test_a_long_computation_first_says_what_theorems_give(monkeypatch, capsys):
     printed = capsys.readouterr()
     theorems, step, *_ = printed.err.splitlines()
     assert theorems.startswith("By theorems, 500x500x500: unique up to rank 83443; not settled at 83444;")
-    assert ("Algorithm 3.1 at rank 83444" in step, printed.out) == (True, "")
+    assert ("Algorithm 3.1 at rank 83444 of 500x500x500, attempt 1" in step, printed.out) == (True, "")
 
 
 def test_a_search_that_outlasts_its_estimate_reports_its_progress(monkeypatch, capsys):

@@ -118,7 +118,7 @@ def test_each_kind_of_symmetric_shape_gets_its_row():
     assert cells(rows["S3(3)"], *shown) == "proved,3,4,counted,"
     assert cells(rows["S4(3)"], *shown, "secant_dimensions") == "exception,4,6,defective,,14"
     assert cells(rows["S3(6)"], *shown, "low_hessian_ranks") == "exception,8,10,twins,,9"
-    assert cells(rows["S2(3)x10"], *shown) == "unbalanced,4,6,boundary,S2(3)x4"
+    assert cells(rows["S2(3)x10"], *shown, "basis") == "unbalanced,4,6,boundary,S2(3)x4,derived"
     assert cells(rows["S2(3)xS2(3)"], "family", "defective_ranks") == "S2(n)xS2(3),7 8"
     for status, name in ("exception", "exceptions"), ("proved", "proved"), ("unbalanced", "unbalanced"):
         assert counts[name] == sum(row["status"] == status for row in rows.values())

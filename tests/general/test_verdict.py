@@ -248,3 +248,12 @@ def test_a_symmetric_shape_is_not_taken_for_quick_if_its_plan_is_slow():
     assert effort.quick(shape)
     result, _ = answer(shape, 5, watch=lambda shape, *_: searched.append(shape))
     assert (result.basis, shape in searched) == ("computed", False)
+
+
+def test_each_attempt_is_announced(monkeypatch):
+    ranks, announced = search.orbit_ranks, []
+    monkeypatch.setattr(
+        search, "orbit_ranks", lambda points, threads: points.attempt and ranks(points, threads)
+    )
+    result, _ = answer(parse_shape("9x8x7"), None, watch=lambda *step: announced.append(step[-1]))
+    assert announced[-1] == result.certificate.attempt > 0

@@ -97,12 +97,13 @@ def _which_terms(modes: Modes) -> str | None:
 class Progress:
     """A context in which a computation that lasts says what theorems give, and then how far it has come.
 
-    It writes to standard error. A search cannot tell how much of it is left, so a thread reports the time.
+    It writes to standard error. Nobody knows how many attempts are needed, so a thread reports the time.
     """
 
     def __init__(self, modes: Modes) -> None:
         self._modes, self._step, self._is_announced = modes, "", False
         self._start, self._finished = time.monotonic(), threading.Event()
+        self._next_report = self._start
         self._thread = threading.Thread(target=self._keep_reporting, daemon=True)
 
     def __enter__(self) -> "Progress":
@@ -113,21 +114,23 @@ class Progress:
         self._finished.set()
         self._thread.join()
 
-    def __call__(self, shape: Shape | Skew, rank: int, kind: str, seconds: float) -> None:
-        """A search is about to start."""
-        self._step = f"{_SEARCHES[kind]} at rank {rank} of {spell_inside(self._modes, shape)}"
-        if seconds > _SILENT_SECONDS / 2:
-            self._step += f", estimated at {seconds:,.0f} s on one core"
+    def __call__(self, shape: Shape | Skew, rank: int, kind: str, seconds: float, attempt: int) -> None:
+        """An attempt is about to start."""
+        step = (
+            f"{_SEARCHES[kind]} at rank {rank} of {spell_inside(self._modes, shape)}, attempt {attempt + 1}"
+        )
+        is_long = seconds > _SILENT_SECONDS / 2
+        self._step = f"{step}, estimated at {seconds:,.0f} s on one core" if is_long else step
+        if is_long and not self._is_announced:
             self._report()
 
     def _keep_reporting(self) -> None:
-        pause = _SILENT_SECONDS
-        while not self._finished.wait(pause):
-            if self._step:
+        while not self._finished.wait(_SILENT_SECONDS):
+            if self._step and time.monotonic() >= self._next_report:
                 self._report()
-                pause = _SECONDS_BETWEEN_REPORTS
 
     def _report(self) -> None:
+        self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
         if not self._is_announced:
             self._is_announced = True
             known = Knowledge.cited(shape_of(self._modes))

@@ -116,10 +116,10 @@ class StoredTable:
             elif len(cells) != width:
                 del waiting[name]
                 yield f"{self.path}:{line}: {name} has {len(cells)} cells, not {width}"
-            elif cells != (true := waiting.pop(name).split(",")[:width]):
+            elif not _agree(cells, true := waiting.pop(name).split(",")[:width]):
                 shape = next(shape for shape in shapes if str(shape) == name)
                 if not evidence.supports(self.sweep, self._table, shape, cells, tally.claimed):
-                    at = next(at for at in range(width) if cells[at] != true[at])
+                    at = next(at for at in range(width) if not _agree([cells[at]], [true[at]]))
                     difference = f"{self._columns[at]} {cells[at]!r:.40}, but the evidence gives {true[at]!r}"
                     yield f"{self.path}:{line}: {name} has {difference}"
         if self._columns:
@@ -140,6 +140,13 @@ class StoredTable:
         except (csv.Error, UnicodeDecodeError):
             self._columns = []
             problems.append(f"{self.path}: not a table of comma-separated values in UTF-8")
+
+
+def _agree(cells: list[str], true: list[str]) -> bool:
+    """Earlier releases called every theorem `cited`, also their own."""
+    return cells == true or all(
+        pair[0] == pair[1] or pair == ("cited", "derived") for pair in zip(cells, true, strict=True)
+    )
 
 
 def count_problems(claim: Claim, derived: dict[str, int]) -> Iterator[str]:

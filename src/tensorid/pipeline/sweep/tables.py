@@ -217,7 +217,7 @@ def add_symmetric(shape: Shape | Skew, found: Certificates, tally: Tally, table:
     known, spans = _known(shape, found, tally)
     why, family, implied_by = known.next_rank, family_of(shape) or Family(""), ""
     if isinstance(shape, Shape) and shape.unbalanced:
-        status, basis, implied_by = "unbalanced", "cited", str(shape.boundary_shape)
+        status, basis, implied_by = "unbalanced", "derived", str(shape.boundary_shape)
         counts["unbalanced"] += 1
     else:
         basis = "computed" if spans.generic_rank else ""

@@ -48,6 +48,7 @@ def prove(
     further: bool | None = None,
     brief: bool | None = None,
     bound: Callable[[int], int] | None = None,
+    tell: Callable[[int], object] | None = None,
 ) -> Certificate:
     """The first attempt that passes, or else the one that got furthest. It does not depend on `threads`.
 
@@ -58,10 +59,14 @@ def prove(
     With `further`, further points follow a success until the tangent spaces span everything. The search then
     goes on until their ranks meet `bound`, which gives an upper bound on the secant dimension at a rank. By
     default they follow at the highest rank that can pass in a balanced shape.
+
+    `tell` is given the number of each attempt by orbits, from 0, before it starts.
     """
     search = _search(shape, rank, method, seed, threads, further, brief, bound)
     step = next(search)
     while not isinstance(step, Certificate):
+        if tell:
+            tell(step.attempt)
         step = search.send(orbit_ranks(step, useful_threads(step, threads)))
     return step
 

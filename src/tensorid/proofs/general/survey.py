@@ -39,6 +39,8 @@ class Finder:
     ) -> None:
         self.method, self.seed, self.threads = method, seed, 1
         self.found = by_shape(stored)
+        self.tell: Callable[[int], object] | None = None
+        """Is given the number of each attempt at a test."""
         self._keep = keep
         self._searched: set[tuple[Variety, int, Kind]] = set()
 
@@ -106,9 +108,8 @@ class Finder:
         from tensorid.proofs.general import search
 
         if kind == "hessian":
-            return search.prove(
-                shape, rank, self.method, self.seed, self.threads, further=further, brief=brief, bound=bound
-            )
+            case = shape, rank, self.method, self.seed, self.threads
+            return search.prove(*case, further=further, brief=brief, bound=bound, tell=self.tell)
         if kind == "twins":
             if not search.has_twin_constructions(shape, rank):
                 return None

@@ -5,6 +5,7 @@ Both questions take the way of the sweeps, through `survey.py` and `knowledge.py
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Literal
 
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
     from tensorid.proofs.certificates import Certificate, Kind
     from tensorid.proofs.varieties.maps import PolynomialMap
 
-Watch = Callable[[Shape | Skew, int, "Kind", float], None]
-"""Is told of each search before it starts, with the seconds that it is expected to take."""
+Watch = Callable[[Shape | Skew, int, "Kind", float, int], None]
+"""Is told of each attempt before it starts: the search, its estimated seconds, and its number from 0."""
 
 _LARGEST_FOR_FLATTENINGS = 4 * 10**6
 """Past this many entries no flattening is tried, and so no array library is loaded for one."""
@@ -219,7 +220,7 @@ class _Budgeted(Finder):
             if not is_wanted or shape.size > _LARGEST_FOR_FLATTENINGS:
                 return None
             with self._computing(shape, rank, "dense"):
-                self._watch(shape, rank, kind, 0)
+                self._watch(shape, rank, kind, 0, 0)
                 return super().search(shape, rank, kind)
 
         spare = effort.QUICK_SECONDS if kind == "hessian" else self._twin_seconds
@@ -228,7 +229,8 @@ class _Budgeted(Finder):
             # An InputError says that no plan fits in memory.
             with self._computing(shape, rank, self.method), suppress(InputError):
                 if (seconds := effort.planned_seconds(shape, rank)) <= budget:
-                    self._watch(shape, rank, kind, seconds)
+                    self.tell = partial(self._watch, shape, rank, kind, seconds)
+                    self.tell(0)
                     return super().search(shape, rank, kind, bound)
         if is_asked:
             self.declined[shape] = seconds or effort.seconds(shape, rank)
