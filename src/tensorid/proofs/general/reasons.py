@@ -179,7 +179,7 @@ def left_open(known: Knowledge, rank: int, obstacle: str | None) -> Answer:
             "The decompositions are finitely many, but Algorithm 3.1 does not prove that there is just one."
         )
     else:
-        state = "The decompositions are finitely many, and no tensor with two of them was found."
+        state = "The decompositions are finitely many, and nothing shows whether there is more than one."
     reason = (
         f"Identifiability is proved up to rank {known.identifiable_to}, and ruled out from rank "
         f"{known.not_identifiable_from}. This rank lies between. {state}"

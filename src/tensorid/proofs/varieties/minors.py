@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from tensorid.proofs.field import linalg
-from tensorid.proofs.field.residues import Integers
+from tensorid.proofs.field import blocked
+from tensorid.proofs.field.residues import Floats, Integers
 
 
 class Moves(NamedTuple):
@@ -108,10 +108,15 @@ def hessians(forms: Integers, point: Sequence[Integers], prime: int) -> Integers
     term = terms([vector[:, None] for vector in point], prime)[:, 0]
     is_source = np.bincount(source, minlength=len(term)) > 0
     place, needed = np.cumsum(is_source) - 1, is_source[target]
-    tangents = np.zeros((is_source.sum(), k * width), np.int32)
-    tangents[place[target[needed]], variable[needed]] = (sign * term[source])[needed]
-    result, derived = np.empty((len(forms), k * width, k * width), np.int64), np.zeros_like(tangents)
-    for form, hessian in zip(forms % prime, result, strict=True):
-        derived[place[source], variable] = sign * form[target]
-        hessian[:] = linalg.matmul(derived.T, tangents, prime)
-    return result
+    tangents, derived = np.zeros((2, is_source.sum(), k * width))
+    tangents[place[target[needed]], variable[needed]] = sign[needed] * centred(term, prime)[source[needed]]
+    negated = np.zeros((len(forms), k * width, k * width))
+    for form, hessian in zip(forms, negated, strict=True):
+        derived[place[source], variable] = sign * centred(form, prime)[target]
+        blocked.subtract_product(hessian, 0, derived.T, tangents, prime)
+    return -negated.astype(np.int64) % prime
+
+
+def centred(values: Integers, prime: int) -> Floats:
+    """The residues of least magnitude, as floats, whose products the kernels sum exactly."""
+    return ((values + prime // 2) % prime - prime // 2).astype(np.float64)

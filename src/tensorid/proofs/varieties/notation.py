@@ -65,7 +65,7 @@ _SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
     (":=", r":=", "="),
     (":", r"(?<=[\]}>)]) *:\s*\Z", ""),
     ("|", rf"\[\s*{_NAME}\s*\|", lambda match: "[" + _blanked(match)),
-    ("", r"(?:[mM]atrix|[vV]ector|[aA]rray|List) *(?=[\[{]|\(\s*[\[{])", ""),
+    ("", r"[mMvVaAL](?:atrix|ector|rray|ist) *(?=[\[{]|\(\s*[\[{])", ""),
 ]
 _AMBIGUOUS = [
     # A mark, a pattern, and what to say if the text has both.
@@ -90,7 +90,7 @@ _AMBIGUOUS_WITHOUT_A_LIST = [
         "does this line go on from the last? End that one with the sign, or put the whole list in braces",
     ),
 ]
-_TOKEN = re.compile(rf"{_NAME}(?:\^\d{{1,3}}(?![\d.]))?|\d*\.\d+|\d+|\n|\S")
+_TOKEN = re.compile(rf"[*+-]|{_NAME}(?:\^\d{{1,3}}(?![\d.]))?|\d*\.\d+|\d+|\n|\S")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 _END = ""
 

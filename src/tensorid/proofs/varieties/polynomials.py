@@ -187,6 +187,9 @@ def _refuse_past_limits(terms: int, degree: int, bits: int) -> None:
 def _expand(formula: Formula) -> Polynomial:
     total: Polynomial = {}
     for coefficient, monomial, powers in formula:
+        if not powers:  # Nearly every term of a long polynomial.
+            total[monomial] = total.get(monomial, 0) + coefficient
+            continue
         product: Polynomial = {monomial: coefficient}
         for inner, power in powers:
             base, raised = _expand(inner), {0: 1}
@@ -212,6 +215,8 @@ def _primitive(polynomial: Polynomial) -> Polynomial:
     """Scaling one polynomial is a change of coordinates, and changes no answer."""
     denominator = lcm(*(value.denominator for value in polynomial.values()))
     divisor = gcd(*(value.numerator for value in polynomial.values()))
+    if divisor == 1 and all(type(value) is int for value in polynomial.values()):
+        return polynomial
     return {
         monomial: value.numerator // divisor * (denominator // value.denominator)
         for monomial, value in polynomial.items()

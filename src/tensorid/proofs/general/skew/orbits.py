@@ -185,7 +185,7 @@ def _tangents_by_class(
     """The blocks of the first stage, whose forms are the entries themselves."""
     shape, prime = points.shape, points.prime
     target, variable, source, sign = minors.moves(shape.n, shape.k)
-    signed = (terms - prime * (terms > prime // 2)).astype(np.float64)
+    signed = minors.centred(terms, prime)
     signed = np.vstack([signed, -signed])
     sides = [np.ascontiguousarray(side) for side in np.split(signed, [points.base_points], axis=1)]
     firsts = np.searchsorted(target, np.arange(shape.size + 1))
