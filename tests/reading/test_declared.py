@@ -179,3 +179,63 @@ def test_a_workspace_with_code_and_compact_vectors():
         model = read(name)
         assert_holds(model, expected, [2, 1])
         assert model.labels.axes[0] == tuple("87654321")
+
+
+@pytest.mark.parametrize(
+    ("counts", "cause"),
+    [((1, 0), "a continuous latent variable"), ((0, 2), "more than one latent class variable")],
+)
+def test_an_mplus_fit_that_is_no_latent_class_model(counts, cause):
+    text = (ANSWERS / "latent-class-printout" / "fit.out").read_text()
+    header = "Number of continuous latent variables    {}\nNumber of categorical latent variables    {}\n"
+    assert read(write("fit.out", text.replace("FINAL", header.format(0, 1) + "FINAL", 1))).rank == 3
+    assert cause in refusal(write("fit.out", text.replace("FINAL", header.format(*counts) + "FINAL", 1)))
+
+
+def test_mplus_items_of_other_kinds_are_left_out_only_if_the_key_says_so():
+    text = (ANSWERS / "latent-class-printout" / "fit.out").read_text()
+    path = write("fit.out", text.replace("FINAL", " Continuous\n   AGE\n\nFINAL", 1))
+    assert refusal(path).endswith("pass --key probs")
+    assert read(path, key="probs").rank == 3
+
+
+def test_what_dreem_states_of_constraints_and_of_reversed_scores():
+    fit = {"Em": np.arange(4.0), "Model3": [A, B, C], "Model3percentexpl": 96}
+    scipy.io.savemat("m.mat", for_matlab(fit | {"Model3constraints": "nonnegativity1"}))
+    assert (read("m.mat").stated.nonnegative, read("m.mat").stated.constraints) == ((0,), ())
+    scipy.io.savemat("m.mat", for_matlab(fit | {"Model3preprocess": "Reversed normalisation"}))
+    assert read("m.mat").stated.noise is None
+
+
+def test_the_n_way_residual_covers_only_the_observed_entries():
+    data = np.einsum("ir,jr,kr->ijk", *FACTORS)
+    workspace = {"Factors": [A, B, C], "it": 9, "err": (0.1 * np.linalg.norm(data)) ** 2 / 4}
+    data[:, 1:] = np.nan
+    scipy.io.savemat("m.mat", for_matlab(workspace | {"X": data}))
+    assert read("m.mat").stated.noise == pytest.approx(0.1)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
+def test_what_multiway_states_beside_its_factors():
+    script = f"""
+        fit <- readRDS("{FITTED}/multiway.rds")
+        saveRDS(modifyList(fit, list(const = c("orthog", "uninon", "uncons"), fixed = 1:3 == 3)), "const.rds")
+        saveRDS(modifyList(fit, list(A = fit$A * 10)), "rescaled.rds")
+        saveRDS(structure(fit, class = "mystery"), "unknown.rds")
+    """
+    subprocess.run(["Rscript", write("save.R", script)], check=True)
+    stated = read("const.rds").stated
+    assert stated.nonnegative == (1,)
+    assert stated.constraints == ("orthog in mode 1", "uninon in mode 2", "fixed loadings in mode 3")
+    assert read("rescaled.rds").stated.noise is None
+    assert "has the class mystery" in refusal("unknown.rds")
+    assert read(FITTED / "multiway-indscal.rds").stated.noise_field == "SSE"
+
+
+def test_orthonormal_factors_need_weights_or_a_word_from_the_user():
+    factors = [np.linalg.qr(factor)[0] for factor in FACTORS]
+    np.savez("m.npz", *factors)
+    assert "Tucker model without its core" in refusal("m.npz")
+    assert_holds(read("m.npz", terms="columns"), factors)
+    np.savez("m.npz", *factors, weights=WEIGHTS)
+    assert_holds(read("m.npz"), factors, WEIGHTS)

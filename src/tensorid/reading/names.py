@@ -1,12 +1,14 @@
 """What the names and labels in a file say. Every word that the readers know by its meaning is here."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import PurePath
 
 WEIGHT_NAMES = ("weights", "lambda", "weight", "lambdas", "lmbda")
 _LONGEST = 100
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 
 # Each of these is matched against a whole name, by `means`.
 TERM = r"(latent|cp|parafac)?(comp|component[ei]?|komp|komponente|composante|fa[ck]t?(or|eur)?|term|class|"
@@ -124,9 +126,17 @@ def label_text(label: object) -> str:
     return str(label).removesuffix(".0") if is_whole else str(label)
 
 
+def clean_label(cell: object) -> str:
+    """A cell as a label, in one spelling: 300.0 and 3.00E+02 are 300, but 1.10 is not 1.1."""
+    text = " ".join(unicodedata.normalize("NFC", label_text(cell)).translate(_WIDE_DIGITS).split())
+    if re.fullmatch(r"-?\d{1,15}[.,]0|-?\d\.\d+[eE][+-]\d\d", text):
+        return label_text(float(text.replace(",", ".")))
+    return text
+
+
 def comparable(label: str) -> str:
     """A label in the form in which two files agree on it. R puts an X before a name that is a number."""
-    label = label.strip()
+    label = clean_label(label)
     if re.fullmatch(r"X?-?\d{1,15}[.,]\d+", label):
         return label_text(float(f"{float(label.removeprefix('X').replace(',', '.')):.7g}"))
     return label[1:] if re.fullmatch(r"X\d+", label) else label

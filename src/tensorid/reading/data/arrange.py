@@ -6,6 +6,7 @@ the lines, or as a fact about some of the modes, such as the age of a subject.
 """
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 from math import prod
@@ -19,7 +20,15 @@ from tensorid.reading.arrays import Axis, Labelled, check_data_size, stack
 from tensorid.reading.files.printouts import coordinates
 from tensorid.reading.numerals import are_monotone, are_whole, stand_out
 from tensorid.reading.options import Options
-from tensorid.reading.tables.keys import coverage, find_keys, index_along, is_determined, repeated, unmerged
+from tensorid.reading.tables.keys import (
+    coverage,
+    find_keys,
+    index_along,
+    is_determined,
+    repeated,
+    tell_apart,
+    unmerged,
+)
 from tensorid.reading.tables.table import Column, Table, text_cells
 
 # Columns that nothing declares to be labels are modes if the lines cover this share of their combinations.
@@ -41,6 +50,10 @@ def array_of(
     is_unfolded = not table.is_headed and len(table.lines) * len(table.numbers) == prod(shape)
     keys = [] if is_unfolded else _row_keys(table, chosen, len(shape) or modes)
     measured = chosen or _measured(table, keys, account)
+    if sum(names.means(column.name, "wavelength") for column in measured) > 1:
+        raise Refusal(
+            f"{table.name} repeats its wavelengths, but not in a pair for each scan", "export it again"
+        )
     values = table.values(measured, exact=False)
     table.report(measured, account)
     if keys:
@@ -148,8 +161,10 @@ def _row_keys(table: Table, chosen: list[Column], modes: int) -> list[Column]:
     least = _GOOD_COVERAGE if has_names else 0 if table.knows_labels else _LEAST_COVERAGE
     found: list[Column] = []
     for keys in find_keys(candidates, least=0 if is_long else least):
-        others = [column.place for column in table.numbers if column.place not in {key.place for key in keys}]
-        is_amid = not is_long and others and any(others[0] < key.place < others[-1] for key in keys)
+        others = [column for column in table.numbers if column.place not in {key.place for key in keys}]
+        # The measurements of a wide table stand together, on one side of its keys.
+        varying = [] if is_long else [c.place for c in others if c not in edges or not _is_fact(c, keys)]
+        is_amid = bool(varying) and any(varying[0] < key.place < varying[-1] for key in keys)
         if len(keys) > 1 and others and not is_amid and (not found or coverage(keys) >= _GOOD_COVERAGE):
             found = sorted(keys, key=lambda key: key.place)
         if found and len(found) + (0 if is_long else 1) >= modes:
@@ -157,10 +172,29 @@ def _row_keys(table: Table, chosen: list[Column], modes: int) -> list[Column]:
     keys = candidates if is_long and table.is_headed else [column for column in candidates if column.is_label]
     if not found and not has_names and len(keys) > 1 and (cause := repeated(table, keys)):
         raise Refusal(cause, "keep one, or add a column that tells them apart")
-    for key in (key for key in found if "" in key.levels[1]):
-        line = table.lines[np.argmax(key.levels[0] == key.levels[1].index(""))]
-        raise InputError(f"{table.name}, {table.unit} {line}, column {key.place}: the label is empty")
+    for key in found:
+        _refuse_odd_labels(table, key, found)
     return [] if has_names and len(table.heading_titles) > 1 else found
+
+
+def _refuse_odd_labels(table: Table, key: Column, keys: list[Column]) -> None:
+    """Refuse a label that is empty, or that is another spelling of one whose lines it completes."""
+    codes, labels = key.levels
+    if "" in labels:
+        line = table.lines[np.argmax(codes == labels.index(""))]
+        raise InputError(f"{table.name}, {table.unit} {line}, column {key.place}: the label is empty")
+    forms = [unicodedata.normalize("NFKC", label).casefold().rstrip(".,;") for label in labels]
+    form, count = Counter(forms).most_common(1)[0]
+    merged = Column((), text_cells(forms), codes=codes)
+    if count > 1 and tell_apart([merged if other is key else other for other in keys]):
+        twins = listing(quoted(label) for label, own in zip(labels, forms, strict=True) if own == form)
+        raise Refusal(f"{table.name}: {twins} may be one label", "spell them alike, or more differently")
+
+
+def _is_fact(column: Column, keys: list[Column]) -> bool:
+    """Whether a column counts the lines, or does not change along one of the modes."""
+    others = ([other for other in keys if other is not key] for key in keys)
+    return column.is_counter or any(own and is_determined(column, own) for own in others)
 
 
 def _measured(table: Table, keys: list[Column], account: Account) -> list[Column]:
@@ -171,14 +205,11 @@ def _measured(table: Table, keys: list[Column], account: Account) -> list[Column
     is_open = bool(keys) and len(columns) > 1 and not table.knows_labels
 
     def is_fact(column: Column) -> bool:
-        """Whether it counts the lines, or does not change along one of the modes."""
         is_in_series = (stem := names.stem_of([column.name])) is not None and stems[stem] > 1
         is_blank = column.count == 1 and not np.nan_to_num(column.rough[0]) and len(keys) == 2
         if not is_open or is_in_series or is_blank or column in called:
             return False
-        return column.is_counter or any(
-            is_determined(column, [k for k in keys if k is not key]) for key in keys
-        )
+        return _is_fact(column, keys)
 
     for reason, is_left_out in {
         "facts about the labels": is_fact,
@@ -234,11 +265,14 @@ def _unlisted(table: Table, keys: list[Column], values: np.ndarray, options: Opt
 
 def _scans(table: Table, account: Account) -> Labelled | None:
     """A pair of columns for each scan, wavelengths and intensities, as Cary's fluorometers export them."""
-    columns = [c for c in table.columns if not any(names.means(name, "zaxis") for name in c.headings)]
+    columns = [c for c in table.columns if c is table.columns[0] or not c.is_label]
+    columns = [
+        column for column in columns if not any(names.means(name, "zaxis") for name in column.headings)
+    ]
     sides, measured = columns[::2], columns[1::2]
     if len(measured) < 2 or len(sides) != len(measured) or len({column.name for column in sides}) > 1:
         return None
-    if not sides[0].name or any(column.is_label for column in measured) or sides[0].name == measured[0].name:
+    if not sides[0].name or sides[0].name == measured[0].name:
         return None
     values, samples = table.values(measured, exact=False), dict[str, dict[str, Labelled]]()
     for side, own in zip(sides, values.T, strict=True):

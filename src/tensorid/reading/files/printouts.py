@@ -60,7 +60,8 @@ def read_printout(text: str, suffix: str, budget: Budget, mark: Mark | None) -> 
             f"{name}: products of linear forms are not read",
             "save their coefficients, as a matrix of numbers for each mode with a column for each product",
         )
-    return _openfluor(text, name, mark) if re.search(_SPECTRUM, text) else None
+    has_modes = re.search(r'(?im)^"?mode"?[\t;,|].*comp', head)
+    return _openfluor(text, name, mark) if re.search(_SPECTRUM, text) and not has_modes else None
 
 
 def _ktensor(text: str, name: str) -> Tree:

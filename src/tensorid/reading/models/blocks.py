@@ -29,7 +29,8 @@ def find_blocks(grid: Grid) -> list[Grid]:
     titles = [["", *(row.first.strip("#: ") for row in top if row.kinds.strip() == "t")][-1] for top in tops]
     if len(set(titles) - {""}) < len(parts):
         titles = [f"table {number}" for number in range(1, len(parts) + 1)]
-    return [replace(grid, rows=rows, title=title) for rows, title in zip(parts, titles, strict=True)]
+    pairs = zip(parts, titles, strict=True)
+    return [replace(grid, name=f"{grid.name}, {title}", rows=rows, title=title) for rows, title in pairs]
 
 
 def _has_numbers(rows: list[Row]) -> bool:
@@ -60,7 +61,8 @@ def _one_below_another(rows: list[Row]) -> list[list[Row]]:
     top = next((row.cells for row in rows[:20] if re.fullmatch(" *t[ t]*t *| n+", row.kinds)), None)
 
     def is_heading(row: Row) -> bool:
-        return bool(top) and (row.cells[1:] == (top or [])[1:] or names.name_terms(row.cells[-1:]))
+        has_terms = "n" not in row.kinds and any(names.name_terms([cell]) for cell in row.cells)
+        return bool(top) and (row.cells[1:] == (top or [])[1:] or has_terms)
 
     def is_title(row: Row, above: Row) -> bool:
         """A label whose numbers are missing must not be taken for one."""

@@ -158,6 +158,7 @@ def _find_separator(text: str, mark: Mark | None) -> str:
     lines = [line[:_SAMPLE_CHARACTERS] for line in text[:_LONG_TEXT].split("\n", 1000)[:1000]]
     lines = [line for line in lines if line.strip("\t;|, ") and not COMMENT.match(line)]
     lines = sorted(lines, key=_digits, reverse=True)[:_SAMPLE_LINES]
+    lines = [line for line in lines if 5 * _digits(line) >= _digits(lines[min(2, len(lines) - 1)])]
     splits = {separator: [_cells(line, separator) for line in lines] for separator in SEPARATORS}
     scores = {separator: _score(rows) for separator, rows in splits.items()}
     if mark == "comma" and not any(re.search(r'","|",\d|\d,"', line) for line in lines):

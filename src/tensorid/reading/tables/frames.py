@@ -63,26 +63,25 @@ def read_body(ends: Table, text: str, stop: int | None) -> Table:
 
     # What may be labels stays text, and each distinct label is held once.
     is_narrow = len(ends.columns) <= MAX_MODES
-    labels = [c.place for c in ends.columns if c.is_label or (is_narrow and _may_be_labels(c))]
-    cells = (cell for column in ends.numbers if column.place not in labels for cell in column.cells)
+    labels = [str(c.place) for c in ends.columns if c.is_label or (is_narrow and 2 * c.count <= len(c))]
+    cells = (cell for column in ends.numbers if str(column.place) not in labels for cell in column.cells)
     marks = next((marks for marks in map(marks_that_fit, cells) if len(marks) == 1), None)
-    places = range(1, ends.columns[-1].place + 3)
+    places = list(map(str, range(1, ends.columns[-1].place + 3)))
     frame = parse_text(
         text[start:end],
         name,
         sep=ends.separator.strip(" ") or r"\s+",
         names=places,
         # With no cell to show the mark, 1.234 must not be read yet.
-        dtype={p: "category" if p in labels else object for p in places if p in labels or not marks},
+        dtype=dict.fromkeys(labels if marks else places, object),
         decimal="," if marks == ["comma"] else ".",
         keep_default_na=False,
         na_values={place: _MISSING for place in places if place not in labels},
         skip_blank_lines=False,
     )
-    spare = frame.drop(columns=[column.place for column in ends.columns]).notna().any(axis=1).to_numpy()
-    if spare.any():
+    columns = [_whole_column(c, frame.pop(str(c.place)), str(c.place) in labels) for c in ends.columns]
+    if (spare := frame.notna().any(axis=1).to_numpy()).any():
         raise InputError(f"{name}, line {first + spare.argmax()}: it has more cells than the other lines")
-    columns = [_whole_column(column, frame[column.place]) for column in ends.columns]
     lines = np.arange(first, first + len(columns[0]), dtype=np.int32)
     table = replace(ends, columns=columns, lines=lines, mark=marks[0] if marks else ends.mark)
     is_empty = np.logical_and.reduce([_empty_cells(column) for column in columns])
@@ -98,16 +97,11 @@ def parse_text(text: str, name: str, **options: Any) -> pd.DataFrame:
         raise InputError(f"{name}: not a table: {str(error).strip().rpartition(': ')[2][:100]}") from None
 
 
-def _may_be_labels(column: Column) -> bool:
-    return 2 * column.count <= len(column)
-
-
-def _whole_column(end: Column, series: Any) -> Column:
-    if series.dtype == "category":
-        cells, codes = text_cells(series.cat.categories.str.strip()), series.cat.codes.to_numpy()
-        if codes.min() < 0:
-            cells, codes = text_cells(["", *cells]), codes.astype(np.int32) + 1
-        return replace(end, cells=cells, codes=codes)
+def _whole_column(end: Column, series: Any, may_be_labels: bool) -> Column:
+    if may_be_labels:
+        codes, levels = pd.factorize(series.to_numpy(), use_na_sentinel=False)
+        cells = text_cells(level.strip() if isinstance(level, str) else "" for level in levels)
+        return replace(end, cells=cells, codes=codes.astype(np.int32))
     if series.dtype.kind in "iuf":
         return replace(end, cells=series.to_numpy())
     return replace(end, cells=series.to_numpy(object, na_value=""))

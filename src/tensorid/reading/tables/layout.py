@@ -158,7 +158,9 @@ def _is_entry(layout: _Layout, index: int) -> bool:
     """Whether a row above the first full one is a part of the body, with some numbers missing or damaged."""
     own = layout.over_numbers(index)
     if "t" in own:
-        return own.count("n") > own.count("t") + 1 or layout.belongs(index, by_series=False)
+        return own.count("n") > own.count("t") + 1 or (
+            own.count("t") < 3 and layout.belongs(index, by_series=False)
+        )
     is_setting = kind_of(layout.rows[index].first) == "t" and layout.rows[index + 1].is_apart
     return not is_setting or layout.belongs(index)
 
@@ -170,17 +172,17 @@ def _take_scale(layout: _Layout, index: int) -> bool:
     is_headed = index > 0 and names.name_terms(layout.rows[index - 1].cells[layout.numeric[-1] :][:1])
     if below is None or is_headed or names.is_summary(layout.rows[index].first):
         return False
-    if len(kinds) + 1 == len(layout.rows[below].kinds.rstrip()) and len(cells) < len(
-        layout.rows[below].cells
-    ):
+    is_short = len(cells) < len(layout.rows[below].cells) or numerals.are_evenly_spaced(roughly(cells[:-1]))
+    if is_short and len(kinds) + 1 == len(layout.rows[below].kinds.rstrip()):
         cells, kinds = ["", *cells], f" {kinds}"
     if not (found := re.fullmatch(r"([ tx]+)(n+)[ t]*", kinds)) or len(kinds) <= layout.numeric[-1]:
         return False
     lead = found.end(1)
     scale, measured = roughly(cells[lead : found.end(2)]), layout.measured(below, lead)
-    if not any(
-        _is_corner(cells[place], layout.column(place, below), scale, measured) for place in range(lead)
-    ):
+    sides = [(cells[place], layout.column(place, below)) for place in range(lead)]
+    # Above two or more columns of labels that repeat, words that are not among them are headings.
+    are_keys = sum(cell not in own and len(set(own)) < len(own) for cell, own in sides if cell) > 1
+    if not are_keys and not any(_is_corner(cell, own, scale, measured) for cell, own in sides):
         return False
     layout.headings, layout.labels, layout.start = [cells], lead, index + 1
     return True
@@ -238,7 +240,7 @@ def _take_headings(layout: _Layout) -> None:
 
 def _filled(cells: list[str], width: int) -> list[str]:
     """A merged cell is written once, and stands for the empty ones after it."""
-    padded = cells[:width] + [""] * (width - len(cells))
+    padded = list(map(names.clean_label, cells[:width])) + [""] * (width - len(cells))
     return list(accumulate(padded, lambda last, cell: cell or last))
 
 
@@ -318,7 +320,7 @@ def _columns(layout: _Layout) -> list[Column]:
     cells = zip(*(row.cells + [""] * (len(row.kinds) - len(row.cells)) for row in body), strict=True)
     kinds = zip(*(row.kinds for row in body), strict=True)
     for place, (own, letters) in enumerate(zip(cells, kinds, strict=True)):
-        headings = tuple("".join(row[place : place + 1]) for row in layout.headings)
+        headings = tuple(names.clean_label("".join(row[place : place + 1])) for row in layout.headings)
         if not (
             any(own)
             or any(headings[-1:])
@@ -330,6 +332,9 @@ def _columns(layout: _Layout) -> list[Column]:
         if "t" in letters and (letters.count("t") > letters.count("n") or (headings and not columns)):
             is_label = is_label or place < layout.numeric[0] or not are_fractional(column.rough)
         columns.append(replace(column, is_label=is_label))
+    # pandas and R leave the column of their row names without a heading.
+    if layout.labels is None and len(columns) > 1 and [c for c in columns if not c.name] == columns[:1]:
+        columns[0] = replace(columns[0], is_label=True)
     return columns
 
 

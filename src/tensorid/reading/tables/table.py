@@ -1,6 +1,5 @@
 """A table: columns under their headings. Its cells become labels or numbers once their role is known."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +10,7 @@ import numpy as np
 from tensorid.errors import InputError
 from tensorid.reading.account import Account, Refusal, quoted
 from tensorid.reading.arrays import Axis
-from tensorid.reading.names import label_text
+from tensorid.reading.names import clean_label, label_text
 from tensorid.reading.numerals import (
     are_counting,
     is_missing,
@@ -66,7 +65,9 @@ class Column:
             labels = ["" if np.isnan(value) else label_text(value) for value in distinct.tolist()]
         else:
             places: dict[str, int] = {}
-            codes = np.array([places.setdefault(_label(cell), len(places)) for cell in self.cells], np.int32)
+            codes = np.array(
+                [places.setdefault(clean_label(cell), len(places)) for cell in self.cells], np.int32
+            )
             labels = list(places)
         return codes if self.codes is None else codes[self.codes], tuple(labels)
 
@@ -227,12 +228,6 @@ class Table:
             )
         has_commas = any("," in str(cell) for column in columns for cell in column.cells[:1000])
         return "comma" if has_commas and self.separator == ";" else "point"
-
-
-def _label(cell: object) -> str:
-    """A cell as a label. 300.0 is 300, but 1.10 is not 1.1."""
-    text = label_text(cell).strip()
-    return text[:-2] if text.endswith((".0", ",0")) and re.fullmatch(r"-?\d+..", text) else text
 
 
 def text_cells(cells: Iterable[Any]) -> np.ndarray:
