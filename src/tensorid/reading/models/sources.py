@@ -109,10 +109,12 @@ def _joined(node: Tree, siblings: list[Tree], name: str) -> Tree:
     is_called_so = len(terms) > 1 and not terms[0].lower().startswith("fac")
     if not (is_called_so or (shared > 2 and all(map(names.numbers_of, names.find_series(headings))))):
         return node
-    columns = {title: list(texts_in(part)) for title, part in fields_of(node).items()}
-    for title, part in fields_of(node).items():
-        if isinstance(part, Labelled) and columns[title]:
-            columns[title] = part.values.ravel().tolist()
+    parts = fields_of(node)
+    if not all(isinstance(part, Labelled | tuple) and texts_in(part) for part in parts.values()):
+        return node
+    columns = {
+        t: p.values.ravel().tolist() if isinstance(p, Labelled) else texts_in(p) for t, p in parts.items()
+    }
     lengths = set(map(len, columns.values()))
     return typed_table(name, columns) if len(lengths) == 1 and lengths.pop() > 1 else node
 

@@ -77,6 +77,7 @@ def find_table(grid: Grid, options: Options) -> Table:
     header, labels = (next(iter(options.counts(flag)), None) for flag in ("header", "labels"))
     layout = _scan(grid, header or 0, labels or 0)
     if header is None:
+        _find_bottom(layout)  # The headings are judged by the body below them.
         _find_top(layout)
     else:
         layout.start = next(index for index, row in enumerate(layout.rows) if row.line > header)
