@@ -91,7 +91,7 @@ def test_statement_c(family):
 
 
 @each_family
-def test_a_step_adds_k_terms_and_keeps_the_kernel(family):
+def test_a_step_adds_its_terms_and_keeps_the_kernel(family):
     entries_of_y = prod(group.entries for group in family.shape(1).groups)
     for n in (family.first, family.first + 1000):
         shapes = family.shape(n), family.shape(n + family.step)
