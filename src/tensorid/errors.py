@@ -20,8 +20,6 @@ PIPE_CLOSED = 141
 OUT_OF_MEMORY = "this machine has too little free memory for that"
 
 _DEEPEST_CAUSE = 5
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
-"""At Python's 700, a tenth of the time that Numba and Snakemake take to load goes to looking for cycles."""
 
 
 class InputError(ValueError):
@@ -55,13 +53,18 @@ def describe(error: InputError | OSError) -> str:
     return f"{place}{error.strerror or error}"
 
 
+def collect_garbage_rarely() -> None:
+    """At Python's default, a tenth of the time that Numba takes to load goes to looking for cycles."""
+    gc.set_threshold(50_000)
+
+
 def exit_with(action: Callable[[], int | None]) -> NoReturn:
     """End the process with the action's status, and never with one that a library chose.
 
     OpenBLAS calls C's exit(1) when it gets no memory. So C's exit is made to give CRASHED, and a normal
     end goes through `os._exit`, which bypasses it and also saves the time to unload every library.
     """
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    collect_garbage_rarely()
     status = CRASHED
 
     @atexit.register  # First, so that it runs last.

@@ -5,14 +5,12 @@ from tempfile import TemporaryDirectory
 
 from tensorid.pipeline.job import Job, run
 from tensorid.pipeline.report.files import TABLES, fragment_names
+from tensorid.pipeline.report.render import write_reports
 from tensorid.pipeline.sweep.sweeps import SWEEPS
 from tensorid.support import lock
 
 
 def main(job: Job) -> None:
-    # pandas and Matplotlib load sooner here, where `run` has made the collection of garbage rare.
-    from tensorid.pipeline.report.render import write_reports
-
     # A run of several targets renders for each. The last to get the lock sees the work of all the others.
     with lock(job.results / ".status" / "reports.lock", wait=True), TemporaryDirectory() as scratch:
         write_reports(job.results, Path(scratch), finished_parts(job))

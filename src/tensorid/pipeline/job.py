@@ -8,13 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from tensorid.errors import exit_with, guarded
+from tensorid.errors import collect_garbage_rarely, exit_with, guarded
 from tensorid.pipeline.ownership import OwnFiles
 
 QUIET_VARIABLE = "TENSORID_QUIET"
 """Set by `tensorid run` when it shows the logs itself. Without it, a job repeats its log as it ends."""
 
 _STATUS = "# exit status "
+
+collect_garbage_rarely()  # Here, because a script imports this before the heavy modules.
 
 
 class Job:

@@ -23,13 +23,13 @@ class _CostModel(NamedTuple):
     power_below: float
     power_above: float
     together: tuple[int, int]
-    """Ranges in one job, below and above the paper's bound. A job costs a second to start."""
+    """Ranges in one job, below and above the paper's bound. A job costs two seconds to start."""
     seconds: float
     """The most that one job takes."""
 
 
 _COST_MODELS = {
-    "auto": _CostModel(12, 1.9, 2.37, (3, 12), 60.0),
+    "auto": _CostModel(12, 1.9, 2.37, (6, 12), 60.0),
     "dense": _CostModel(400, 4.35, 4.35, (1, 1), 3000.0),
 }
 
