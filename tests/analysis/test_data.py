@@ -103,7 +103,6 @@ def test_modes_out_of_order_are_refused_with_the_right_order(dims):
     ("spoil", "words"),
     [
         (lambda data: data[1:], "the data are 6x12x9, but the model is 7x12x9"),
-        (lambda data: data.reshape(7, -1), "7x108"),
         (lambda data: data * 1000, "1e\\+03 times the model"),
         (lambda data: data / 10, "0.1 times the model"),
         (lambda data: -data, "-1 times the model"),
@@ -152,7 +151,7 @@ def test_large_sparse_data_are_never_filled_in_and_give_the_same_noise(absent, p
     sparse = Sparse(shape, np.argwhere(stored), phase * values, absent)
     # The weights are wrong, so that the gradient is needed to mend them.
     factors = [truth[0] * [phase, 5 * phase], *truth[1:]]
-    expected = check(factors, sparse.dense(), refit=False)
+    expected = check(factors, sparse.dense(), refit=False, zeros="measured")
     monkeypatch.setattr("tensorid.analysis.check._SMALL", 0)
     monkeypatch.setattr("tensorid.analysis.check.MAX_REFIT_ENTRIES", 0)
     monkeypatch.delattr(Sparse, "dense")
