@@ -1,5 +1,6 @@
 """What the benchmarks share: measuring, the baselines that each takes in its own run, and tables."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -83,6 +84,8 @@ def environments() -> dict[str, dict[str, str]]:
         with tarfile.open(fileobj=BytesIO(archive)) as files:
             files.extractall(release, filter="data")
     roots = {RELEASE: release, "today": ROOT}
+    for root in roots.values():  # Under PYTHONDONTWRITEBYTECODE, every job would compile the source.
+        compileall.compile_dir(root / "src", quiet=1)
     return {name: os.environ | {"PYTHONPATH": str(root / "src")} for name, root in roots.items()}
 
 
