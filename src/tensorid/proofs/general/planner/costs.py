@@ -84,9 +84,13 @@ def seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> fl
 
 @driver
 def expected_seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> float:
-    """With the gradings that fail first. Nearly all do if a class has under half a slice form."""
+    """With the gradings that fail first. Nearly all do if a class has under half a slice form.
+
+    That holds up to five base points. With more, fewer forms will do.
+    """
+    forms = (sizes[1] / length - bases) * max(1.0, bases / 5)
     fewest_forms, best_chance = (0.5, 0.65) if bases == 2 else (0.35, 0.9)
-    chance = min(max(0.03, 1.5 * (sizes[1] / length - bases - fewest_forms)), best_chance)
+    chance = min(max(0.03, 1.5 * (forms - fewest_forms)), best_chance)
     return seconds(sizes, rank, bases, length, twins) * (1 + _FAILURE * (1 - chance) / chance)
 
 
