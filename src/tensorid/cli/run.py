@@ -160,6 +160,9 @@ class _Watcher:
         if self._failed:
             jobs = "1 job" if len(self._failed) == 1 else f"{len(self._failed)} jobs"
             return _say(f"{jobs} failed. Add --verbose for Snakemake's own output.")
+        for folder in map(Path, (".", "results", ".snakemake")):
+            if folder.exists() and not os.access(folder, os.W_OK):
+                raise InputError(f"{folder.absolute()} is read-only, and the run must write there")
         for record in self._errors:
             if getattr(record, "exception", None) == "MissingRuleException":
                 for target in sorted(self._targets & set(record.getMessage().split())):
