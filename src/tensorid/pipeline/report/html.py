@@ -10,9 +10,8 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from tensorid.pipeline.report.charts import Chart
-from tensorid.pipeline.report.content import environment
+from tensorid.pipeline.report.content import authors_and_year, environment
 from tensorid.pipeline.report.results import Results
-from tensorid.pipeline.report.wording import authors_and_year
 from tensorid.support import workflow_root
 
 _ALIGNMENTS = {"l": "left", "c": "centre", "r": "right"}

@@ -8,15 +8,15 @@
     decomposition was raised until each test failed.
   </p>
   {% set cubes = paper.confinement|selectattr("n")|list %}
-  <table id="table2" data-columns="l c c c c{{ ' c' if cubes }}">
+  <table id="table2" data-columns="l c c c c c">
     <caption>
       The paper’s Table 2, recomputed: the highest rank at which each criterion proves a random decomposition unique.
       The proposed criterion is Theorem 4.5 with one flattening. The widest of the paper’s three columns is in bold.
-      {{ "The last two columns are tensorid’s own" if cubes else "The last column is tensorid’s own" }}.
+      The last two columns are tensorid’s own.
     </caption>
     <thead>
-      <tr><th></th><th></th><th></th><th>Domanov–</th><th>Several</th>{% if cubes %}<th></th>{% endif %}</tr>
-      <tr><th>Shape</th><th>Proposed</th><th>Kruskal</th><th>De Lathauwer</th><th>flattenings</th>{% if cubes %}<th>Confinement</th>{% endif %}</tr>
+      <tr><th></th><th></th><th></th><th>Domanov–</th><th>Several</th><th></th></tr>
+      <tr><th>Shape</th><th>Proposed</th><th>Kruskal</th><th>De Lathauwer</th><th>flattenings</th><th>Confinement</th></tr>
     </thead>
     <tbody>
       {% for row in paper.table2 %}
@@ -27,9 +27,7 @@
         <td>{% if rank == ranks|max %}<strong>{{ rank }}</strong>{% else %}{{ rank }}{% endif %}</td>
         {% endfor %}
         <td>{{ row.combined }}</td>
-        {% if cubes %}
         <td>{{ cubes|selectattr("n", "eq", row.n)|map(attribute="confinement")|first|default(none)|number }}</td>
-        {% endif %}
       </tr>
       {% endfor %}
     </tbody>
@@ -99,8 +97,6 @@
         <td>{{ row[column]|number }}</td>
         {% endfor %}
       </tr>
-      {% else %}
-      <tr><td>not computed in this run</td>{{ ("<td></td>" * 4)|safe }}</tr>
       {% endfor %}
     </tbody>
   </table>
