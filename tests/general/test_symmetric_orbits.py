@@ -83,6 +83,14 @@ def test_further_points_stop_when_they_span_everything():
     assert (found.passed, found.further_kernel_dims) == (True, (6, 3, 1, 0))
 
 
+@pytest.mark.parametrize(
+    ("shape", "rank", "further"), [("S2(3)x16x13", 41, (0,)), ("S2(10)x2x2", 17, (4, 1, 0))]
+)
+def test_a_shortfall_that_only_a_few_layouts_show_is_not_believed(shape, rank, further):
+    for seed in range(3):
+        assert search.prove(parse_shape(shape), rank, seed=seed, further=True).further_kernel_dims == further
+
+
 def test_runs_need_points_on_the_curve():
     """A loose grading has a long mode 1 here, and its blocks are no windows of one matrix."""
     shape = parse_shape("S2(4)x12x5")

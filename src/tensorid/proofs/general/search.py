@@ -31,7 +31,10 @@ _LITERAL_SIZE_IF_BRIEF, _LITERAL_SIZE_IF_SYMMETRIC = 1000, 3000
 
 _MOST_FURTHER = 100
 _FURTHER_ALWAYS_FITS = 200_000
-_REPEATS_OF_A_SHORTFALL = 2
+_BASES_FOR_A_SHORTFALL = 5
+"""A symmetric shape may be defective with no table to say so. But the orbits of a few base points can also
+fall short again and again. So a shortfall is believed once so many different m have shown it."""
+
 _SECONDS_FOR_THREADS = 0.05
 
 _entries_to_interpret = 3000
@@ -104,7 +107,8 @@ def _search(
     if further:
         further_points = min(top + 1 - rank, _MOST_FURTHER) if shape.degrees else 1
 
-    best, merit, repeats, dependent = None, (-1, 0), 0, None
+    best, merit, dependent = None, (-1, 0), None
+    bases_with_merit: set[int] = set()
     for how, points in _attempts(shape, rank, method, seed, further_points, brief):
         if how == "dense":
             found = examine(points, how)
@@ -121,9 +125,12 @@ def _search(
             best = found
             break
         reached = found.hessian_rank or 0, -shortfall
+        if reached > merit:
+            bases_with_merit.clear()
         if reached >= merit:
-            best, merit, repeats = found, reached, (repeats + 1 if reached == merit else 0)
-        if passed and shape.degrees and repeats >= _REPEATS_OF_A_SHORTFALL:
+            best, merit = found, reached
+            bases_with_merit.add(points.base_points)
+        if passed and shape.degrees and len(bases_with_merit) >= _BASES_FOR_A_SHORTFALL:
             break
     if best:
         yield best
