@@ -18,16 +18,15 @@ write_reports(pathlib.Path("results"), pathlib.Path("reports"), ["ranks", "symme
 def default_run() -> None:
     """The reports of a default run: rendering them, and using the explorer in Chromium."""
     with tempfile.TemporaryDirectory() as directory:
-        run = measure([*TENSORID, "run"], cwd=directory, env={"SLURM_CONF": os.devnull} | os.environ)
+        measure([*TENSORID, "run"], cwd=directory, env={"SLURM_CONF": os.devnull} | os.environ)
         render = measure([sys.executable, "-c", _RENDER], cwd=directory)
         page = Path(directory, "reports", "index.html")
         figures = (
-            f"{run.cpu:.1f}",
             f"{render.cpu:.1f}",
             f"{render.peak_mb:.0f}",
             f"{page.stat().st_size / 1e6:.1f}",
         )
-        table(["whole run, s", "rendering, s", "its peak, MB", "index.html, MB"], [figures])
+        table(["rendering, s", "its peak, MB", "index.html, MB"], [figures])
         explore(page)
 
 
