@@ -38,10 +38,10 @@ class Problem:
 
     The factors of the `nonnegative` modes, which count from 0, are kept real and at least 0. `counts` has,
     for each mode, the number of observed entries at each position. The squares of the entries must lie
-    well within the range of a float.
+    well within the range of a float. With `overwrite` the array may be changed, which saves a copy.
     """
 
-    def __init__(self, data: np.ndarray, nonnegative: Collection[int] = ()) -> None:
+    def __init__(self, data: np.ndarray, nonnegative: Collection[int] = (), overwrite: bool = False) -> None:
         self.shape = shape = data.shape
         self.nonnegative = np.array([mode in nonnegative for mode in range(len(shape))])
         self._ends = np.cumsum([0, *shape])
@@ -55,7 +55,8 @@ class Problem:
             for mode, size in enumerate(shape)
         ]
         if self.has_gaps:
-            values = np.where(missing, 0, values)
+            values = values if overwrite else values.copy()
+            values[missing] = 0
         self._values = values = values.reshape(prod(shape[: self._split]), -1)
         self._observed = values[:0]
         if self.has_gaps:

@@ -236,7 +236,7 @@ class _Study:
     def _cut(self, members: np.ndarray, model: Factors) -> tuple[Problem, list[np.ndarray]]:
         """The data and the model of some samples."""
         samples = self.setting.samples
-        problem = Problem(self.data.take(members, samples), self.setting.nonnegative)
+        problem = Problem(self.data.take(members, samples), self.setting.nonnegative, overwrite=True)
         return problem, [factor[members] if mode == samples else factor for mode, factor in enumerate(model)]
 
     def _part(self, problem: Problem, model: Factors, fit: Solution) -> Part:
