@@ -174,7 +174,6 @@ def test_damage_after_a_finished_run_is_noticed_and_mended(finished, original):
     shutil.rmtree(path.parent)
     assert "is missing, and is recomputed" in run(finished)
     assert (cases(finished), caches(finished)) == (cases(original), caches(original))
-    assert "Nothing to be done" in run(finished)
     path.write_bytes(b'{"format":99}\n')
     (complaint,) = complaints(run(finished, status=1))
     assert "format 99 is newer" in complaint

@@ -84,9 +84,13 @@ def theorem_first(wildcards):
 
 
 def damaged_cache(wildcards):
-    """As a param, this makes a finished shard run again if its certificates have been changed or lost."""
+    """As a param, this makes a finished shard run again if its certificates have been changed or lost.
+
+    It is then a time, so that it also differs from what it was at the last repair.
+    """
     shard = shard_of(wildcards)
-    return shard.damaged_files(HOME / "results") if (HOME / rows_file(shard)).exists() else []
+    rows = HOME / rows_file(shard)
+    return rows.stat().st_mtime_ns if rows.exists() and shard.is_damaged(HOME / "results") else None
 
 
 def tables_of(sweep):
@@ -120,10 +124,11 @@ def report_outputs(target):
 
 
 def lost_report(wildcards):
-    """As a param, this makes the reports of a sweep again if they have been deleted."""
-    rendered = (HOME / f"results/.status/rendered-{wildcards.target}").exists()
+    """As `damaged_cache`, for the reports of a sweep, if one of their files has been deleted."""
+    rendered = HOME / f"results/.status/rendered-{wildcards.target}"
     names = ["index.html", "report.tex", *fragment_names([wildcards.target])]
-    return [name for name in names if rendered and not (HOME / "reports" / name).exists()]
+    lost = not all((HOME / "reports" / name).exists() for name in names)
+    return rendered.stat().st_mtime_ns if rendered.exists() and lost else None
 
 
 def target_files(target):

@@ -57,10 +57,10 @@ class Shard(NamedTuple):
         name = f"{prefix}{self.method}-seed{self.seed}-{sizes[0]:06}-{sizes[1]:06}.jsonl"
         return home / ("certificates" if passed else "failures") / name
 
-    def damaged_files(self, results: Path) -> list[str]:
-        """The cache files that are not as its job has left them."""
+    def is_damaged(self, results: Path) -> bool:
+        """Whether a cache file is not as its job has left it."""
         paths = [self.cache_file(results, sizes, passed) for sizes in self.ranges for passed in (True, False)]
-        return [str(path) for path in paths if not is_intact(path)]
+        return not all(map(is_intact, paths))
 
     @property
     def minutes(self) -> int:
