@@ -114,7 +114,7 @@ def test_a_column_of_summaries_in_every_table_is_no_term():
     tables = [rows_of(frame.assign(Mean=frame.mean(axis=1))) for frame in frames()]
     for paths in in_every_container(tables):
         assert_holds(reading := read(paths))
-        assert "skipped 'Mean'" in " ".join(reading.skipped)
+        assert "'Mean'" in " ".join(reading.skipped)
 
 
 def hide(path, change):

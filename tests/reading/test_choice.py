@@ -207,7 +207,7 @@ def test_columns_beside_the_terms_are_not_terms():
     first, second, third = frames()
     reading = read(save_frames([first.assign(ph=[7.5, 6.5, 8.25, 7.25, 5.5], age=3), second, third]))
     assert_holds(reading)
-    assert "skipped 'ph', 'age'" in reading.skipped[0]
+    assert "'ph', 'age'" in reading.skipped[0]
     tables = [frame.set_axis(list("xyz"), axis=1) for frame in frames()]
     tables[2].index = tables[2].index.map({250: 4, 255: 2, 260: 1, 265: 0.5})
     assert_holds(read(save_frames(tables)))

@@ -239,3 +239,12 @@ def test_orthonormal_factors_need_weights_or_a_word_from_the_user():
     assert_holds(read("m.npz", terms="columns"), factors)
     np.savez("m.npz", *factors, weights=WEIGHTS)
     assert_holds(read("m.npz"), factors, WEIGHTS)
+
+
+def test_a_fit_that_the_first_format_saved():
+    arrays = {"weights": np.ones(3), "factor0": A, "factor1": B, "factor2": C, "labels0": list("abcde")}
+    facts = {"mode_names": ["s", "em", "ex"], "samples": 1, "nonnegative": [2, 3], "relative_residual": 0.25}
+    np.savez("rank-3.npz", **arrays, **facts, tensorid_fit=1)
+    assert_holds(model := read("rank-3.npz"))
+    assert (model.labels.modes, model.labels.axes[0]) == (("s", "em", "ex"), tuple("abcde"))
+    assert (model.stated.noise, model.stated.samples, model.stated.nonnegative) == (0.25, 0, (1, 2))

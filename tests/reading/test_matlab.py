@@ -119,7 +119,7 @@ def test_separate_matrices_keep_the_order_of_their_fields(save):
 def test_a_list_whose_sizes_disagree_is_passed_over_openly(save):
     found = read(save({"F": cell(A, B, C), "G": cell(A, B[:, :2])}))
     assert_holds(found)
-    assert "skipped G.1 (5x3), G.2 (4x2)" in found.skipped[0]
+    assert "G.1 (5x3), G.2 (4x2)" in found.skipped[0]
 
 
 def test_a_grid_of_cells_is_not_taken_for_one_model(save):

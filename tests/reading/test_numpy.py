@@ -48,7 +48,7 @@ def test_a_key_names_the_matrices_or_their_prefix():
     np.savez("m.npz", u0=A, u1=B, u2=C, scores=np.ones((7, 2)))
     model = read("m.npz")
     assert model.notes == ("m.npz: factors from u0, u1, u2",)
-    assert model.skipped[0].startswith("m.npz: skipped scores (7x2)")
+    assert model.skipped[0].startswith("m.npz: scores (7x2)")
     assert_holds(read("m.npz", key="u"))
     assert_holds(read("m.npz", key="u2, u0"), [C, A])
     assert "no array is called 'v'" in refusal("m.npz", "u0,v")

@@ -51,7 +51,7 @@ def test_xarray():
     assert_holds(as_model(data), weights=WEIGHTS)
     assert_holds(as_model([data.scores, data.emission, data.excitation]))
     assert as_model(data).notes[0].endswith("weights from weights")
-    assert "skipped X" in as_model(data).skipped[0]
+    assert "X" in as_model(data).skipped[0]
 
 
 def test_tensortools_and_matcouply():

@@ -86,5 +86,5 @@ def test_weights_and_names_reach_the_decomposition():
 def test_the_reading_says_what_was_skipped_and_which_way_round():
     model = read(files("workspace/*"))
     assert model.notes == ("ws.mat: factors from A, B, C",)
-    assert model.skipped == ("ws.mat: skipped G (3x9), notes (7x4): no factors, by name, size or place",)
+    assert model.skipped == ("ws.mat: G (3x9), notes (7x4): no factors, by name, size or place",)
     assert "one row for each term" in read(files("rows-as-terms/*")).notes

@@ -242,6 +242,8 @@ def test_flags_say_where_the_numbers_of_data_begin():
     path = write("long.csv", long_frame(1 + X / 1000).to_csv(sep="\t", decimal=",", float_format="%.3f"))
     assert "pass --decimal point or --decimal comma" in refused(path)
     assert_reads(path, (1 + X / 1000).round(3), decimal="comma")
+    # The flag may be meant for the tables of the model.
+    assert_reads(write("long.csv", long_frame().to_csv()), decimal="comma")
 
 
 @pytest.mark.parametrize("name", ["mask", "missing", "observed"])

@@ -193,7 +193,7 @@ def test_the_answer_says_how_each_table_was_read():
         "A.csv: numbers from lines 3-7, columns 2-4, split at semicolons, decimal comma",
         "B.csv: numbers from lines 1-4, columns 2-4, split at commas",
     )
-    assert reading.skipped == ("A.csv: skipped what is above line 3: titles or settings",)
+    assert reading.skipped == ("A.csv: what is above line 3: titles or settings",)
 
 
 def test_clean_random_tables_are_taken_as_they_are():

@@ -54,7 +54,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--absent",
         choices=("zero", "missing"),
-        help="what an entry is that the data do not list (default: zero in a coordinate file, else missing)",
+        help="what an entry is that the data do not list (default: zero in a .tns file, else missing)",
     )
     parser.add_argument("--values", metavar="COLUMN", help="the column of a long table with the measurements")
     parser.add_argument("--zeros", choices=("measured", "missing"), help="what exact zeros stand for")

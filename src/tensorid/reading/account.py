@@ -15,7 +15,7 @@ class Account:
 
     def skip(self, where: str, what: str, reason: str) -> None:
         """Note something that was left out, with the reason that the file shows."""
-        self.skipped.append(f"{where}: skipped {what}: {reason}")
+        self.skipped.append(f"{where}: {what}: {reason}")
 
 
 class Refusal(InputError):

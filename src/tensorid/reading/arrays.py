@@ -129,11 +129,10 @@ def stack(slices: Sequence[Labelled], along: Axis, name: str, hint: str = "") ->
     usual = slices[grids.index(Counter(grids).most_common(1)[0][0])]
     wanted = _grid(usual)
     if odd := [layer for layer, grid in zip(slices, grids, strict=True) if grid != wanted]:
-        raise Refusal(
-            f"{name}: the grid of {listing((layer.title for layer in odd), 4)} ({_extent(odd[0])}) "
-            f"is not that of {usual.title} ({_extent(usual)})",
-            f"put all on one grid, with NaN where nothing was measured{hint and ', or '}{hint}",
-        )
+        theirs = f"{listing((layer.title for layer in odd), 4)} ({_extent(odd[0])})"
+        cause = f"{name}: the grid of {theirs} is not that of {usual.title} ({_extent(usual)})"
+        way_out = "put all on one grid, with NaN where nothing was measured"
+        raise Refusal(cause, f"{way_out}, or {hint}" if hint else way_out)
     check_data_size((len(slices), *usual.shape))
     values = np.stack([_in_order(layer, usual).values for layer in slices])
     return Labelled(values, (along, *usual.axes), name, is_arranged=True)

@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tensorid.errors import InputError
 from tensorid.reading.account import Refusal, quoted
 from tensorid.reading.files.detect import read_trees
@@ -28,11 +30,7 @@ def as_groups(source: Any, count: int, samples: Sequence[str] | None = None) -> 
         columns = _columns(Path(source))
     elif hasattr(source, "items") and getattr(source, "ndim", 1) == 1:
         columns = list(zip(*((label_text(key), _label(group)) for key, group in source.items()), strict=True))
-    elif (
-        hasattr(source, "__iter__")
-        and not isinstance(source, bytes | set)
-        and getattr(source, "ndim", 1) == 1
-    ):
+    elif np.iterable(source) and not isinstance(source, bytes | set) and getattr(source, "ndim", 1) == 1:
         columns = [tuple(map(_label, source))]
     else:
         raise InputError(f"groups must be a file, or a label for each sample, not {type(source).__name__}")

@@ -117,17 +117,10 @@ def _with_gaps(array: Labelled, options: Options, model: Model | None) -> np.nda
     if isinstance(values, Sparse):
         absent = options.absent or ("missing" if options.zeros == "missing" else values.absent)
         return replace(values, values=stored, absent=absent)
-    if (
-        options.zeros is None
-        and options.absent != "zero"
-        and look_missing(values)
-        and not _has_zeros_too(model, values)
-    ):
-        raise Refusal(
-            f"{array.name}: {np.count_nonzero(values == 0):,} entries are exactly zero among large ones, "
-            "and may stand for missing values",
-            "pass --zeros missing or --zeros measured",
-        )
+    is_open = options.zeros is None and options.absent != "zero"
+    if is_open and look_missing(values) and not _has_zeros_too(model, values):
+        cause = f"{np.count_nonzero(values == 0):,} exact zeros among large values may stand for missing ones"
+        raise Refusal(f"{array.name}: {cause}", "pass --zeros missing or --zeros measured")
     return stored
 
 

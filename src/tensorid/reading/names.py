@@ -129,7 +129,7 @@ def label_text(label: object) -> str:
 def clean_label(cell: object) -> str:
     """A cell as a label, in one spelling: 300.0 and 3.00E+02 are 300, but 1.10 is not 1.1."""
     text = " ".join(unicodedata.normalize("NFC", label_text(cell)).translate(_WIDE_DIGITS).split())
-    if re.fullmatch(r"-?\d{1,15}[.,]0|-?\d\.\d+[eE][+-]\d\d", text):
+    if re.fullmatch(r"-?\d{1,15}[.,]0|-?\d(\.\d+)?[eE][+-]\d\d", text):
         return label_text(float(text.replace(",", ".")))
     return text
 

@@ -55,11 +55,8 @@ def _factors(factors: list[Any], account: Account) -> list[Labelled]:
     parts: list[Labelled] = []
     for mode, factor in enumerate(factors, 1):
         name = f"factor {mode}"
-        parts += (
-            map(sketch, widened(table_of(factor, name)))
-            if hasattr(factor, "iloc")
-            else [_matrix(factor, name)]
-        )
+        is_frame = hasattr(factor, "iloc")
+        parts += map(sketch, widened(table_of(factor, name))) if is_frame else [_matrix(factor, name)]
     return read_factors(parts, None, account)
 
 
@@ -197,10 +194,8 @@ def _axes(value: Any) -> tuple[Axis, ...]:
     """The dimensions and coordinates of an xarray DataArray, and nothing for any other array."""
     if not (hasattr(value, "dims") and hasattr(value, "to_dataset")):
         return ()
-    labels = (
-        tuple(map(label_text, value.indexes[dim].tolist())) if dim in value.indexes else ()
-        for dim in value.dims
-    )
+    indexes = (value.indexes[dim].tolist() if dim in value.indexes else () for dim in value.dims)
+    labels = (tuple(map(label_text, index)) for index in indexes)
     titles = ("" if str(dim).startswith("dim_") else str(dim) for dim in value.dims)
     return tuple(map(Axis, titles, labels))
 

@@ -73,11 +73,8 @@ class _Target:
         for form in (names.comparable, _loosely) if wanted and axis.labels else ():
             own = {form(label): place for place, label in enumerate(axis.labels)}
             found = np.array([own.get(form(label), -1) for label in wanted])
-            if (
-                len(own) == len(axis.labels)
-                and len(set(map(form, wanted))) == len(wanted)
-                and found.max() >= 0
-            ):
+            are_distinct = len(own) == len(axis.labels) and len(set(map(form, wanted))) == len(wanted)
+            if are_distinct and found.max() >= 0:
                 # Labels that only count are believed only where they are the very same.
                 only_count = names.are_automatic(wanted) or (names.are_automatic(axis.labels) and -1 in found)
                 return None if only_count and (-1 in found or len(own) != len(wanted)) else found

@@ -10,6 +10,7 @@ import unicodedata
 from collections import Counter
 from dataclasses import replace
 from math import prod
+from shlex import quote
 
 import numpy as np
 
@@ -20,15 +21,7 @@ from tensorid.reading.arrays import Axis, Labelled, check_data_size, stack
 from tensorid.reading.files.printouts import coordinates
 from tensorid.reading.numerals import are_monotone, are_whole, stand_out
 from tensorid.reading.options import Options
-from tensorid.reading.tables.keys import (
-    coverage,
-    find_keys,
-    index_along,
-    is_determined,
-    repeated,
-    tell_apart,
-    unmerged,
-)
+from tensorid.reading.tables.keys import coverage, find_keys, index_along, is_determined, repeated, unmerged
 from tensorid.reading.tables.table import Column, Table, text_cells
 
 # Columns that nothing declares to be labels are modes if the lines cover this share of their combinations.
@@ -41,7 +34,7 @@ def array_of(
 ) -> Labelled:
     """The measurements in a table. `shape` is the model's, or else `modes` is how many are wanted."""
     if table.hidden and options.data_key is None:
-        hint = f"show or delete it, or to read it pass --data-key {table.title}"
+        hint = f"show or delete it, or to read it pass --data-key {quote(table.title)}"
         raise Refusal(f"{table.name}: its {table.hidden} is hidden", hint)
     if scans := _scans(table, account):
         return scans
@@ -59,12 +52,8 @@ def array_of(
     if keys:
         span = " to ".join(dict.fromkeys([measured[0].shown, measured[-1].shown]))
         account.taken.append(f"{table.name}: values in {span}, by {listing(key.shown for key in keys)}")
-    if (
-        keys
-        and len(measured) == 1
-        and coverage(keys) < 1
-        and (sparse := _unlisted(table, keys, values, options))
-    ):
+    is_partial = keys and len(measured) == 1 and coverage(keys) < 1
+    if is_partial and (sparse := _unlisted(table, keys, values, options)):
         return sparse
     rows = [index_along(key, keys) for key in keys] or [(np.arange(len(values)), table.row_axis())]
     across = _column_keys(table, measured, is_joined=not keys)
@@ -79,10 +68,8 @@ def array_of(
         array = np.full(sizes, 0 if options.absent == "zero" else np.nan, values.dtype)
         array[*(places[:, None] for places, _ in rows), *(places[None, :] for places, _ in columns)] = values
         values = array
-    axes, absent = (
-        tuple(axis for _, axis in (*rows, *columns)),
-        (options.absent or "missing") if keys else None,
-    )
+    axes = tuple(axis for _, axis in (*rows, *columns))
+    absent = (options.absent or "missing") if keys else None
     return Labelled(values, axes, table.name, table.title, is_arranged=bool(keys or across), absent=absent)
 
 
@@ -154,7 +141,8 @@ def _row_keys(table: Table, chosen: list[Column], modes: int) -> list[Column]:
     has_names = any(c.is_label and c.count == len(c) and not c.is_counter for c in pool)
     pool = [unmerged(column) if column in table.columns[:3] or column.is_label else column for column in pool]
     candidates = [c for c in pool if 1 < c.count <= (len(c) - 1 if c.is_label else len(c) / 2)]
-    candidates.sort(key=lambda column: not column.is_label)
+    if len(candidates) > 8:  # Only the first are tried, and in a table of counts many columns repeat.
+        candidates.sort(key=lambda column: not column.is_label)
     # A long table has one column of values. A wide one must show its modes by covering their combinations.
     is_long = bool(values) or len(table.numbers) - sum(not column.is_label for column in candidates) < 2
     is_long = is_long and len(chosen) < 2 and len(table.numbers) < 12
@@ -186,15 +174,16 @@ def _refuse_odd_labels(table: Table, key: Column, keys: list[Column]) -> None:
     forms = [unicodedata.normalize("NFKC", label).casefold().rstrip(".,;") for label in labels]
     form, count = Counter(forms).most_common(1)[0]
     merged = Column((), text_cells(forms), codes=codes)
-    if count > 1 and tell_apart([merged if other is key else other for other in keys]):
+    if count > 1 and not repeated(table, [merged if other is key else other for other in keys]):
         twins = listing(quoted(label) for label, own in zip(labels, forms, strict=True) if own == form)
         raise Refusal(f"{table.name}: {twins} may be one label", "spell them alike, or more differently")
 
 
 def _is_fact(column: Column, keys: list[Column]) -> bool:
-    """Whether a column counts the lines, or does not change along one of the modes."""
+    """Whether a column numbers the lines, or does not change along one of the modes."""
     others = ([other for other in keys if other is not key] for key in keys)
-    return column.is_counter or any(own and is_determined(column, own) for own in others)
+    is_number = column.is_counter or (names.means(column.name, names.LABEL) and are_whole(column.rough))
+    return is_number or any(own and is_determined(column, own) for own in others)
 
 
 def _measured(table: Table, keys: list[Column], account: Account) -> list[Column]:
@@ -214,9 +203,7 @@ def _measured(table: Table, keys: list[Column], account: Account) -> list[Column
     for reason, is_left_out in {
         "facts about the labels": is_fact,
         "errors of the measurements": lambda column: called and names.mentions(column.name, names.ERROR),
-        "totals of the others": lambda column: (
-            len(table.numbers) > 2 and names.means(column.name, names.TOTAL)
-        ),
+        "totals of the others": lambda column: table.numbers[2:] and names.means(column.name, names.TOTAL),
     }.items():
         if 0 < len(left_out := list(filter(is_left_out, columns))) < len(columns):
             account.skip(table.name, listing(column.shown for column in left_out), reason)

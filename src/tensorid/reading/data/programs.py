@@ -3,21 +3,10 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from tensorid.errors import InputError
 from tensorid.reading.account import Account, Refusal, size_of
 from tensorid.reading.arrays import Axis, Labelled, sparse_from, stack
-from tensorid.reading.files.tree import (
-    Entry,
-    Record,
-    Tree,
-    fields_of,
-    items_of,
-    numbers_in,
-    shape_of,
-    texts_in,
-)
+from tensorid.reading.files.tree import Entry, Tree, fields_of, items_of, numbers_in, texts_in
 from tensorid.reading.numerals import parse_array
 
 
@@ -110,17 +99,14 @@ def _data_set(node: Tree, where: str, account: Account) -> Labelled | None:
 def _eem_list(entry: Entry, where: str) -> Labelled | None:
     """staRdom's list of records, each with a sample's name, its matrix `x`, and the wavelengths."""
     items = [child.node for child in entry.children()]
-    eems = [item.fields for item in items if isinstance(item, Record) and {"em", "ex"} <= set(item.fields)]
-    if not eems or len(eems) < len(items) or not all(len(shape_of(eem.get("x"))) == 2 for eem in eems):
+    eems = [fields_of(item) for item in items if {"x", "em", "ex"} <= set(fields_of(item))]
+    if not eems or len(eems) < len(items):
         return None
     layers = []
     for number, eem in enumerate(eems, 1):
         if not isinstance(matrix := eem["x"], Labelled):
             return None
         axes = tuple(Axis(name, texts_in(eem[name])) for name in ("em", "ex"))
-        layers.append(
-            Labelled(
-                np.asarray(matrix.values), axes, title="".join(texts_in(eem.get("sample"))) or str(number)
-            )
-        )
+        sample = "".join(texts_in(eem.get("sample"))) or str(number)
+        layers.append(Labelled(parse_array(matrix.values, where, exact=False), axes, title=sample))
     return stack(layers, Axis("sample", tuple(layer.title for layer in layers)), where)

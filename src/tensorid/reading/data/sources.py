@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from shlex import quote
 
 import numpy as np
 
@@ -88,11 +89,8 @@ class Search:
         if isinstance(node := entry.node, Grid | Table):
             table = find_table(node, self.options.for_table(0, 1)) if isinstance(node, Grid) else node
             return array_of(table, self.options, self.shape, self.account)
-        others = [
-            e
-            for e in root.walk()
-            if isinstance(e.node, Labelled | Unread) and min(e.shape[:2], default=0) > 1
-        ]
+        arrays = (other for other in root.walk() if isinstance(other.node, Labelled | Unread))
+        others = [other for other in arrays if min(other.shape[:2], default=0) > 1]
         if others := [other for other in others if other.key[: len(entry.key)] != entry.key]:
             self.account.skip(name, listing(map(Entry.describe, others), 40), "not the data, by name or size")
         return self._masked(_floats(entry, name), entry, name)
@@ -156,10 +154,8 @@ class Search:
         whole = stack([replace(_floats(layer, name), title=layer.name) for layer in layers], along, name)
         # In a document, nested lists are the one way to write an array.
         is_document = name.lower().endswith((".json", ".yaml", ".yml")) and is_list
-        return [
-            entry._replace(node=replace(whole, is_arranged=not is_document)),
-            *(inner if self.shape else ()),
-        ]
+        stacked = entry._replace(node=replace(whole, is_arranged=not is_document))
+        return [stacked, *inner] if self.shape else [stacked]
 
     def _choose(self, top: Entry, name: str) -> Entry:
         """The array with the model's sizes, else one with as many entries, a table, or the only one."""
@@ -190,18 +186,15 @@ class Search:
         if self.options.data_key is None and _is_derived(found[0]):
             cause = f"{place_of(found[0], name)} is by its name a reconstruction or a mask, and not measured"
             raise Refusal(
-                cause, f"give the array that was fitted, or if this is it, --data-key {found[0].path}"
+                cause, f"give the array that was fitted, or if this is it, --data-key {quote(found[0].path)}"
             )
         return found[0]
 
     def _masked(self, array: Labelled, entry: Entry, name: str) -> Labelled:
         """The array with NaN where a mask beside it says that nothing was measured."""
         for other in entry.parent.children() if entry.parent and _is_dense(entry) else ():
-            if (
-                other.key == entry.key
-                or other.shape != array.shape
-                or not names.mentions(other.name, names.MASK)
-            ):
+            is_mask = other.key != entry.key and names.mentions(other.name, names.MASK)
+            if not is_mask or other.shape != array.shape:
                 continue
             mask = _floats(self._arrays(other, name)[0], name).values
             if np.unique(mask).tolist() != [0, 1]:
@@ -214,7 +207,7 @@ class Search:
                 self.account.taken.append(f"{name}: {other.path} marks {gaps[0].sum():,} entries as missing")
                 return replace(array, values=np.where(gaps[0], np.nan, array.values))
             if self.options.data_key is None:
-                hint = f"call it observed or missing, or to ignore it pass --data-key {entry.path}"
+                hint = f"call it observed or missing, or to ignore it pass --data-key {quote(entry.path)}"
                 raise Refusal(
                     f"{name}: {other.path} does not show whether its 0 or its 1 marks the gaps", hint
                 )

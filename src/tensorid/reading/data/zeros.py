@@ -25,11 +25,8 @@ _LEAST_SHARE = 0.002
 
 def look_missing(values: np.ndarray) -> bool:
     """Whether the exact zeros of these data seem to stand for entries that were not measured."""
-    if (
-        values.ndim < 2
-        or values.dtype.kind != "f"
-        or not 2 < np.count_nonzero(values == 0) > _LEAST_SHARE * values.size
-    ):
+    is_real_array = values.ndim > 1 and values.dtype.kind == "f"
+    if not is_real_array or np.count_nonzero(values == 0) <= max(2, _LEAST_SHARE * values.size):
         return False
     while values.size > _MOST_ENTRIES:
         longest = int(np.argmax(values.shape))

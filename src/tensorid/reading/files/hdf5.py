@@ -15,7 +15,15 @@ from tensorid.reading.names import label_text, natural
 
 # What h5py reads by itself: deflate, shuffle, Fletcher's checksum, szip, n-bit, scale-offset and LZF.
 _FILTERS = (1, 2, 3, 4, 5, 6, h5py.h5z.FILTER_LZF)
-_NETCDF_MARKS = {"_NCProperties", "_Netcdf4Dimid", "_FillValue", "missing_value", "scale_factor", "_Unsigned"}
+# Attributes that only netCDF's conventions give a meaning.
+_NETCDF_MARKS = {
+    "_NCProperties",
+    "DIMENSION_LIST",
+    "_FillValue",
+    "missing_value",
+    "scale_factor",
+    "_Unsigned",
+}
 
 
 def read_hdf5(path: Path, budget: Budget) -> Tree:
@@ -97,7 +105,7 @@ def _attribute(value: Any) -> Tree:
 
 
 def _dataset(dataset: Any, title: str, budget: Budget) -> Tree:
-    if dataset.shape is None or h5py.h5ds.is_scale(dataset.id):
+    if dataset.shape is None:
         return None
     if dataset.dtype.kind not in "biufc" and dataset.dtype.names != ("real", "imag"):
         is_word = dataset.shape == () and h5py.check_string_dtype(dataset.dtype)
@@ -108,14 +116,7 @@ def _dataset(dataset: Any, title: str, budget: Budget) -> Tree:
     # What was never written has the dataset's own fill value. A small one, such as 0, is meant as a number.
     if values.dtype.kind in "iuf" and abs(float(dataset.fillvalue)) >= 999:
         values = _with_gaps(np.ma.masked_equal(values, dataset.fillvalue))
-    return Labelled(values, tuple(map(_scale, dataset.dims)))
-
-
-def _scale(dimension: Any) -> Axis:
-    scale = guarded(dimension[0], "") if len(dimension) else None
-    if not isinstance(scale, h5py.Dataset) or scale.ndim != 1 or scale.size > MAX_CELLS:
-        return Axis(dimension.label)
-    return Axis((scale.name or "").rpartition("/")[2], _labels(values_of(scale)))
+    return Labelled(values, tuple(Axis(dimension.label) for dimension in dataset.dims))
 
 
 def read_netcdf(path: Path, budget: Budget) -> Tree:

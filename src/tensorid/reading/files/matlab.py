@@ -6,10 +6,12 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 
 from tensorid.errors import InputError
 from tensorid.reading.arrays import Labelled
+from tensorid.reading.files.hdf5 import guarded, member_of, values_of
 from tensorid.reading.files.tree import Budget, Record, Tree, Unread
 from tensorid.reading.limits import MAX_CELLS, MAX_ITEMS, MAX_UNPACKED_BYTES, enforce
 
@@ -95,8 +97,6 @@ def _cells(cells: list[Tree], shape: tuple[int, ...]) -> Tree:
 
 def read_version_73(path: Path, budget: Budget) -> Tree:
     """The variables of a file of version 7.3."""
-    import h5py
-
     with h5py.File(path, "r", locking=False) as file:
         return _node(file, "", budget, 1)
 
@@ -108,18 +108,12 @@ def _class_of(node: Any) -> str:
 
 def _member(group: Any, field: str, name: str) -> Any:
     """MATLAB writes no links and no external data, so these refuse the whole file."""
-    from tensorid.reading.files.hdf5 import member_of
-
     if isinstance(member := member_of(group, field, name), Unread):
         raise InputError(member.reason)
     return member
 
 
 def _node(node: Any, title: str, budget: Budget, depth: int) -> Tree:
-    import h5py
-
-    from tensorid.reading.files.hdf5 import guarded, values_of
-
     budget.spend(depth)
     if isinstance(node := guarded(node, budget.name), Unread):
         raise InputError(node.reason)
@@ -158,8 +152,6 @@ def _struct(group: Any, budget: Budget, depth: int) -> Tree:
 
 
 def _sparse(group: Any, title: str, budget: Budget) -> Tree:
-    from tensorid.reading.files.hdf5 import values_of
-
     shape = int(group.attrs["MATLAB_sparse"]), len(_member(group, "jc", budget.name)) - 1
     if unwanted := budget.unwanted(title, shape):
         return unwanted

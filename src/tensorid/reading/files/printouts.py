@@ -44,11 +44,8 @@ def read_printout(text: str, suffix: str, budget: Budget, mark: Mark | None) -> 
         return _tensor(text[found.end() :], found, name)
     if budget.for_data:
         found = re.match(_COORDINATES, head) if suffix in (".tns", ".coo") else None
-        return (
-            _coordinates(text[found.end() :], tuple(map(int, (found[1] or "").split())), name)
-            if found
-            else None
-        )
+        sizes = tuple(map(int, (found[1] or "").split())) if found else ()
+        return _coordinates(text[found.end() :], sizes, name) if found else None
     if re.search(_MPLUS, text):
         return _mplus(text, name)
     if re.search(_POLCA, text):
@@ -56,10 +53,8 @@ def read_printout(text: str, suffix: str, budget: Budget, mark: Mark | None) -> 
     if BRACES.match(text):
         return read_braces(text, budget)
     if re.search(r"(?m)(?:[({][^(){}\n]*[a-z]_?\[?\d[^(){}\n]*[)}] ?[*⊗]? ?){2}", head[:2000]):
-        raise Refusal(
-            f"{name}: products of linear forms are not read",
-            "save their coefficients, as a matrix of numbers for each mode with a column for each product",
-        )
+        hint = "save their coefficients, as a matrix of numbers for each mode with a column for each product"
+        raise Refusal(f"{name}: products of linear forms are not read", hint)
     has_modes = re.search(r'(?im)^"?mode"?[\t;,|].*comp', head)
     return _openfluor(text, name, mark) if re.search(_SPECTRUM, text) and not has_modes else None
 

@@ -13,17 +13,11 @@ from typing import Any
 import numpy as np
 
 from tensorid.errors import InputError
+from tensorid.reading import limits
 from tensorid.reading.arrays import Axis, Labelled
 from tensorid.reading.files.detect import open_unpacked
 from tensorid.reading.files.tree import Budget, Record, Tree, Unread
-from tensorid.reading.limits import (
-    MAX_CELLS,
-    MAX_ENTRIES,
-    MAX_ITEMS,
-    MAX_R_OBJECTS,
-    MAX_UNPACKED_BYTES,
-    enforce,
-)
+from tensorid.reading.limits import MAX_CELLS, MAX_ITEMS, MAX_R_OBJECTS, MAX_UNPACKED_BYTES, enforce
 from tensorid.reading.names import label_text
 from tensorid.reading.tables.table import Column, frame_table, text_cells
 
@@ -168,7 +162,7 @@ class Stream:
         own = dict(attributes.value or ())
         if form.startswith("compact"):
             length, start, step = state.value
-            enforce(self.name, length, MAX_ENTRIES, "entries")
+            enforce(self.name, length, limits.MAX_ENTRIES, "entries")
             values = start + step * np.arange(int(length))
             return Node(INTEGER, values.astype(np.int64), own) if "int" in form else Node(REAL, values, own)
         if not form.startswith(("wrap_", "deferred_string")):

@@ -12,16 +12,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from tensorid.errors import InputError
+from tensorid.reading import limits
 from tensorid.reading.account import listing, size_of
 from tensorid.reading.arrays import Labelled
-from tensorid.reading.limits import (
-    MAX_DATA_ENTRIES,
-    MAX_ENTRIES,
-    MAX_ITEMS,
-    MAX_NESTING,
-    MAX_UNPACKED_BYTES,
-    enforce,
-)
+from tensorid.reading.limits import MAX_DATA_ENTRIES, MAX_ENTRIES, MAX_UNPACKED_BYTES, enforce
 from tensorid.reading.names import label_text
 from tensorid.reading.tables.cells import Grid
 from tensorid.reading.tables.table import Table
@@ -130,8 +124,8 @@ class Budget:
     def spend(self, depth: int) -> None:
         """Count one more node."""
         self.items += 1
-        enforce(self.name, self.items, MAX_ITEMS, "fields and arrays")
-        enforce(self.name, depth, MAX_NESTING, "levels of nesting")
+        enforce(self.name, self.items, limits.MAX_ITEMS, "fields and arrays")
+        enforce(self.name, depth, limits.MAX_NESTING, "levels of nesting")
 
     def unwanted(self, title: str, shape: tuple[int, ...], itemsize: int = 8) -> Unread | None:
         """Why an array of this size is not to be loaded, if it is not. Else it is counted as loaded."""

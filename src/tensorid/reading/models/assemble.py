@@ -346,11 +346,9 @@ def _completed(model: Model, stored: Stored, name: str) -> Stated:
         if is_scaled or not all(map(_is_normalised, factors)):
             return stated
         if len(factors) > 2 and all(map(_is_orthonormal, factors)) and not stored.is_vouched_for:
-            raise Refusal(
-                f"{name}: every factor has orthonormal columns and there are no weights, "
-                "as in a Tucker model without its core",
-                "if each column is a term of a CP model, add its weights, or pass --terms columns",
-            )
+            cause = "the factors are orthonormal and have no weights, as in a Tucker model without its core"
+            hint = "if each column is a term of a CP model, add its weights, or pass --terms columns"
+            raise Refusal(f"{name}: {cause}", hint)
     return replace(stated, weights_lost=True)
 
 

@@ -213,13 +213,8 @@ def _alike(parts: list[Entry], holder: Entry) -> list[list[Entry]]:
     called = [part for part in matrices if names.mentions(part.name, names.FACTOR)]
     wide = [part for part in matrices if is_wide(part)]
     is_padded = any(getattr(part.node, "is_padded", False) for part in matrices)
-    group = (
-        called
-        if len(called) > 2
-        else wide
-        if wide and (is_padded or not agree(matrices))
-        else matrices or arrays
-    )
+    group = wide if wide and (is_padded or not agree(matrices)) else matrices or arrays
+    group = called if len(called) > 2 else group
     return [group] if len(group) > 2 or (len(group) == len(parts) == 2 and not holder.key) else []
 
 
@@ -267,11 +262,8 @@ def _core(candidate: Candidate) -> str:
         else:  # A mode that is not compressed has no factor, and MATLAB drops the last sizes if they are 1.
             fits = len(shape) > 2 and all(shape.count(n) >= ranks.count(n) for n in ranks if n > 1)
             fits = fits and (max(ranks) > 1 or math.prod(shape) == 1) and not is_rival
-        if (
-            names.means(entry.name, "(tucker)?core(tensor)?")
-            or (fits and not is_data)
-            or (is_data and names.means(entry.name, "g"))
-        ):
+        is_called_so = names.means(entry.name, "(tucker)?core(tensor)?") or (is_data and entry.name == "G")
+        if is_called_so or (fits and not is_data):
             candidate.parts.append(entry)
             return f"the factors stand beside a core, {entry.describe()}, as in a Tucker model"
     return ""

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import replace
+from shlex import quote
 
 from tensorid.errors import InputError
 from tensorid.reading import names
@@ -35,7 +36,7 @@ def choose(tree: Tree, name: str, options: Options, every: bool = False) -> list
     if all(fit.objection for fit in fits) and not (
         can_be_named and key and split_key(key) == split_key(first.key)
     ):
-        hint = f"to read them as a CP model, pass --key {listing([first.key])}"
+        hint = f"to read them as a CP model, pass --key {quote(listing([first.key]))}"
         raise Refusal(f"{name}: {first.objection}", hint if can_be_named else "give a CP model's factors")
     if every:
         fits = [c for c in found if c in fits or (c.program and not c.objection)]
@@ -43,7 +44,7 @@ def choose(tree: Tree, name: str, options: Options, every: bool = False) -> list
         raise Refusal(f"{name} holds {len(fits)} models", f"choose one with --key: {_describe(fits)}")
     elif _is_spare(first, []) and key is None:
         cause = f"{name}: {first.key} are hidden, or by their name not the fitted factors"
-        raise Refusal(cause, f"to read them, pass --key {first.key}")
+        raise Refusal(cause, f"to read them, pass --key {quote(first.key)}")
     models = (_load(fit, [other for other in everything if other is not fit], name, options) for fit in fits)
     return [replace(model, key=own if every else "") for model, own in zip(models, _keys(fits), strict=True)]
 
@@ -129,6 +130,7 @@ def _likeliest(found: list[Candidate]) -> list[Candidate]:
         lambda c: bool(c.objection) and not may_be_a_model(c),
         lambda c: _is_spare(c, fits),
         lambda c: not agree(c.factors) and (c.is_whole or not sets.is_called_factors(c)),
+        lambda c: len(c.factors) == 2 and not c.is_whole,
         lambda c: len(c.holder.shape) == 3 and not (sets.is_called_factors(c) or may_be_a_model(c)),
     ):
         found = [candidate for candidate in found if not gives_way(candidate)] or found
@@ -161,7 +163,7 @@ def _nothing_found(root: Entry, candidates: list[Candidate], name: str, key: str
     for entry in (
         e for e in stacks[:1] if e.key and e.shape[0] == 3 and not names.mentions(e.name, names.DATA)
     ):
-        hint = f"if its layers are the factors, pass --key {entry.path}"
+        hint = f"if its layers are the factors, pass --key {quote(entry.path)}"
     return Refusal(f"{name}: found no list of factor matrices, only {root.contents()}", hint)
 
 
@@ -217,7 +219,7 @@ def _find_weights(candidate: Candidate, name: str) -> Entry | None:
         or [entry for entry in vectors if entry.name.startswith("arr_") and max(entry.shape) in ranks]
     )
     if len(found) > 1:
-        hint = f"name the factors and then the weights, as in --key {listed([*candidate.factors, found[0]])}"
+        hint = f"name the weights last, as in --key {quote(listed([*candidate.factors, found[0]]))}"
         raise Refusal(f"{name}: {listing(entry.path for entry in found)} could each be the weights", hint)
     # One number called lambda beside several terms is a penalty.
     is_penalty = found and found[0].name.lower() == "lambda" and found[0].shape in ((1,), (1, 1))
@@ -240,13 +242,14 @@ def _accounting_for_the_rest(
     for entry in () if candidate.is_whole else factors[::-1]:
         rest = [other for other in factors if other is not entry]
         if doubt := "is hidden" if entry.is_hidden else _doubt_about(entry, rest):
-            hint = f"pass --key {listed(rest)} to leave it out, or else --key {listed(factors)}"
+            hint = f"pass --key {quote(listed(rest))} to leave it out, or else --key {quote(listed(factors))}"
             raise Refusal(f"{name}: {entry.path} {doubt}", hint)
     return replace(candidate, factors=factors)
 
 
 def _could_be(what: str, entry: Entry, candidate: Candidate, name: str) -> Refusal:
-    hint = f"pass --key {listed([*candidate.factors, entry])} if it is, or else --key {candidate.key}"
+    with_it = quote(listed([*candidate.factors, entry]))
+    hint = f"pass --key {with_it} if it is, or else --key {quote(candidate.key)}"
     return Refusal(f"{name}: {entry.describe()} could be {what}", hint)
 
 
@@ -308,5 +311,5 @@ def _stated_rank(candidate: Candidate, name: str, options: Options) -> int | Non
                 return int(rank or 0)
             if rank and ranks and is_named and options.key is None:
                 cause = f"{entry.path} says that there are {rank:g} terms, but the factors have {ranks[0]}"
-                raise Refusal(f"{name}: {cause}", f"if they are right, pass --key {candidate.key}")
+                raise Refusal(f"{name}: {cause}", f"if they are right, pass --key {quote(candidate.key)}")
     return None

@@ -12,20 +12,11 @@ from itertools import takewhile
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.reading import names
+from tensorid.reading import names, numerals
 from tensorid.reading.account import Account, Refusal, listing, quoted
 from tensorid.reading.arrays import Axis, Labelled
 from tensorid.reading.models.long_tables import widened_together
-from tensorid.reading.numerals import (
-    are_counting,
-    are_fractional,
-    are_monotone,
-    are_whole,
-    is_missing,
-    is_number,
-    parse_array,
-    stand_out,
-)
+from tensorid.reading.numerals import are_counting, are_fractional, are_monotone, are_whole, stand_out
 from tensorid.reading.options import Terms
 from tensorid.reading.tables.table import Column, Table
 
@@ -80,9 +71,9 @@ def _without_counters(table: Table) -> Table:
 
 
 def _parsed(array: Labelled) -> Labelled:
-    return (
-        replace(array, values=parse_array(array.values, array.name, exact=True)) if array.is_typed else array
-    )
+    if not array.is_typed:
+        return array
+    return replace(array, values=numerals.parse_array(array.values, array.name, exact=True))
 
 
 def _axes(table: Table) -> tuple[Axis, Axis]:
@@ -111,7 +102,7 @@ def _doubt(table: Table, labels: Sequence[str]) -> str:
     stems = {names.stem_of([label]) for label in others}
     is_unlike = len(others) > 2 and len(stems - {None}) == len(stems) == 1 and not names.numbered(last)
     is_summary = names.is_summary(last) and names.stem_of([last]) not in stems - {None}
-    if is_summary or (is_unlike and not is_number(last)):
+    if is_summary or (is_unlike and not numerals.is_number(last)):
         return f"{quoted(last)} is unlike the labels above it, so its row may be a summary"
     return table.hidden and f"its {table.hidden} is hidden"
 
@@ -178,7 +169,7 @@ def _others(table: Table, column: Column) -> np.ndarray:
 
 def _is_whole_among_measured(table: Table, column: Column) -> bool:
     """Identifiers are, and some or all of them may be NA."""
-    is_known = np.array([not is_missing(text) for text in column.texts])
+    is_known = np.array([not numerals.is_missing(text) for text in column.texts])
     return are_whole(column.rough[is_known]) and are_fractional(_others(table, column))
 
 

@@ -10,15 +10,7 @@ from tensorid.reading import names
 from tensorid.reading.account import Refusal, listing, quoted
 from tensorid.reading.limits import MAX_MODES, enforce
 from tensorid.reading.numerals import are_fractional
-from tensorid.reading.tables.keys import (
-    combined,
-    coverage,
-    find_keys,
-    is_determined,
-    repeated,
-    tell_apart,
-    unmerged,
-)
+from tensorid.reading.tables.keys import combined, coverage, find_keys, is_determined, repeated, unmerged
 from tensorid.reading.tables.table import Column, Table, text_cells
 
 
@@ -48,10 +40,8 @@ def widened_together(tables: Sequence[Table]) -> list[Table]:
     for place in (1, 0):
         if len({frozenset(pair[place].levels[1]) for pair in pairs}) == 1:
             if not all(are_fractional(table.numbers[-1].rough) or table.is_headed for table in tables):
-                raise Refusal(
-                    f"{tables[0].name} may have three terms, or an index, a term and a value on each line",
-                    "pass --labels 0 for the first, or --labels 2 for the second",
-                )
+                cause = f"{tables[0].name} may have three terms, or an index, a term and a value on each line"
+                raise Refusal(cause, "pass --labels 0 for the first, or --labels 2 for the second")
             return [_pivot(table, pair[place]) for table, pair in zip(tables, pairs, strict=True)]
     return list(tables)
 
@@ -62,7 +52,7 @@ def _crossing(table: Table) -> list[Column]:
         return []
     if table.knows_labels and len(table.numbers) > 1:
         return []
-    return keys if coverage(keys) == 1 and tell_apart(keys) else []
+    return keys if coverage(keys) == 1 and not repeated(table, keys) else []
 
 
 def _term_column(table: Table) -> Column | None:
@@ -70,8 +60,6 @@ def _term_column(table: Table) -> Column | None:
     if any(names.name_terms([column.name]) for column in table.numbers):
         return None
     is_named = any(names.means(column.name, names.VALUE) for column in table.numbers)
-    if not is_named and len(_measured(table.numbers)) > 1:
-        return None
     said = [
         c for c in table.columns if names.means(c.name, names.TERM) and not names.means(c.name, names.RUN)
     ]
@@ -82,7 +70,7 @@ def _term_column(table: Table) -> Column | None:
     melted = [column for column in table.columns if is_named and names.means(column.name, names.MELTED)]
     for column in (*said, *melted):
         if column.count < len(column) or (is_named and column in said and len(table.columns) > 1):
-            return column
+            return column if is_named or len(_measured(table.numbers)) < 2 else None
     return None
 
 

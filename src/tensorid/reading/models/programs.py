@@ -123,12 +123,8 @@ def _n_way(record: Record, fit: str, stored: Stored) -> Stated:
     """`err` covers only the observed entries, so it is scaled up to all of them if the data are there."""
     data = record.fields.get("X")
     size = math.prod(factor.shape[0] for factor in stored.factors)
-    if (
-        stored.squares
-        and isinstance(data, Labelled)
-        and data.values.dtype.kind == "f"
-        and data.values.size == size
-    ):
+    is_data = isinstance(data, Labelled) and data.values.dtype.kind == "f" and data.values.size == size
+    if stored.squares and isinstance(data, Labelled) and is_data:
         stored.squares *= size / max(1, int(np.isfinite(data.values).sum()))
     return stored.stated
 

@@ -48,10 +48,8 @@ def _one_file(tree: Tree, name: str, options: Options, every: bool) -> list[Stor
         raise InputError(f"{name}: an array of size {size_of(tree.shape)} is not a factor matrix, but data")
     if isinstance(tree, Labelled):
         hint = f", or {CELLS_HINT}; for items by classes, see docs/how-to/latent-classes.md"
-        raise Refusal(
-            f"{name} holds one matrix",
-            "give one file for each mode" + (hint if isinstance(tree, Sketch) else ""),
-        )
+        hint = hint if isinstance(tree, Sketch) else ""
+        raise Refusal(f"{name} holds one matrix", f"give one file for each mode{hint}")
     if _lacks_scores(tree):
         raise Refusal(f"{name}: the sample scores are missing", "give their table as a second file")
     return choose(tree, name, options, every)

@@ -105,12 +105,8 @@ def _ends(text: str) -> tuple[int, int] | None:
 
 
 def _rows(text: str, name: str, separator: str, first_line: int = 1) -> list[Row]:
-    enforce(
-        name,
-        max(text.count(separator.strip(" ") or "\n"), text.count("\n")),
-        MAX_CELLS,
-        "cells in a text file",
-    )
+    least = max(text.count(separator.strip(" ") or "\n"), text.count("\n"))
+    enforce(name, least, MAX_CELLS, "cells in a text file")
     rows: list[Row] = []
     line, count, is_apart = first_line, 0, False
     try:
@@ -161,7 +157,7 @@ def _find_separator(text: str, mark: Mark | None) -> str:
     lines = [line for line in lines if 5 * _digits(line) >= _digits(lines[min(2, len(lines) - 1)])]
     splits = {separator: [_cells(line, separator) for line in lines] for separator in SEPARATORS}
     scores = {separator: _score(rows) for separator, rows in splits.items()}
-    if mark == "comma" and not any(re.search(r'","|",\d|\d,"', line) for line in lines):
+    if mark == "comma" and not any(re.search(r'","|",\d|\d,"|,-?\d+\.\d', line) for line in lines):
         scores[","] = 0
     best = max("\t;|,", key=scores.__getitem__)
     # Spaces also stand within labels, and round another separator.

@@ -9,7 +9,6 @@ import numpy as np
 
 from tensorid.reading.account import listing
 from tensorid.reading.arrays import Axis
-from tensorid.reading.names import natural
 from tensorid.reading.numerals import roughly
 from tensorid.reading.tables.table import Column, Table
 
@@ -29,7 +28,7 @@ def combined(keys: Sequence[Column], rows: slice = slice(None)) -> np.ndarray:
     return numbers
 
 
-def tell_apart(keys: Sequence[Column]) -> bool:
+def _tell_apart(keys: Sequence[Column]) -> bool:
     """Whether no two lines agree in all these columns."""
     if prod(key.count for key in keys) < len(keys[0]):
         return False
@@ -59,7 +58,7 @@ def find_keys(
     for keys in sorted(subsets, key=lambda keys: prod(key.count for key in keys)):
         if coverage([*given, *keys]) < least:
             return
-        if not any(smaller <= set(keys) for smaller in found) and tell_apart([*given, *keys]):
+        if not any(smaller <= set(keys) for smaller in found) and _tell_apart([*given, *keys]):
             found.append(set(keys))
             yield keys
 
@@ -113,7 +112,7 @@ def index_along(key: Column, keys: Sequence[Column]) -> tuple[np.ndarray, Axis]:
 
 def _order_in_file(key: Column, keys: Sequence[Column]) -> list[int]:
     """The order in which the labels follow each other while the slower keys stand still."""
-    codes, labels = key.levels
+    codes = key.levels[0]
     changes = codes[1:] != codes[:-1]
     count = np.count_nonzero(changes)
     for other in (other.levels[0] for other in keys):
@@ -124,5 +123,5 @@ def _order_in_file(key: Column, keys: Sequence[Column]) -> list[int]:
         sorter.add(step % key.count, step // key.count)
     try:
         return list(sorter.static_order())
-    except CycleError:  # The lines are shuffled.
-        return sorted(range(key.count), key=lambda code: natural(labels[code]))
+    except CycleError:  # The lines are shuffled, so each label goes by its first.
+        return np.argsort(np.unique(codes, return_index=True)[1]).tolist()

@@ -7,7 +7,6 @@ headings above, a note or a summary below. Nothing within it is dropped, so text
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
 from math import prod
 
 import numpy as np
@@ -98,11 +97,11 @@ def find_table(grid: Grid, options: Options) -> Table:
     table = replace(table, knows_header=knows_header, knows_labels=layout.labels is not None)
     if layout.start > len(layout.headings):
         table.skipped.append(
-            f"{grid.name}: skipped what is above {table.unit} {lines[0]}: titles or settings"
+            f"{grid.name}: what is above {table.unit} {lines[0]}: titles or settings"
         )
     if layout.stop < len(layout.rows):
         table.skipped.append(
-            f"{grid.name}: skipped what is below {table.unit} {lines[-1]}: notes or summaries"
+            f"{grid.name}: what is below {table.unit} {lines[-1]}: notes or summaries"
         )
     if not grid.text:
         return table
@@ -241,25 +240,24 @@ def _take_headings(layout: _Layout) -> None:
 
 def _filled(cells: list[str], width: int) -> list[str]:
     """A merged cell is written once, and stands for the empty ones after it."""
-    padded = list(map(names.clean_label, cells[:width])) + [""] * (width - len(cells))
-    return list(accumulate(padded, lambda last, cell: cell or last))
+    filled = [names.clean_label(cell) for cell in cells[:width]] + [""] * (width - len(cells))
+    for place in range(1, width):
+        filled[place] = filled[place] or filled[place - 1]
+    return filled
 
 
 def _take_nested_headings(layout: _Layout, start: int | None) -> bool:
     """Take a row of headings for each of several modes, as pandas writes them, and the row of names below."""
     rows, width = layout.rows, layout.numeric[-1] + 1
-    for top in range(max(0, layout.start - _MOST_HEADINGS - 1), layout.start + 1):
+    for top in range(min(layout.start + 1, _SAMPLE_ROWS)):
         for stop in range(top + 2, min(top + _MOST_HEADINGS + 1, layout.stop - 1)):
             kinds = rows[stop].kinds.rstrip()
             has_names = set(kinds) == {"t"}
             lead = (len(kinds) if has_names else len(re.split("[nx]", kinds)[0])) or 1
             levels, size = [_filled(row.cells[lead:], width - lead) for row in rows[top:stop]], width - lead
             counts = [len(set(level)) for level in levels]
-            if (
-                size < 2
-                or not all(map(all, levels))
-                or any("n" in row.kinds[:lead] for row in rows[top:stop])
-            ):
+            has_corner = not any("n" in row.kinds[:lead] for row in rows[top:stop])
+            if size < 2 or not has_corner or not all(map(all, levels)):
                 continue
             # The rows tell the columns apart, and the last of them is needed for that.
             is_key = len(set(zip(*levels[:-1], strict=True))) < len(set(zip(*levels, strict=True))) == size
@@ -322,11 +320,8 @@ def _columns(layout: _Layout) -> list[Column]:
     kinds = zip(*(row.kinds for row in body), strict=True)
     for place, (own, letters) in enumerate(zip(cells, kinds, strict=True)):
         headings = tuple(names.clean_label("".join(row[place : place + 1])) for row in layout.headings)
-        if not (
-            any(own)
-            or any(headings[-1:])
-            or (not headings and layout.numeric[0] < place < layout.numeric[-1])
-        ):
+        is_inner = not headings and layout.numeric[0] < place < layout.numeric[-1]
+        if not (any(own) or any(headings[-1:]) or is_inner):
             continue
         column, is_label = Column(headings, text_cells(own), place + 1), place < (layout.labels or 0)
         # Labels may be a mixture, as 1, 2 and "blank" are. Measured values with some text are damaged.

@@ -11,16 +11,9 @@ from tensorid.errors import InputError
 from tensorid.reading.account import Account, Refusal, quoted
 from tensorid.reading.arrays import Axis
 from tensorid.reading.names import clean_label, label_text
-from tensorid.reading.numerals import (
-    are_counting,
-    is_missing,
-    is_number,
-    marks_that_fit,
-    parse_cells,
-    roughly,
-)
+from tensorid.reading.numerals import are_counting, marks_that_fit, parse_cells, roughly
 from tensorid.reading.options import Mark
-from tensorid.reading.tables.cells import SEPARATORS
+from tensorid.reading.tables.cells import SEPARATORS, kind_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,14 +211,12 @@ class Table:
                     # Where semicolons part the cells, a comma is as a rule the decimal mark.
                     if marks and not doubtful and ("," in cell) != (self.separator == ";"):
                         doubtful = column, index
-        if self.mark and (self.separator or doubtful):
+        if self.mark and (doubtful or self.separator not in ("", ",")):
             return self.mark
         if doubtful:
             column, index = doubtful
-            raise Refusal(
-                f"{self._place(column, index)}: {quoted(column.cells[index])} may have decimals or thousands",
-                "pass --decimal point or --decimal comma",
-            )
+            cause = f"{self._place(column, index)}: {quoted(column.cells[index])} may be in thousands"
+            raise Refusal(cause, "pass --decimal point or --decimal comma")
         has_commas = any("," in str(cell) for column in columns for cell in column.cells[:1000])
         return "comma" if has_commas and self.separator == ";" else "point"
 
@@ -247,7 +238,7 @@ def typed_table(name: str, columns: Mapping[str, Sequence[Any]]) -> Table:
     """The table of a data frame in a document, where numbers and labels alike are text."""
     parts = []
     for heading, cells in columns.items():
-        numbers = sum(is_number(str(cell)) for cell in cells[:1000])
-        words = sum(not is_missing(str(cell)) for cell in cells[:1000]) - numbers
-        parts.append(Column((heading,), text_cells(cells), is_label=words > numbers or not heading))
+        kinds = [kind_of(str(cell)) for cell in cells[:1000]]
+        is_text = kinds.count("t") > kinds.count("n")
+        parts.append(Column((heading,), text_cells(cells), is_label=is_text or not heading))
     return frame_table(name, parts)
