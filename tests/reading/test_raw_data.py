@@ -184,6 +184,16 @@ def test_a_line_for_each_visit_with_facts_about_the_subjects():
     assert "'age'" in assert_reads(write("visits.csv", text_of(rows)), counts).skipped[0]
 
 
+def test_a_fact_about_the_samples_beside_headings_that_are_numbers():
+    wide = long_frame().set_index(["sample", "em", "ex"]).F.unstack(sort=False).reset_index()
+    assert_reads(write("wide.csv", wide.assign(age=wide["sample"].map(len) * 7.5).to_csv(index=False)))
+
+
+def test_a_filler_for_missing_values_is_not_fitted():
+    assert "-9999 lies far beyond all other values" in refused(np.where(X < 30, -9999, X))
+    assert_reads(counts := np.arange(1000.0).reshape(10, 10, 10), counts)
+
+
 def test_entries_that_are_not_listed_and_zeros():
     counts = np.random.default_rng(0).poisson(1, X.shape)
     path = write("counts.csv", long_frame(counts).query("F > 0").to_csv(index=False))

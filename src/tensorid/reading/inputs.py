@@ -13,7 +13,7 @@ from tensorid.reading.account import Account, Refusal, listing, size_of
 from tensorid.reading.arrays import Labelled, Sparse
 from tensorid.reading.data.align import line_up
 from tensorid.reading.data.sources import Search
-from tensorid.reading.data.zeros import look_missing
+from tensorid.reading.data.zeros import filler_in, look_missing
 from tensorid.reading.model import Data, Labels, Model
 from tensorid.reading.models.sources import read_models
 from tensorid.reading.objects import data_of, model_of
@@ -112,6 +112,9 @@ def _with_gaps(array: Labelled, options: Options, model: Model | None) -> np.nda
         raise InputError(
             f"{array.name}: the data are infinite at position {place}: mark a missing value with NaN"
         )
+    if filler := filler_in(stored):
+        cause = f"{array.name}: {filler:g} lies far beyond all other values, as a mark for missing ones does"
+        raise Refusal(cause, "put NaN or an empty cell in its place")
     if options.zeros == "missing":
         stored = np.where(stored == 0, np.nan, stored)
     if isinstance(values, Sparse):

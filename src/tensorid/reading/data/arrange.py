@@ -196,7 +196,7 @@ def _measured(table: Table, keys: list[Column], account: Account) -> list[Column
     def is_fact(column: Column) -> bool:
         is_in_series = (stem := names.stem_of([column.name])) is not None and stems[stem] > 1
         is_blank = column.count == 1 and not np.nan_to_num(column.rough[0]) and len(keys) == 2
-        if not is_open or is_in_series or is_blank or column in called:
+        if not keys or is_in_series or is_blank or column in called:
             return False
         return _is_fact(column, keys)
 

@@ -1,4 +1,4 @@
-"""Exact zeros that look like missing values.
+"""Exact zeros, and fillers such as −9999, that look like missing values.
 
 A measured zero has company: where the entries round it are large, other values come close to zero too. A zero
 that was filled in stands alone. No fit is needed to see that, as three neighbours predict a fourth entry: in
@@ -42,6 +42,18 @@ def look_missing(values: np.ndarray) -> bool:
         return any(_stand_alone(np.moveaxis(values, pair, (0, 1)), large) for pair in pairs) or _stand_apart(
             values
         )
+
+
+def filler_in(values: np.ndarray) -> float | None:
+    """A value such as −9999 that lies far beyond all the others, and so marks what is missing."""
+    if values.dtype.kind not in "if" or not values.size:
+        return None
+    for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
+        if abs(extreme) in (999, 9999, 99_999, 999_999):
+            others = abs(values[(values != extreme) & ~np.isnan(values)])
+            if others.size and abs(extreme) > 3 * others.max():
+                return float(extreme)
+    return None
 
 
 def _stand_alone(values: np.ndarray, large: float) -> bool:

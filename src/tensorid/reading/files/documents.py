@@ -5,6 +5,7 @@ The numbers of a model stay text, as they were typed. Those of data become float
 
 import json
 import re
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -81,26 +82,34 @@ def read_yaml(text: str, budget: Budget) -> Tree:
         place = f"{name}, line {mark.line + 1}, column {mark.column + 1}" if mark else name
         cause = getattr(error, "problem", None) or str(error).splitlines()[0]
         raise InputError(f"{place}: not valid YAML: {cause}") from None
-    documents = [found for node in nodes if (found := _plain(node, budget, 1)) is not None]
+    documents = [found for node in nodes if (found := _plain(node, budget, 1, {})) is not None]
     return _tree(documents[0] if len(documents) == 1 else documents or None, name, budget, 1, False)
 
 
-def _plain(node: Any, budget: Budget, depth: int) -> Any:
-    """A YAML node as lists, dicts and text, with its aliases written out."""
-    # A long scalar counts as several cells, so that aliases cannot multiply it for nothing.
-    budget.entries += 1 + len(node.value) // 32
-    enforce(budget.name, budget.entries, MAX_CELLS, "cells in a text file, with aliases written out")
+def _plain(node: Any, budget: Budget, depth: int, seen: dict[int, tuple[Any, int]]) -> Any:
+    """A YAML node as lists, dicts and text. An alias shares its value, and counts as if written out."""
     enforce(budget.name, depth, MAX_NESTING + 1, "levels of nesting, with aliases written out")
+    before = budget.entries
+    if id(node) not in seen:
+        value = _converted(node, budget, partial(_plain, budget=budget, depth=depth + 1, seen=seen))
+        # A long scalar counts as several cells, so that aliases cannot multiply it for nothing.
+        seen[id(node)] = value, budget.entries - before + 1 + len(node.value) // 32
+    budget.entries = before + seen[id(node)][1]
+    enforce(budget.name, budget.entries, MAX_CELLS, "cells in a text file, with aliases written out")
+    return seen[id(node)][0]
+
+
+def _converted(node: Any, budget: Budget, plain: Callable[[Any], Any]) -> Any:
     if ":python/object" in node.tag:
         raise InputError(f"{budget.name}: Python objects are not loaded; save with {SAVE_PROPERLY}")
     if node.id == "scalar":
         return None if node.value in ("", "~", "null", "Null", "NULL") and not node.style else node.value
     if node.id == "sequence":
-        return [_plain(item, budget, depth + 1) for item in node.value]
+        return list(map(plain, node.value))
     place = f"{budget.name}, line {node.start_mark.line + 1}"
     if any(key.id != "scalar" for key, _ in node.value):
         raise InputError(f"{place}: a key must be a plain name")
-    fields = _mapping([(key.value, _plain(value, budget, depth + 1)) for key, value in node.value], place)
+    fields = _mapping([(key.value, plain(value)) for key, value in node.value], place)
     merged = fields.pop("<<", [])
     for source in merged if isinstance(merged, list) else [merged]:
         fields = source | fields if isinstance(source, dict) else fields

@@ -149,7 +149,7 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]
 def _find_separator(text: str, mark: Mark | None) -> str:
     """The separator that leaves the most digits in numbers, on the lines that have the most digits.
 
-    Sniffers that go by the pattern of the cells cut numbers at their decimal commas.
+    CleverCSV and pandas go by the pattern of the cells, and cut `0,5 1,25` at its decimal commas.
     """
     lines = [line[:_SAMPLE_CHARACTERS] for line in text[:_LONG_TEXT].split("\n", 1000)[:1000]]
     lines = [line for line in lines if line.strip("\t;|, ") and not COMMENT.match(line)]

@@ -96,13 +96,9 @@ def find_table(grid: Grid, options: Options) -> Table:
     knows_header = header is not None or bool(layout.headings)
     table = replace(table, knows_header=knows_header, knows_labels=layout.labels is not None)
     if layout.start > len(layout.headings):
-        table.skipped.append(
-            f"{grid.name}: what is above {table.unit} {lines[0]}: titles or settings"
-        )
+        table.skipped.append(f"{grid.name}: what is above {table.unit} {lines[0]}: titles or settings")
     if layout.stop < len(layout.rows):
-        table.skipped.append(
-            f"{grid.name}: what is below {table.unit} {lines[-1]}: notes or summaries"
-        )
+        table.skipped.append(f"{grid.name}: what is below {table.unit} {lines[-1]}: notes or summaries")
     if not grid.text:
         return table
     from tensorid.reading.tables.frames import read_body
