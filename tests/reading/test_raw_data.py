@@ -190,7 +190,7 @@ def test_a_fact_about_the_samples_beside_headings_that_are_numbers():
 
 
 def test_a_filler_for_missing_values_is_not_fitted():
-    assert "-9999 lies far beyond all other values" in refused(np.where(X < 30, -9999, X))
+    assert "-9999 lies far beyond all other values" in refused(np.where(np.quantile(X, 0.1) > X, -9999, X))
     assert_reads(counts := np.arange(1000.0).reshape(10, 10, 10), counts)
 
 
