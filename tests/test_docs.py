@@ -71,9 +71,10 @@ def run_console(block, name):
         if not shown.strip():
             cli.parse(words)
             continue
-        with redirect_stdout(io.StringIO()) as printed, redirect_stderr(printed):
-            cli.main(words)
-        assert_shown(shown, printed.getvalue(), f"{name}: {command}")
+        with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()) as complaint:
+            is_refused = cli.main(words) == 2
+        # Otherwise standard error has only progress, which depends on the speed of the machine.
+        assert_shown(shown, (complaint if is_refused else printed).getvalue(), f"{name}: {command}")
 
 
 def run_page(text, name):
