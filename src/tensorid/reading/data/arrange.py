@@ -58,11 +58,12 @@ def array_of(
     rows = [index_along(key, keys) for key in keys] or [(np.arange(len(values)), table.row_axis())]
     across = _column_keys(table, measured, is_joined=not keys)
     columns = [index_along(key, across) for key in across]
-    if not across and (len(measured) > 1 or not keys):
-        labels, title = tuple(column.name for column in measured), "".join(table.heading_titles[-1:])
-        columns = [(np.arange(len(measured)), Axis(title, labels if all(labels) else ()))]
-        if keys and (scale := Column((title,), text_cells(labels))).count == len(labels) and all(labels):
-            columns = [index_along(scale, [])]
+    if across and not keys:
+        rows = [_along(rows[0][1], len(values))]
+    elif not across and (len(measured) > 1 or not keys):
+        labels = tuple(column.name for column in measured)
+        axis = Axis("".join(table.heading_titles[-1:]), labels if all(labels) else ())
+        columns = [_along(axis, len(labels)) if keys else (np.arange(len(labels)), axis)]
     if keys or across:
         check_data_size(sizes := [int(places.max()) + 1 for places, _ in (*rows, *columns)])
         array = np.full(sizes, 0 if options.absent == "zero" else np.nan, values.dtype)
@@ -71,6 +72,12 @@ def array_of(
     axes = tuple(axis for _, axis in (*rows, *columns))
     absent = (options.absent or "missing") if keys else None
     return Labelled(values, axes, table.name, table.title, is_arranged=bool(keys or across), absent=absent)
+
+
+def _along(axis: Axis, size: int) -> tuple[np.ndarray, Axis]:
+    """The index of each label along an axis. Numbers go by their value, as those of a key do."""
+    key = Column((axis.title,), text_cells(axis.labels))
+    return index_along(key, []) if key.count == size else (np.arange(size), axis)
 
 
 def with_shared_scales(tables: list[Table]) -> list[Table]:
