@@ -67,7 +67,7 @@ def priority_of(wildcards):
     """The first shard compiles the kernels, while the other cores take the jobs that need few of them."""
     if wildcards.sweep == "theorem" and int(wildcards.first) == 1:
         return 4
-    return {"skew": 3, "symmetric": 1}.get(wildcards.sweep, 0)
+    return {"skew": 3, "symmetric": 2, "theorem": 1}.get(wildcards.sweep, 0)
 
 
 def shapes_file(shard):
