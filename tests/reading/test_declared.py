@@ -222,6 +222,7 @@ def test_what_multiway_states_beside_its_factors():
         saveRDS(modifyList(fit, list(const = c("orthog", "uninon", "uncons"), fixed = 1:3 == 3)), "const.rds")
         saveRDS(modifyList(fit, list(A = fit$A * 10)), "rescaled.rds")
         saveRDS(structure(fit, class = "mystery"), "unknown.rds")
+        saveRDS(modifyList(readRDS("{FITTED}/multiway-indscal.rds"), list(Rsq = 0.5)), "other-share.rds")
     """
     subprocess.run(["Rscript", write("save.R", script)], check=True)
     stated = read("const.rds").stated
@@ -229,7 +230,7 @@ def test_what_multiway_states_beside_its_factors():
     assert stated.constraints == ("orthog in mode 1", "uninon in mode 2", "fixed loadings in mode 3")
     assert read("rescaled.rds").stated.noise is None
     assert "has the class mystery" in refusal("unknown.rds")
-    assert read(FITTED / "multiway-indscal.rds").stated.noise_field == "SSE"
+    assert read("other-share.rds").stated.noise == read(FITTED / "multiway-indscal.rds").stated.noise > 0
 
 
 def test_orthonormal_factors_need_weights_or_a_word_from_the_user():

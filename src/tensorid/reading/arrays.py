@@ -55,7 +55,7 @@ class Labelled:
     """An array with an `Axis` for each of its directions."""
 
     values: Any
-    """A NumPy array or a `Sparse`."""
+    """A NumPy array or a `Sparse`. An array of objects may hold numbers that are still text."""
     axes: tuple[Axis, ...] = ()
     name: str = ""
     """Its place, for messages."""
@@ -65,8 +65,6 @@ class Labelled:
     """Its format stores a number or a vector this way too, so a size of 1 says little."""
     is_arranged: bool = False
     """It was put together from slices or lines, so the file does not fix the order of its axes."""
-    is_typed: bool = False
-    """Its numbers are still text, as they were typed in a JSON or YAML model."""
     absent: Absent | None = None
     """If the file lists its entries one by one: what those are that it does not list."""
 

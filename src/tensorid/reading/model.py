@@ -44,8 +44,6 @@ class Stated:
 
     noise: float | None = None
     """‖data − model‖/‖model‖, from the file's own residual. It is not corrected for the fitted parameters."""
-    noise_field: str = ""
-    """What the file calls that residual."""
     nonnegative: tuple[int, ...] | None = None
     """The modes that the fit kept non-negative, or None if the file does not say."""
     samples: int | None = None

@@ -11,7 +11,7 @@ from tensorid.errors import InputError
 from tensorid.reading.account import Account, listing, size_of
 from tensorid.reading.arrays import Axis, Labelled, Sparse, check_data_size, sparse_from
 from tensorid.reading.data.arrange import array_of
-from tensorid.reading.limits import MAX_ENTRIES, MAX_MODES
+from tensorid.reading.limits import MAX_ENTRIES, MAX_MODES, enforce
 from tensorid.reading.model import Model
 from tensorid.reading.models.assemble import Stored, assemble, shared_dimension
 from tensorid.reading.models.factor_tables import read_factors, sketch
@@ -217,8 +217,7 @@ def _labelled(value: Any, name: str) -> Labelled:
         raise InputError(f"{name} has masked entries")
     elif hasattr(value, "toarray"):
         size = math.prod(value.shape)
-    if size > MAX_ENTRIES:
-        raise InputError(f"the factors have {size:,} entries, past the limit of {MAX_ENTRIES:,}")
+    enforce(name, size, MAX_ENTRIES, "entries")
     try:
         plain = value.toarray() if hasattr(value, "toarray") else _from_torch(value)
         return Labelled(np.asarray(plain, dtype=object if is_list else None), _axes(value), name)

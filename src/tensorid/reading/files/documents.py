@@ -161,7 +161,7 @@ def _texts(cells: list[Any]) -> list[str]:
 def _array(cells: list[Any], shape: tuple[int, ...], budget: Budget, is_padded: bool = False) -> Labelled:
     is_typed = not budget.for_data or str in set(map(type, cells))
     values = np.array(_texts(cells), object) if is_typed else np.array(cells, float)
-    return Labelled(values.reshape(shape), is_padded=is_padded, is_typed=is_typed)
+    return Labelled(values.reshape(shape), is_padded=is_padded)
 
 
 def _matrix(rows: list[list[Any]], where: str, budget: Budget) -> Tree:
@@ -194,8 +194,7 @@ def _scheme(node: Any, by_terms: bool) -> Record | None:
     else:
         is_exact = by_terms or not any("." in cell for factor in factors for cell in factor.flat)
         is_scheme = is_exact and m == k and last in ((n, p), (p, n)) and len(node) >= max(n * m, m * p, n * p)
-    arrays = (Labelled(factor, is_typed=True) for factor in factors)
-    return Record(dict(zip("uvw", arrays, strict=True)), "scheme") if is_scheme else None
+    return Record(dict(zip("uvw", map(Labelled, factors), strict=True)), "scheme") if is_scheme else None
 
 
 def _frame_columns(node: Any, for_data: bool) -> dict[str, list[Any]]:

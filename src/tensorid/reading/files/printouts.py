@@ -142,8 +142,8 @@ def _latent_classes(
         if len(set(map(len, rows.values()))) != 1:
             raise InputError(f"{name}: the classes of {quoted(item)} differ in their number of levels")
         classes = Axis("", tuple(f"class {number}" for number in rows))
-        probs.fields[item] = Labelled(np.array(list(rows.values()), object), (classes, Axis()), is_typed=True)
-    weights = Labelled(np.array(shares, object), is_typed=True) if shares else None
+        probs.fields[item] = Labelled(np.array(list(rows.values()), object), (classes, Axis()))
+    weights = Labelled(np.array(shares, object)) if shares else None
     return Record({"probs": probs, "P": weights, "N": (people[1],) if people else None}, kind)
 
 

@@ -14,7 +14,7 @@ from tensorid.proofs.exact import to_exact
 from tensorid.reading import names
 from tensorid.reading.account import Account, Refusal, listing, quoted, size_of
 from tensorid.reading.arrays import Axis, Labelled
-from tensorid.reading.limits import MAX_ENTRIES, MAX_MODES, MAX_OBJECT_ENTRIES, MAX_RANK
+from tensorid.reading.limits import MAX_ENTRIES, MAX_MODES, MAX_OBJECT_ENTRIES, MAX_RANK, enforce
 from tensorid.reading.model import Labels, Model, Precision, Stated
 from tensorid.reading.numerals import are_whole, position, roughly
 from tensorid.reading.options import Terms
@@ -60,7 +60,7 @@ def assemble(stored: Stored, name: str) -> Model:
             raise InputError(f"{array.name} is empty")
         if array.values.ndim > 2:
             raise InputError(f"{array.name}: an array of size {size_of(array.shape)} is not a factor matrix")
-    _check_entries(sum(factor.values.size for factor in stored.factors), MAX_ENTRIES, "entries")
+    enforce(name, sum(factor.values.size for factor in stored.factors), MAX_ENTRIES, "entries")
     factors = _match_terms(_with_terms_in_columns(stored, account), stored.is_vouched_for, account)
     rank = _common_rank(factors)
     if not stored.is_vouched_for:
@@ -70,7 +70,7 @@ def assemble(stored: Stored, name: str) -> Model:
     )
     typed = [_narrowed(factor.values) for factor in factors]
     slow = sum(values.size for values in typed if values.dtype == object)
-    _check_entries(slow, MAX_OBJECT_ENTRIES, "entries given as decimals, fractions or long integers")
+    enforce(name, slow, MAX_OBJECT_ENTRIES, "entries given as decimals, fractions or long integers")
     exact = tuple(_exact(values, factor.name) for values, factor in zip(typed, factors, strict=True))
     decomposition = Decomposition(exact, _exact(_narrowed(weights.values), weights.name))
     model = Model(decomposition, _labels(factors), _precision(typed), stored.stated, name=stored.key)
@@ -232,11 +232,6 @@ def period_of(sizes: Sequence[object]) -> int:
     return next(periods, len(sizes)) if len(set(sizes)) > 1 else len(sizes)
 
 
-def _check_entries(count: int, limit: int, what: str) -> None:
-    if count > limit:
-        raise InputError(f"the factors have {count:,} {what}, past the limit of {limit:,}")
-
-
 def _labels(factors: list[Labelled]) -> Labels:
     """The names that the matched factors give to the terms, the modes and the indices."""
     headers = [header for header in map(_term_names, factors) if header]
@@ -357,7 +352,7 @@ def _with_residual(stated: Stated, noise: float) -> Stated:
     if stated.noise is None:
         return replace(stated, noise=float(noise) if np.isfinite(noise) else None)
     is_stale = abs(noise - stated.noise) > min(noise, stated.noise) + 1e-6
-    return replace(stated, noise=None, noise_field="") if is_stale else stated
+    return replace(stated, noise=None) if is_stale else stated
 
 
 def _are_ones(values: np.ndarray) -> bool:

@@ -71,8 +71,6 @@ def _without_counters(table: Table) -> Table:
 
 
 def _parsed(array: Labelled) -> Labelled:
-    if not array.is_typed:
-        return array
     return replace(array, values=numerals.parse_array(array.values, array.name, exact=True))
 
 

@@ -65,12 +65,12 @@ class Program:
     def _take_residual(self, stored: Stored, record: Record, fit: str) -> None:
         squares = number_in(record.fields.get(self.squares.format(fit)))
         if squares is not None and squares >= 0:
-            stored.squares, stored.stated = squares, Stated(noise_field=self.squares.format(fit))
+            stored.squares = squares
         for pattern, share_of in self.explained.items():
             value = number_in(record.fields.get(pattern.format(fit)))
             if value is not None and 0 < (share := share_of(value)) <= 1:
                 # The residual of a least-squares fit is orthogonal to the model.
-                stored.stated = Stated(math.sqrt((1 - share) / share), pattern.format(fit))
+                stored.stated = Stated(noise=math.sqrt((1 - share) / share))
                 return
 
 
@@ -110,7 +110,7 @@ def _dreem(record: Record, fit: str, stored: Stored) -> Stated:
     """`nonnegativity1` is for mode 1 alone. Reversing the normalisation leaves the stated fit stale."""
     stated = replace(stored.stated, samples=0)
     if any("revers" in text.lower() for text in texts_in(record.fields.get(f"{fit}preprocess"))):
-        stored.squares, stated = None, replace(stated, noise=None, noise_field="")
+        stored.squares, stated = None, replace(stated, noise=None)
     if not (word := "".join(texts_in(record.fields.get(f"{fit}constraints"))).lower()):
         return stated
     named = [int(digit) - 1 for digit in re.findall("[1-9]", word)]
@@ -141,7 +141,7 @@ def _own_fit(record: Record, fit: str, stored: Stored) -> Stated:
 
     samples, center, scale = (next(iter(modes(name)), None) for name in ("samples", "center", "scale"))
     noise = number_in(record.fields.get("relative_residual"))
-    stated = Stated(noise, "relative_residual", modes("nonnegative"), samples)
+    stated = Stated(noise=noise, nonnegative=modes("nonnegative"), samples=samples)
     return replace(stated, center=center, scale=scale, groups=texts_in(record.fields.get("groups")))
 
 

@@ -7,6 +7,7 @@ headings above, a note or a summary below. Nothing within it is dropped, so text
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from math import prod
 
 import numpy as np
@@ -236,10 +237,8 @@ def _take_headings(layout: _Layout) -> None:
 
 def _filled(cells: list[str], width: int) -> list[str]:
     """A merged cell is written once, and stands for the empty ones after it."""
-    filled = [names.clean_label(cell) for cell in cells[:width]] + [""] * (width - len(cells))
-    for place in range(1, width):
-        filled[place] = filled[place] or filled[place - 1]
-    return filled
+    padded = [names.clean_label(cell) for cell in cells[:width]] + [""] * (width - len(cells))
+    return list(accumulate(padded, lambda before, cell: cell or before))
 
 
 def _take_nested_headings(layout: _Layout, start: int | None) -> bool:
