@@ -155,6 +155,12 @@ def test_evidence_against_refuses(layout):
         assert cause in refusal(path), path
 
 
+def test_a_matrix_beside_a_series_is_no_mode_by_its_name_alone():
+    for path in saved(ABC | {"time": A[:2]}):
+        assert "pass --key A,B,C,time if it is" in refusal(path)
+        assert_holds(read(path, key="A,B,C,time"), [*FACTORS, A[:2]])
+
+
 def test_a_key_overrules_an_inference():
     for path in saved({"run": {"U": [A, B, C], "G": CORE}}):
         assert "Tucker" in refusal(path, "run")

@@ -155,10 +155,8 @@ def test_schemes_term_by_term():
 @pytest.mark.parametrize(
     "text", ["(a11 + a22)*(b11 + b22)*(c11 + c22)\n" * 7, "{a11 + a22} {b11} {c21 - c22}\n" * 7]
 )
-def test_a_text_that_is_no_table_is_told_what_is_accepted(text):
-    message = refusal(write("scheme.txt", text))
-    assert "products of linear forms are not read; save their coefficients" in message
-    assert "--" not in message
+def test_products_of_linear_forms_are_refused(text):
+    assert "has no numbers" in refusal(write("scheme.txt", text))
 
 
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")

@@ -85,7 +85,11 @@ BAD = [
     ("m.json", '{"factors": [[[1, 2]], [[true, 2]]]}', "factors.2, row 1, column 1: 'True' is not a number"),
     ("m.json", '{"factors": [[[1, 2], [3]], [[1, 2]]]}', "row 2 has 1 entries, but row 1 has 2"),
     ("m.json", '{"factors": [[[1e99999999]], [[1]]]}', "limit of 400"),
-    ("m.json", '{"factors": [[[1/3]], [[1]]]}', "line 1, column 17: not valid JSON: a fraction"),
+    (
+        "m.json",
+        '{"factors": [[[1/3]], [[1]]]}',
+        "column 17: not valid JSON: Expecting ',' delimiter; a fraction",
+    ),
     ("m.json", '{"factors": [[[1]], [[1]]], "factors": []}', "'factors' appears twice"),
     ("m.json", '{"factors": [[[1]], [[1]]], "weights": [1, 2]}', "expected 1 numbers"),
     ("m.json", '{"factors": [[[1]], [[1]]], "weights": {"a": 0}}', "weights: expected an array"),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.reading.account import Account, listing, size_of
+from tensorid.reading.account import Account, Refusal, listing, size_of
 from tensorid.reading.arrays import Axis, Labelled, Sparse, check_data_size, sparse_from
 from tensorid.reading.data.arrange import array_of
 from tensorid.reading.limits import MAX_ENTRIES, MAX_MODES, enforce
@@ -75,41 +75,27 @@ def _split(source: Any) -> tuple[Any, list[Any]]:
 
 
 def _parts(source: Any) -> tuple[Any, Any]:
-    kind = type(source).__name__
     if hasattr(source, "iloc"):
         return None, [source]
     # TensorLy's models call themselves mappings, but have only positions for keys.
-    if isinstance(source, Mapping) and not hasattr(source, "factors"):
-        if other := [part for part in _OTHER_PARTS if source.get(part) is not None]:
-            raise InputError(f"a model with {other[0]!r} is not a CP decomposition")
-        if "factors" in source:
-            return next((source[name] for name in WEIGHT_NAMES if name in source), None), source["factors"]
-        raise InputError(f"expected {_EXPECTED}, got a {kind} with no 'factors'")
-    if any(getattr(source, part, None) is not None for part in _OTHER_PARTS):
-        raise InputError(f"a {kind} is not a CP decomposition: expected {_EXPECTED}")
-    if isinstance(getattr(source, "results", None), Mapping):
-        raise InputError(f"this {kind} holds many fits: pass one, such as ensemble.results[rank][0]")
+    is_mapping = isinstance(source, Mapping) and not hasattr(source, "factors")
+    others = (source.get(part) if is_mapping else getattr(source, part, None) for part in _OTHER_PARTS)
+    if any(part is not None for part in others) or (is_mapping and "factors" not in source):
+        raise InputError(f"this {type(source).__name__} is not a CP decomposition: expected {_EXPECTED}")
+    if is_mapping:
+        return next((source[name] for name in WEIGHT_NAMES if name in source), None), source["factors"]
     if hasattr(source, "factor_matrices"):
         return getattr(source, "weights", None), source.factor_matrices
-    if hasattr(source, "factors"):
-        return _fitted_parts(source)
+    if hasattr(factors := getattr(source, "factors", None), "factors"):  # tensortools' FitResult
+        return _parts(factors)
+    if factors is not None and hasattr(source, "weights"):
+        return source.weights, factors
+    if factors is not None and _is_list(factors):
+        # With no shifts, tensortools' ShiftedCP is a CP model that has a row for each term.
+        return None, [np.transpose(factor) for factor in factors] if hasattr(source, "u_s") else factors
     if _is_list(source) and len(source) == 2 and (source[0] is None or _depth(source[1]) > 2):
         return source[0], source[1]
     return None, source
-
-
-def _fitted_parts(source: Any) -> tuple[Any, Any]:
-    factors, kind = source.factors, type(source).__name__
-    if hasattr(factors, "factors"):  # tensortools' FitResult holds a KTensor.
-        source, factors = factors, factors.factors
-    if _is_list(factors) and any(getattr(factor, "ndim", 0) > 2 for factor in factors):
-        raise InputError(f"a {kind} is not a CP decomposition: its factors are not matrices")
-    if hasattr(source, "weights"):
-        return source.weights, factors
-    if not _is_list(factors):
-        raise InputError(f"a {kind} is not a CP decomposition: expected {_EXPECTED}")
-    # With no shifts, tensortools' ShiftedCP is a CP model that has a row for each term.
-    return None, [np.transpose(factor) for factor in factors] if hasattr(source, "u_s") else factors
 
 
 def _common_matrix(matrices: Any) -> Any:
@@ -158,25 +144,23 @@ def _depth(value: Any) -> int:
 def _dataset_parts(dataset: Any, account: Account) -> tuple[Any, list[Any]]:
     """The variables of an xarray Dataset that run along a dimension of terms."""
     variables = {str(name): variable for name, variable in dataset.data_vars.items()}
-    way_out = f"; it holds {_held(variables)}. Pass the factors as a list: [dataset.A, dataset.B, dataset.C]"
     along = {
         str(dim): [name for name, array in variables.items() if array.ndim == 2 and dim in array.dims]
         for dim in dataset.dims
     }
     found = [dim for dim, own in along.items() if len(own) > 1 and means(dim.rstrip("0123456789"), TERM)]
     found = found or [dim for dim, own in along.items() if len(own) > 2]
+    hint = "give just its factors, as in [dataset.A, dataset.B, dataset.C]"
+    refusal = Refusal(f"the Dataset is not one CP model: it holds {_held(variables)}", hint)
     if len(found) != 1:
-        raise InputError(f"the Dataset is not one CP model, whose factors share one dimension{way_out}")
+        raise refusal
     dimension, chosen = found[0], along[found[0]]
-    modes = [dim for name in chosen for dim in variables[name].dims if dim != dimension]
-    for name, array in variables.items():
-        is_core = array.shape == (dataset.sizes[dimension],) * len(chosen) and not set(array.dims) <= set(
-            modes
-        )
-        if array.ndim > 2 and (is_core or dimension in array.dims):
-            raise InputError(f"{name} makes the Dataset a Tucker, PARAFAC2 or other model, not CP{way_out}")
-    if len(set(modes)) != len(chosen):
-        raise InputError(f"the Dataset has several factors for one mode, or several models{way_out}")
+    modes = {dim for name in chosen for dim in variables[name].dims if dim != dimension}
+    core = (dataset.sizes[dimension],) * len(chosen)
+    cubes = (array for array in variables.values() if array.ndim > 2)
+    is_other = any(dimension in c.dims or (c.shape == core and not set(c.dims) <= modes) for c in cubes)
+    if is_other or len(modes) != len(chosen):  # Tucker or PARAFAC2, or several factors for one mode.
+        raise refusal
     weights = next((str(name) for name in dataset.variables if str(name).lower() in WEIGHT_NAMES), None)
     account.taken.append(
         f"Dataset: factors from {listing(chosen)}" + (f", weights from {weights}" if weights else "")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.reading.account import quoted
+from tensorid.reading.account import Refusal, quoted
 from tensorid.reading.arrays import Labelled
 from tensorid.reading.files.numpy_files import SAVE_PROPERLY
 from tensorid.reading.files.tree import Budget, Record, Tree, Unread
@@ -22,12 +22,6 @@ from tensorid.reading.tables.table import typed_table
 
 _BRACES_COMMENT = r"\(\*(?s:.*?)\*\)|--.*"
 BRACES = re.compile(rf"\A(?:\s|{_BRACES_COMMENT})*+(\w+ *:?=\s*)?\{{\s*(matrix\s*)?\{{")
-# What stands round the place of a JSON error, which is marked by \0, and what that means.
-_CAUSES = {
-    r"\d\0[/+ij-]": 'a fraction or a complex number needs quotes, as in "1/3" or "1+2i"',
-    r"\0(//|/\*|#)": "comments are not allowed",
-    r",\s*\0[\]}]": "a comma follows the last item",
-}
 
 
 def read_json(text: str, budget: Budget, by_terms: bool = False) -> Tree:
@@ -42,12 +36,9 @@ def read_json(text: str, budget: Budget, by_terms: bool = False) -> Tree:
     except RecursionError:
         raise InputError(f"{name}: past the limit of {MAX_NESTING} levels of nesting") from None
     except json.JSONDecodeError as error:
-        near = f"{text[: error.pos][-200:]}\0{text[error.pos :][:2]}"
-        usual = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
-        cause = next((cause for sign, cause in _CAUSES.items() if re.search(sign, near)), usual)
-        raise InputError(
-            f"{name}, line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
-        ) from None
+        place = f"{name}, line {error.lineno}, column {error.colno}"
+        hint = "a fraction or a complex number needs quotes" if "',' delimiter" in error.msg else ""
+        raise Refusal(f"{place}: not valid JSON: {error.msg.removesuffix(' at')}", hint) from None
     return _tree(document, name, budget, 1, by_terms)
 
 

@@ -52,9 +52,6 @@ def read_printout(text: str, suffix: str, budget: Budget, mark: Mark | None) -> 
         return _polca(text, name)
     if BRACES.match(text):
         return read_braces(text, budget)
-    if re.search(r"(?m)(?:[({][^(){}\n]*[a-z]_?\[?\d[^(){}\n]*[)}] ?[*⊗]? ?){2}", head[:2000]):
-        hint = "save their coefficients, as a matrix of numbers for each mode with a column for each product"
-        raise Refusal(f"{name}: products of linear forms are not read", hint)
     has_modes = re.search(r'(?im)^"?mode"?[\t;,|].*comp', head)
     return _openfluor(text, name, mark) if re.search(_SPECTRUM, text) and not has_modes else None
 
@@ -202,15 +199,10 @@ def _refuse_other_mplus_models(text: str, name: str) -> None:
     """A latent class model has one categorical latent variable, and no continuous one."""
     counts = {kind: int(n) for kind, n in re.findall(r"Number of (\w+) latent variables (\d{1,9})", text)}
     named = set(re.findall(r"Latent Class (\w+)#\d", text))
-    if counts.get("continuous"):
-        cause = "a continuous latent variable, as an item response or factor model has"
-    elif max(counts.get("categorical", 1), len(named)) > 1 or "Latent Class Pattern" in text:
-        cause = "more than one latent class variable"
-    else:
-        return
-    raise Refusal(
-        f"{name}: the fit has {cause}", "give a fit with one class variable and no other latent one"
-    )
+    has_several = max(counts.get("categorical", 1), len(named)) > 1 or "Latent Class Pattern" in text
+    if has_several or counts.get("continuous"):
+        cause = "more than one latent class variable" if has_several else "a continuous latent variable"
+        raise Refusal(f"{name}: the fit has {cause}", "give one with a single class variable and no other")
 
 
 def _openfluor(text: str, name: str, mark: Mark | None) -> Tree:

@@ -159,11 +159,9 @@ def _nothing_found(root: Entry, candidates: list[Candidate], name: str, key: str
     stacks = [entry for entry in entries if len(entry.shape) > 2 and not entry.children()]
     if not stacks and (blocked := [entry.node.reason for entry in entries if isinstance(entry.node, Unread)]):
         return InputError(blocked[0])
-    hint = "this is data, not a model" if stacks else "name the matrices as in --key A,B,C"
-    for entry in (
-        e for e in stacks[:1] if e.key and e.shape[0] == 3 and not names.mentions(e.name, names.DATA)
-    ):
-        hint = f"if its layers are the factors, pass --key {quote(entry.path)}"
+    hint = "name the matrices as in --key A,B,C"
+    if stacks:
+        hint = f"this is data, not a model, or if its layers are factors, pass --key {quote(stacks[0].path)}"
     return Refusal(f"{name}: found no list of factor matrices, only {root.contents()}", hint)
 
 
@@ -236,7 +234,8 @@ def _accounting_for_the_rest(
         if isinstance(entry.node, Unread) and entry.node.is_table:
             raise InputError(entry.node.reason)
         if is_array(entry) and not candidate.is_whole and _could_be_mode(entry, candidate):
-            if not _is_named_as_mode(entry, candidate):
+            stem = candidate.factors[0].name[:-1]  # T beside U, V, W is the mode of time.
+            if not is_wide(entry) or entry.name not in (f"{stem}T", f"{stem}t"):
                 raise _could_be("one more mode", entry, candidate, name)
             factors = [e for e in candidate.holder.children() if e.key in {f.key for f in (*factors, entry)}]
     for entry in () if candidate.is_whole else factors[::-1]:
@@ -267,15 +266,6 @@ def _could_be_mode(entry: Entry, candidate: Candidate) -> bool:
     is_scale = names.means(entry.name, names.LABEL) and max(entry.shape) in map(max, candidate.shapes)
     is_alike = len(entry.shape) == len(first.shape) and max(entry.shape) > 1
     return is_alike and not is_scale and not any(map(is_wide, factors))
-
-
-def _is_named_as_mode(entry: Entry, candidate: Candidate) -> bool:
-    """Whether a matrix is named as the factors are, as T is beside U, V, W, or as a mode is."""
-    first = candidate.factors[0].name
-    is_time = entry.name in (f"{first[:-1]}T", f"{first[:-1]}t")
-    # It may be a copy of a factor or a Gram matrix, if it has the size of one.
-    is_new = entry.shape not in candidate.shapes and len(set(entry.shape)) > 1
-    return is_wide(entry) and (is_time or (is_new and names.mentions(entry.name, names.MODE)))
 
 
 def _doubt_about(entry: Entry, rest: list[Entry]) -> str:

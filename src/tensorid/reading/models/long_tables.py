@@ -98,7 +98,12 @@ def _pivot(table: Table, term: Column) -> Table:
     value, term = _value_column(table, term), unmerged(term)
     others = [unmerged(column) for column in table.columns if column.place not in (term.place, value.place)]
     index = _index(table, term, others)
-    rows = combined(index) if index else _position_within(term)
+    if index:
+        rows = combined(index)
+    else:  # The nth line of each term belongs to the nth row.
+        import pandas as pd
+
+        rows = pd.Series(term.levels[0]).groupby(term.levels[0]).cumcount().to_numpy()
     _, firsts, rows = np.unique(rows, return_index=True, return_inverse=True)
     labels = [", ".join(column.texts[first] for column in index) for first in firsts]
     counts = all(label.isdecimal() and len(label) < 10 for label in labels) and max(map(int, labels)) <= len(
@@ -141,12 +146,3 @@ def _index(table: Table, term: Column, others: list[Column]) -> list[Column]:
             f"{table.name}: {column.shown} tells {column.count} models apart", "keep the lines of one"
         )
     return index
-
-
-def _position_within(term: Column) -> np.ndarray:
-    """For each line, how many lines of its term come before it."""
-    codes = term.levels[0]
-    order = np.argsort(codes, kind="stable")
-    positions = np.empty(len(codes), int)
-    positions[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
-    return positions

@@ -238,7 +238,7 @@ def _take_headings(layout: _Layout) -> None:
 def _filled(cells: list[str], width: int) -> list[str]:
     """A merged cell is written once, and stands for the empty ones after it."""
     padded = [names.clean_label(cell) for cell in cells[:width]] + [""] * (width - len(cells))
-    return list(accumulate(padded, lambda before, cell: cell or before))
+    return list(accumulate(padded, lambda before, cell: cell or str(before)))
 
 
 def _take_nested_headings(layout: _Layout, start: int | None) -> bool:
