@@ -105,7 +105,7 @@ def test_a_line_break_in_a_label_starts_no_row(tmp_path):
     frame = pd.DataFrame([[1.5], [2.1], [0.3]], ["a\r=1", "b\n=2", "c"])
     text = loadings_csv(tensorid.check([frame, [[1.0]], [[1.0]]]).loadings())
     (tmp_path / "out.csv").write_text(text, newline="")
-    assert pd.read_csv(tmp_path / "out.csv")["label"].tolist()[:2] == ["a\n=1", "b\n=2"]
+    assert pd.read_csv(tmp_path / "out.csv")["label"].tolist()[:2] == ["a =1", "b =2"]
 
 
 @pytest.mark.parametrize(

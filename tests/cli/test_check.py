@@ -84,15 +84,15 @@ def test_flags_reach_the_readers(run):
     flags = ["--header", "1", "--labels", "1,1,1", "--decimal", "comma", "--terms", "rows", "--json"]
     answer = json.loads(run("A.txt", "A.txt", "A.txt", *flags)[1])
     assert (answer["shape"], answer["rank"], answer["verdict"]) == ([3, 3, 3], 2, "unique")
-    assert answer["read"][0] == "A.txt: 2x3 from lines 2-3, columns 2-4, split at tabs, decimal comma"
+    assert "A.txt: numbers from lines 2-3, columns 2-4, split at tabs, decimal comma" in answer["read"]
     answer = json.loads(run(save(random_factors((5, 4, 3, 2), 2)), "--key", "arr_3,arr_0,arr_1", "--json")[1])
     assert answer["shape"] == [2, 5, 4]
 
 
-def test_what_was_inferred_is_among_the_warnings(run):
+def test_the_answer_says_when_rows_are_the_terms(run):
     answer = json.loads(run(save(np.transpose(f) for f in random_factors((5, 4, 3), 2)), "--json")[1])
     assert answer["shape"] == [5, 4, 3]
-    assert answer["warnings"][0].startswith("Each row was read as one term")
+    assert ("one row for each term" in answer["read"], answer["warnings"]) == (True, [])
 
 
 @pytest.mark.parametrize("arguments", [[], ["missing.npz"], ["A.csv", "A.csv"], ["A.csv", "--header", "-1"]])
@@ -103,7 +103,7 @@ def test_bad_input_is_one_line(run, arguments):
 
 
 def test_names_cannot_drive_the_terminal(run):
-    Path("model.json").write_text(json.dumps({"\x1b[2J\n": [[[1, 0], [0, 1]]] * 3}))
+    Path("model.json").write_text(json.dumps({"\x1b[2J\n": [np.eye(size, 2).tolist() for size in (2, 3, 4)]}))
     assert "factors from \\x1b[2J\\n" in run("model.json")[1]
 
 

@@ -9,6 +9,8 @@ from workflow.runs import ROOT, execute
 PROGRAM = """
 import os, signal, sys
 
+import filelock  # On Windows it has locks of the system too, and does not fall back on plain files.
+
 for name in ("fcntl", "resource", "pwd", "grp", "termios", "pty"):
     sys.modules[name] = None
 import multiprocessing, numba.core.registry, scipy.linalg, threadpoolctl  # These choose by sys.platform.

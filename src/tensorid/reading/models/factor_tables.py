@@ -152,9 +152,9 @@ def _without_side_columns(tables: list[Table], terms: Terms | None) -> list[Tabl
             # A name that every table has is that of a term, unless it is a word for labels or a summary.
             is_own = names.plain(column.name) not in everywhere or names.is_summary(column.name)
             is_index = names.means(column.name or "id", names.LABEL) and _may_be_labels(table, column)
-            if is_index or (
-                stem is not None and is_own and names.stem_of([column.name]) != stem and column.name
-            ):
+            # Headings that are numbers belong together, whether they are whole or not: 472, 479.5, 487.
+            own_stem = "" if numerals.is_number(column.name) else names.stem_of([column.name])
+            if is_index or (stem is not None and is_own and own_stem != stem and column.name):
                 sides.append(column)
         marked.append(table.with_labels(sides) if len(sides) < len(table.numbers) else table)
     return marked
