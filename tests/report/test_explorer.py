@@ -349,3 +349,11 @@ def test_a_troubled_report_on_a_phone(tab, troubled):
     links = tab.run("[...document.links].map(node => node.getAttribute('href'))")
     assert len(ids) == len(set(ids))
     assert {link for link in links if not re.match(r"#[AS]?\d|.*=|https://arxiv", link)} <= set(ids)
+
+
+def test_half_a_formula_is_never_drawn_while_the_page_is_read(tab, run, show):
+    page = (run / "reports/index.html").read_text("utf-8")
+    between_base_and_subscript = re.search(r"<msub><mi[^>]*>[^<]*</mi>", page).end()
+    assert show(page[:between_base_and_subscript]).boxes("msub")[-1]["right"] == 0
+    assert show(page).boxes("msub")[0]["right"] > 0
+    assert tab.count("msub, msup, mfrac") == tab.count(":is(msub, msup, mfrac) > :nth-child(2):last-child")
