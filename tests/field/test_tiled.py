@@ -50,11 +50,15 @@ def test_rows_may_arrive_in_batches(case, batch):
         assert rank == flint_rank(matrix[: first + batch], prime)
 
 
-@given(matrices(smallest=1, largest=45), st.integers(1, 45))
-def test_one_elimination_gives_the_kernel_of_every_window(case, width):
+@given(matrices(smallest=1, largest=45), st.integers(1, 45), st.integers(0, 45))
+def test_one_elimination_gives_the_kernel_of_every_window(case, width, first_pivot):
     matrix, prime = case
-    work, rank, order = solved(matrix, prime)
-    basis, starts, ends = windows.short_kernel(work, rank, order, float(prime))
+    rotated = np.roll(np.arange(matrix.shape[1]), -first_pivot)
+    work, rank, order = solved(matrix[:, rotated], prime)
+    basis, starts, ends = windows.short_kernel(work, rank, rotated[order], float(prime))
+    for vector, start, end in zip(basis, starts, ends, strict=True):
+        assert np.flatnonzero(vector)[[0, -1]].tolist() == [start, end]
+    assert len(set(starts)) == len(set(ends)) == matrix.shape[1] - rank
     for left in range(matrix.shape[1]):
         window = matrix[:, left : left + width]
         kernel = np.zeros((window.shape[1], window.shape[1]))

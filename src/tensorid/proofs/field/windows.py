@@ -27,40 +27,57 @@ from tensorid.proofs.field.tiled import zeros
 def short_kernel(
     matrix: Floats, rank: int, order: Integers, prime: float
 ) -> tuple[Floats, Integers, Integers]:
-    """Such a basis for a solved tiled matrix, with the first and last nonzero column of each vector."""
+    """Such a basis for a solved tiled matrix, with the first and last nonzero column of each vector.
+
+    Each free column gives a vector. It starts there if that is left of all pivots, and ends there if it is
+    right of them. Only the other starts and ends need an elimination, so pivots in the middle cost least.
+    """
     columns, count = len(order), len(order) - rank
     basis = zeros(count, ((columns + LANES - 1) // LANES | 1) * LANES)
-    _read_kernel(basis, matrix, order)
-    starts, ends, queue = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64), np.arange(count)
+    starts, ends = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64)
     room, pivots = zeros(2 * count + 1, ZERO + LANES), np.zeros(LANES, dtype=np.int64)
-    # The first walk leaves the queue running from the latest end to the earliest. The second reverses it, so
-    # a vector is only ever changed by one that ends before it, and the ends stay as they are.
-    if not _end_apart(order, queue, ends):
-        _separate(basis, queue, columns - 1, ZERO - 1, ends, starts, room, pivots, prime)
-    _separate(basis, queue, ZERO, ZERO + 1, starts, ends, room, pivots, prime)
+    first, last = _read_kernel(basis, starts, ends, matrix, order, np.zeros(columns, dtype=np.int64))
+    # Each vector is only changed by one that starts no sooner, so the starts left of the pivots stay.
+    ranked, queue = np.arange(count), np.arange(count - 1, -1, -1)
+    waiting = queue[: _select(queue, queue, ends, last)]
+    _separate(basis, waiting, last, ZERO - 1, ends, starts, room, pivots, prime)
+    # Those now have falling ends. In the opposite order, each is only changed by one that ends sooner.
+    for place in range(len(waiting)):
+        ranked[place] = waiting[len(waiting) - 1 - place]
+    waiting = queue[: _select(queue, ranked, starts, first)]
+    _separate(basis, waiting, first, ZERO + 1, starts, ends, room, pivots, prime)
     return basis, starts, ends
 
 
 @in_place
-def _read_kernel(basis: Floats, matrix: Floats, order: Integers) -> None:
-    rank = len(order) - len(basis)
-    for vector in range(len(basis)):
-        free = rank + vector
-        basis[vector, order[free]] = -1.0
-        for row in range(rank):
-            basis[vector, np.uint64(order[row])] = entry(matrix, (free >> 3, row, free & 7))
+def _select(queue: Integers, vectors: Integers, columns: Integers, column: int) -> int:
+    """Queue those of the vectors that have this column in `columns`, and return how many there are."""
+    count = 0
+    for vector in vectors:
+        if columns[vector] == column:
+            queue[count], count = vector, count + 1
+    return count
 
 
 @in_place
-def _end_apart(order: Integers, queue: Integers, ends: Integers) -> bool:
-    """Whether the free columns are the last ones, in order. Each vector then ends at its own."""
-    rank = len(order) - len(ends)
-    for free in range(rank, len(order)):
-        if order[free] != free:
-            return False
-    for vector in range(len(ends)):
-        ends[vector], queue[len(ends) - 1 - vector] = rank + vector, vector
-    return True
+def _read_kernel(
+    basis: Floats, starts: Integers, ends: Integers, matrix: Floats, order: Integers, places: Integers
+) -> tuple[int, int]:
+    """A vector for each free column, from left to right. Returns the first and the last pivot column."""
+    rank, vector = len(order) - len(basis), 0
+    first, last = len(order), -1
+    for place in range(len(order)):
+        places[order[place]] = place
+        if place < rank:
+            first, last = min(first, order[place]), max(last, order[place])
+    for column in range(len(order)):
+        free = places[column]
+        if free >= rank:
+            basis[vector, column], starts[vector], ends[vector] = -1.0, min(column, first), max(column, last)
+            for row in range(rank):
+                basis[vector, np.uint64(order[row])] = entry(matrix, (free >> 3, row, free & 7))
+            vector += 1
+    return first, last
 
 
 @in_place
@@ -77,7 +94,7 @@ def _separate(
 ) -> None:
     """Gaussian elimination that walks from `column` in steps of ±1, and puts the pivot columns in `near`.
 
-    The queue is reversed, and the pivot is its first eligible vector. It ends up in the order of the pivots.
+    The pivot is the first eligible vector of the queue, which ends up in the order of the pivots.
     No vector has a nonzero entry beyond its column in `far`. The vectors are independent, so all get pivots.
 
     The steps for eight columns are worked out with no division on a copy of those columns, and then applied
@@ -85,8 +102,6 @@ def _separate(
     """
     lead, multipliers, last = room[: len(basis)], room[len(basis) :], np.uint64(len(room) - 1)
     done = ZERO
-    for index in range(len(queue) // 2):
-        queue[index], queue[-1 - index] = queue[-1 - index], queue[index]
     while done < len(queue):
         tile, before, product = column // LANES, done, 1.0
         for vector in queue[done:]:

@@ -122,10 +122,10 @@ class Kernels(NamedTuple):
 
 @driver
 def run_length(slices: int, orbit_length: int) -> int:
-    """The number of blocks in a run, to make it about 1.6 times as wide as tall. Any would be right."""
+    """The number of blocks in a run, to make it nearly twice as wide as tall. Any would be right."""
     if slices < 4:
         return 1
-    runs = max(1, (5 * orbit_length + 2 * slices) // (3 * slices + 3))
+    runs = max(1, (9 * orbit_length + 5 * slices) // (8 * slices + 8))
     return -(-orbit_length // runs)
 
 
@@ -163,11 +163,15 @@ def eliminate_runs(
     for block in range(part * run, len(rows) - 1, parts * run):
         count = min(run, len(rows) - 1 - block)
         cuts = slices.offsets[block : block + geometry.slices + count]
-        matrix, order = _equations_of(geometry, slices, block, count, prime), np.arange(cuts[-1] - cuts[0])
+        # The columns go round from those of the middle block, where `windows` wants the pivots.
+        middle, order = count // 2, np.empty(cuts[-1] - cuts[0], dtype=np.int64)
+        left, right = cuts[middle] - cuts[0], cuts[middle + geometry.slices] - cuts[0]
+        _rotate(order, left)
+        matrix = _equations_of(geometry, slices, block, count, order, prime)
         if tiled.eliminate(matrix, ZERO, equations, len(order), order, prime) < equations:
             return False
         for row in range(equations):
-            if order[row] >= cuts[geometry.slices] - cuts[0]:  # The first block had no pivot for this row.
+            if not left <= order[row] < right:  # The middle block had no pivot for this row.
                 return False
         if run == 1 and rows[block + 1] - rows[block] < len(order) - equations:
             for first in range(rows[block], rows[block + 1], LANES):
@@ -184,25 +188,31 @@ def eliminate_runs(
     return True
 
 
-@driver
-def _equations_of(geometry: Geometry, slices: Slices, block: int, count: int, prime: float) -> Floats:
-    """The tiled matrix of the run of `count` blocks from this one on. The equations are its first mΣ' rows.
+@in_place
+def _rotate(order: Integers, first: int) -> None:
+    for column in range(len(order)):
+        order[column] = first + column if first + column < len(order) else first + column - len(order)
 
-    The first block must have that many unknowns.
+
+@driver
+def _equations_of(
+    geometry: Geometry, slices: Slices, block: int, count: int, order: Integers, prime: float
+) -> Floats:
+    """The tiled matrix of the run of `count` blocks from this one on, with its columns in this order.
+
+    The equations are its first mΣ' rows. Each block must have that many unknowns.
     """
-    bases, offsets = slices.values.shape[1] - 1, slices.offsets
+    bases = slices.values.shape[1] - 1
     scales = tiled.zeros(geometry.slices + count - 1, bases)
-    columns = offsets[block + len(scales)] - offsets[block]
-    matrix = tiled.allocate(bases * geometry.coordinates, columns, prime)
+    matrix = tiled.allocate(bases * geometry.coordinates, len(order), prime)
     _fill_scales(scales, geometry.points, bases, geometry.slices, prime)
     if geometry.others >= bases * geometry.exponents.shape[1]:
         rows = np.zeros(bases * geometry.coordinates, dtype=np.int64)
-        _choose_rows(rows, np.zeros(len(rows), dtype=np.int64), geometry, slices, block)
-        _write_singly(matrix, rows, scales, geometry, slices, block, prime)
+        _choose_rows(rows, np.zeros(len(rows), dtype=np.int64), geometry, slices, block + count // 2)
+        _write_singly(matrix, order, rows, scales, geometry, slices, block, prime)
     else:
-        _write_in_lanes(
-            matrix, scales, tiled.zeros(geometry.coordinates, bases), geometry, slices, block, prime
-        )
+        sums = tiled.zeros(geometry.coordinates, bases)
+        _write_in_lanes(matrix, order, scales, sums, geometry, slices, block, prime)
     return matrix
 
 
@@ -250,6 +260,7 @@ def _choose_rows(rows: Integers, gaps: Integers, geometry: Geometry, slices: Sli
 @in_place
 def _write_singly(
     matrix: Floats,
+    order: Integers,
     rows: Integers,
     scales: Floats,
     geometry: Geometry,
@@ -260,8 +271,8 @@ def _write_singly(
     """Add up the terms of each entry, one at a time."""
     offsets, classes, forms, _, positions, values = slices
     exponents, bases, begin = geometry.exponents, values.shape[1] - 1, offsets[block]
-    for column in range(offsets[block + len(scales)] - begin):
-        at, tile, lane = np.uint64(begin + column), np.uint64(column >> 3), np.uint64(column & 7)
+    for column in range(len(order)):
+        at, tile, lane = np.uint64(begin + order[column]), np.uint64(column >> 3), np.uint64(column & 7)
         form, x = forms[at], classes[at] - block
         for index in range(bases + 1):
             position, value = positions[form, index], entry(values, (form, index))
@@ -279,13 +290,21 @@ def _write_singly(
 
 @in_place
 def _write_in_lanes(
-    matrix: Floats, scales: Floats, sums: Floats, geometry: Geometry, slices: Slices, block: int, prime: float
+    matrix: Floats,
+    order: Integers,
+    scales: Floats,
+    sums: Floats,
+    geometry: Geometry,
+    slices: Slices,
+    block: int,
+    prime: float,
 ) -> None:
     """The same, quicker where a column is dense: it is summed in `sums`, with a lane for each base point."""
     offsets, classes, forms, _, positions, values = slices
     exponents, bases, begin = geometry.exponents, values.shape[1] - 1, offsets[block]
-    for column in range(offsets[block + len(scales)] - begin):
-        form, x = forms[np.uint64(begin + column)], classes[np.uint64(begin + column)] - block
+    for column in range(len(order)):
+        listed = np.uint64(begin + order[column])
+        form, x = forms[listed], classes[listed] - block
         for at in range(0, bases, LANES):
             for index in range(bases + 1):
                 position, value = positions[form, index], splat(entry(values, (form, index)))
