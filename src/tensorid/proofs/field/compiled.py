@@ -22,6 +22,7 @@ from typing import Any, Literal, ParamSpec, TypeVar, cast
 import numba.cpython.hashing  # noqa: F401  (registers symbols that stored code refers to)
 import numpy as np
 from filelock import FileLock
+from llvmlite import binding
 from numba import config, njit
 from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
@@ -95,13 +96,26 @@ def _keep_on_disk(kernel: Any) -> None:
     compile_or_load = kernel.compile
 
     def in_turn(signature: Any) -> Any:
+        is_callee = global_compiler_lock.is_locked()
         # Numba's lock comes first, or two threads could each wait for the other.
         with global_compiler_lock, ExitStack() as turn:
             with suppress(OSError):
                 turn.enter_context(FileLock(Path(kernel._cache.cache_path, f"{kernel.__name__}.lock")))
+            if not (is_callee or kernel._cache.is_filled()):
+                turn.enter_context(_without_unrolling())
             return compile_or_load(signature)
 
     kernel.compile = in_turn
+
+
+@contextmanager
+def _without_unrolling() -> Iterator[None]:
+    """Keep LLVM from unrolling loops of unknown length. Most are short, so that only slows the compiler."""
+    binding.set_option("tensorid", "-unroll-runtime=false")
+    try:
+        yield
+    finally:
+        binding.set_option("tensorid", "-unroll-runtime=true")
 
 
 class _Cache(caching.FunctionCache):
