@@ -44,7 +44,7 @@ _SMALLEST = Construction.parse("halves 2 2")
 _PLANTED_CONSTRUCTIONS = 3
 _COUNTED_CONSTRUCTIONS = 3
 _PLANS_FOR_PLANTING = 12
-_FIRST_PLANS = 6
+_FIRST_PLANS, _FIRST_COUNTED_PLANS = 6, 4
 _ALL_PLANS = 24
 _CHEAP_LITERAL_SIZE = 300
 _LITERAL_SIZE_WITHOUT_PLANS = 3000
@@ -74,13 +74,18 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
         return "dense", Points(shape, rank, large, bases, 1, seed, next(numbers), twins=twins)
 
     if not _is_listed(shape, rank):
+        # One may pass the counts and yet always fail. So each gets a few plans before any gets more.
         first, later = _first_by_counting(shape, rank), by_counting(shape, rank)
+        tried = []
         for twins in chain([first], islice(later, 1, _COUNTED_CONSTRUCTIONS)) if first else ():
             attempt = None
-            for attempt in orbits(twins, 0, _ALL_PLANS):
+            for attempt in orbits(twins, 0, _FIRST_COUNTED_PLANS):
                 yield attempt
             if literal_is_early or (fits and attempt is None and shape.size <= _LITERAL_SIZE_WITHOUT_PLANS):
                 yield literal(twins)
+            tried.append(twins)
+        for twins in tried:
+            yield from orbits(twins, _FIRST_COUNTED_PLANS, _ALL_PLANS)
         return
 
     # Planted twins are the quickest. Then come a few plans for each construction that suits, then more, then
