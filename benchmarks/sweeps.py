@@ -1,10 +1,11 @@
-"""The workflow and its searches, beside the release and the dense floor. All take about six minutes.
+"""The workflow and its searches, beside the release and the dense floor. All take about ten minutes.
 
-A shared host's speed drifts from minute to minute. So the two versions run at once, on a core each, or take
-turns.
+A shared host's speed drifts from minute to minute, so the two versions take turns on one core. With a core
+each, they may slow each other down, and the one that ends last then has its last part cheaply.
 """
 
 import json
+import os
 import random
 import subprocess
 import sys
@@ -99,7 +100,7 @@ def search() -> None:
 def first_question() -> None:
     """`tensorid generic 30x30x30` with no compiled kernel, and then again."""
     code = environments()
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
+    with tempfile.TemporaryDirectory() as scratch, _two_on_one_core() as pool:
 
         def twice(name: str) -> list[float]:
             environment = code[name] | {"NUMBA_CACHE_DIR": str(Path(scratch, name))}
@@ -114,10 +115,17 @@ def first_question() -> None:
     table(["code", "first, CPU s", "speed-up", "second, CPU s"], rows)
 
 
+def _two_on_one_core() -> ThreadPoolExecutor:
+    """Two threads, whose child processes all get the same core."""
+    return ThreadPoolExecutor(
+        2, initializer=os.sched_setaffinity, initargs=(0, {min(os.sched_getaffinity(0))})
+    )
+
+
 def _run_both(target: str) -> dict[str, Usage]:
     """Run a target with both versions, and print what they used. A small run compiles the kernels first."""
     code = environments()
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
+    with tempfile.TemporaryDirectory() as scratch, _two_on_one_core() as pool:
 
         def run(name: str, *config: str) -> Usage:
             command = [*TENSORID, "run", target, "--cores", 1, *config]
