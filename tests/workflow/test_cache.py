@@ -13,9 +13,9 @@ from workflow.runs import caches, only_cache
 from tensorid.pipeline.certificates import replay
 from tensorid.pipeline.certificates.cache import CacheFile
 from tensorid.pipeline.certificates.format import NewerFormat
-from tensorid.pipeline.sweep.prove import prove_shard
+from tensorid.pipeline.sweep.prove import prove_shard, read_shapes
 from tensorid.pipeline.sweep.shards import shards
-from tensorid.pipeline.sweep.sweeps import RANKS, THEOREM
+from tensorid.pipeline.sweep.sweeps import RANKS, SWEEPS, THEOREM
 from tensorid.proofs.certificates import Certificate
 from tensorid.proofs.general import search
 from tensorid.support import write_atomically
@@ -199,3 +199,9 @@ def test_a_failed_atomic_write_keeps_the_old_contents_and_nothing_else(tmp_path)
     with file_size_limit(1000), pytest.raises(OSError, match=r"/cases\.csv"):
         write_atomically(tmp_path / "cases.csv", "new" * 1000)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"cases.csv": "old"}
+
+
+def test_a_list_of_shapes_is_read_back_as_it_was_written(tmp_path):
+    shapes = [shape for sweep in SWEEPS.values() for shape in sweep.shapes(700)]
+    (tmp_path / "shapes.txt").write_text("".join(f"{shape}\n" for shape in shapes))
+    assert read_shapes(tmp_path / "shapes.txt") == shapes

@@ -1,6 +1,7 @@
 """The job of one shard. A certificate comes from the cache, a published store, or else a search."""
 
 import ctypes
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,20 +11,25 @@ from tensorid.pipeline.certificates.cache import Cache
 from tensorid.pipeline.sweep.shards import Shard
 from tensorid.pipeline.sweep.sweeps import SWEEPS, Tally
 from tensorid.proofs.certificates import Certificate
-from tensorid.proofs.varieties.parsing import parse_shape, parse_skew
-from tensorid.proofs.varieties.shapes import Shape
+from tensorid.proofs.varieties.shapes import Group, Shape
 from tensorid.proofs.varieties.skew import Skew
+
+_GROUP = re.compile(r"(?:[AS](\d+)\()?(\d+)")
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 """The numbers of these settings in glibc's malloc.h."""
 
 
 def read_shapes(path: Path) -> list[Shape | Skew]:
-    """The shapes that a file lists by name. Most are ordinary, and `parse_shape` would take far longer."""
-    return [
-        (parse_skew(name) or parse_shape(name)) if "(" in name else Shape(tuple(map(int, name.split("x"))))
-        for name in path.read_text(encoding="ascii").split()
-    ]
+    """The shapes that a file lists by their own names. `parse_shape` would take ten times as long."""
+    return [_named(name) for name in path.read_text(encoding="ascii").split()]
+
+
+def _named(name: str) -> Shape | Skew:
+    if "(" not in name:
+        return Shape(tuple(map(int, name.split("x"))))
+    groups = [Group(int(size), int(degree or 1)) for degree, size in _GROUP.findall(name)]
+    return Skew(*groups[0]) if name[0] == "A" else Shape.of_groups(groups)
 
 
 def prove_shard(

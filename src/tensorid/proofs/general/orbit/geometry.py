@@ -47,13 +47,13 @@ class Geometry(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 10)
-def _shared_array(numbers: tuple[int, ...]) -> Integers:
-    return np.array(numbers, np.int64)
+def _shared_arrays(dims: tuple[int, ...], degrees: tuple[int, ...]) -> tuple[Integers, Integers]:
+    return np.array(dims, np.int64), np.array(degrees or (1,) * len(dims), np.int64)
 
 
 def groups_of(shape: Shape) -> tuple[Integers, Integers]:
     """The size and the degree of each group, as the kernels take them. Callers share these arrays."""
-    return _shared_array(shape.dims), _shared_array(shape.degrees or (1,) * len(shape.dims))
+    return _shared_arrays(shape.dims, shape.degrees)
 
 
 @driver
