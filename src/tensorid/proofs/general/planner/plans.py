@@ -78,7 +78,7 @@ def plans(shape: Shape, rank: int, twins: Construction | None = None, brief: boo
     """Plans with g ≥ 2 that fit in memory and pass the counts of `screen`, the quickest first.
 
     A `brief` search expects them to fail, and gets only the quickest. It makes few attempts, and an attempt
-    at twins costs more than its ranks. So both get only plans whose first run passes.
+    at twins costs more than its ranks. So both get only the `_promising` plans.
     """
     if shape.degrees:
         patience = _BRIEF_PATIENCE if brief else _PATIENCE_FOR_TWINS if twins else _PATIENCE
@@ -111,14 +111,11 @@ def _quickest_prime(orbit_length: int) -> int:
 
 
 def _promising(shape: Shape, found: Iterator[Plan]) -> Iterator[Plan]:
-    """Those whose first run passes at throwaway points. If none does, the last, to record the failure by."""
-    plan, offered = None, False
+    """The first, which mostly passes, and those of the others whose first run passes at throwaway points."""
     for number, plan in enumerate(found):
-        if first_run_passes(plan.points(shape, plan.base_points * plan.orbit_length, 0, number)):
-            offered = True
+        points = plan.points(shape, plan.base_points * plan.orbit_length, 0, number)
+        if number == 0 or first_run_passes(points):
             yield plan
-    if plan and not offered:
-        yield plan
 
 
 def _ordinary_plans(shape: Shape, rank: int, twins: Construction | None, layouts: int) -> Iterator[Plan]:

@@ -24,6 +24,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tensorid.proofs.field.compiled import in_place
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -113,40 +114,37 @@ class Construction(NamedTuple):
 
         `hosts` are the t vectors that the first side of an exchange is to have in mode 1.
         """
-        total, terms, curves = sum(self.degrees), self.terms, self.curves(shape)
         nodes, shifts = self._nodes_and_shifts(shape, residues, prime)
-        inverses = _reciprocal_coefficients(nodes, prime)
+        inverses = np.empty_like(nodes)
+        _reciprocal_coefficients(inverses, nodes, prime)
         if not inverses.all():
             return None
         coefficients = np.array([pow(inverse, -1, prime) for inverse in inverses.tolist()])
 
-        powers = np.ones((total, max(curves) + 1), dtype=np.int64)
-        for exponent in range(max(curves)):
-            powers[:, exponent + 1] = powers[:, exponent] * nodes % prime
-        vectors: list[Integers] = []
-        start = total + len(curves)
-        for size, width, degree, shift in zip(shape.dims, self._widths(shape), curves, shifts, strict=True):
-            matrix = residues[start : start + size * width].reshape(width, size)
-            start += size * width
-            if self.exchanges and not vectors:
-                if hosts is not None:
-                    matrix = hosts * inverses[:-1, None] % prime
-                vectors.append(np.vstack([matrix, np.zeros((1, size), dtype=np.int64)]))
+        total, terms, dims, curves = len(nodes), self.terms, shape.dims, self.curves(shape)
+        vectors = np.zeros((total, sum(dims)), dtype=np.int64)
+        used, column = total + len(dims), 0
+        for size, width, degree, shift in zip(dims, self._widths(shape), curves, shifts, strict=True):
+            matrix = residues[used : used + size * width].reshape(width, size)
+            if self.exchanges and column == 0:
+                vectors[:-1, :size] = matrix if hosts is None else hosts * inverses[:-1, None] % prime
             elif degree:
-                curve = np.column_stack([(powers[:, degree] + shift) % prime, powers[:, 1:degree]])
-                vectors.append(curve @ matrix % prime)
+                _fill_curve(vectors, column, matrix, nodes, shift, prime)
             else:
-                vectors.append(matrix.repeat(total, axis=0))
+                vectors[:, column : column + size] = matrix
+            used, column = used + size * width, column + size
 
-        def side(first_mode: Integers, weights: Integers, chosen: slice) -> Side:
-            if not self.weighted:
-                first_mode, weights = first_mode * weights[:, None] % prime, np.ones_like(weights)
-            return Side(np.hstack([first_mode, *vectors[1:]])[chosen], weights[chosen] % prime)
+        def side(chosen: slice, weights: Integers, origin: Integers | int = 0) -> Side:
+            own, weights = vectors[chosen].copy(), weights[chosen]
+            if self.weighted:
+                return Side(own, weights)
+            own[:, : dims[0]] = (own[:, : dims[0]] - origin) * weights[:, None] % prime
+            return Side(own, np.ones(terms, dtype=np.int64))
 
-        first = side(vectors[0], coefficients, slice(None, terms))
+        first = side(slice(None, terms), coefficients)
         if self.exchanges:
-            return [first, side(vectors[0] - vectors[0][0], coefficients, slice(1, None))]
-        return [first, side(vectors[0], -coefficients, slice(terms, None))]
+            return [first, side(slice(1, None), coefficients, origin=vectors[0, : dims[0]])]
+        return [first, side(slice(terms, None), prime - coefficients)]
 
     def _nodes_and_shifts(self, shape: Shape, residues: Integers, prime: int) -> tuple[Integers, list[int]]:
         """The tᵢ and the μₖ: the first residues, with one of them changed so that the two products agree."""
@@ -167,9 +165,28 @@ class Construction(NamedTuple):
         return [self.terms, *widths[1:]] if self.exchanges else widths
 
 
-def _reciprocal_coefficients(nodes: Integers, prime: int) -> Integers:
+@in_place
+def _reciprocal_coefficients(result: Integers, nodes: Integers, prime: int) -> None:
     """1/cᵢ = tᵢ·∏(tᵢ − tⱼ), which is 0 where a node is repeated."""
-    products = np.ones_like(nodes)
-    for factors in nodes - nodes[:, None] + np.diag(nodes):
-        products = products * factors % prime
-    return products
+    for i in range(len(nodes)):
+        result[i] = nodes[i]
+        for j in range(len(nodes)):
+            if j != i:
+                result[i] = result[i] * (nodes[i] - nodes[j]) % prime
+
+
+@in_place
+def _fill_curve(
+    vectors: Integers, first: int, matrix: Integers, nodes: Integers, shift: int, prime: int
+) -> None:
+    """For each node t, put (t^e + μ, t, …, t^(e−1)) times the matrix into its row, from this column on."""
+    degree, size = matrix.shape
+    for row in range(len(nodes)):
+        power = 1
+        for exponent in range(1, degree + 1):
+            power = power * nodes[row] % prime
+            factor, line = (power + shift, 0) if exponent == degree else (power, exponent)
+            for index in range(size):
+                vectors[row, first + index] += factor * matrix[line, index]
+        for index in range(size):
+            vectors[row, first + index] %= prime
