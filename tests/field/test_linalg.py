@@ -81,3 +81,10 @@ def test_roots_of_unity_have_exactly_their_order(order):
     assert [power for power in range(1, order + 1) if pow(root, power, prime) == 1] == [order]
     with pytest.raises(ValueError, match="no element"):
         primes.root_of_unity(prime, prime)
+
+
+@pytest.mark.parametrize("prime", [2, 7, 8191, LARGEST_PRIME])
+def test_integers_on_both_sides_of_what_a_float_holds_are_reduced_exactly(prime):
+    edges = [sign * 2**bits + step for sign in (1, -1) for bits in (31, 52, 53, 62) for step in (-1, 0, 1)]
+    values = [*edges, 2**63 - 1, -(2**63)]
+    assert linalg.matmul([[1]], [values], prime).tolist() == [[value % prime for value in values]]

@@ -106,6 +106,17 @@ def _eliminate_few(matrix: Floats, start: int, prime: float, swaps: Integers) ->
 
 
 @compiled
+def fill_reduced(matrix: Floats, integers: Integers, prime: int) -> None:
+    """Fill the matrix with the reduced values of any integers."""
+    for row in range(matrix.shape[0]):
+        for index in range(matrix.shape[1]):
+            value = integers[row, index]
+            if not -(2**52) <= value <= 2**52:
+                value %= prime
+            matrix[row, index] = reduce(float(value), float(prime))
+
+
+@compiled
 def _subtract(matrix: Floats, start: int, terms: Floats, prime: float) -> None:
     """Take `terms` from matrix[:, start:], and reduce."""
     for row in range(matrix.shape[0]):

@@ -15,7 +15,7 @@ from tensorid.proofs.field.residues import Floats, Integers, products_per_reduct
 _SINGLE_PRECISION_FROM = 1024
 """float32 doubles the speed of matrices of this order or more, if it can sum that many products."""
 
-_CONVERTED_AT_ONCE = 1 << 20
+_CONVERTED_AT_ONCE = 1 << 15
 
 
 def rank(matrix: ArrayLike, prime: int) -> int:
@@ -87,10 +87,7 @@ def _to_floats(entries: NDArray[Any], prime: int, dtype: DTypeLike) -> Floats:
         rows = entries[first : first + step]
         if rows.dtype == object or rows.dtype == np.uint64:
             rows = rows % prime
-        rows = rows.astype(np.int64)
-        rows -= rows // prime * prime  # NumPy vectorises division by a scalar, but not the remainder
-        rows -= (rows > prime // 2) * prime
-        result[first : first + step] = rows
+        blocked.fill_reduced(result[first : first + step], rows.astype(np.int64, order="C"), prime)
     return result
 
 
