@@ -4,12 +4,11 @@ import json
 from pathlib import Path
 
 from tensorid.pipeline.job import Job, run
-from tensorid.pipeline.sweep.prove import keep_freed_memory, prove_shard, read_shapes
+from tensorid.pipeline.sweep.prove import prove_shard, read_shapes
 from tensorid.pipeline.sweep.shards import Shard
 
 
 def main(job: Job) -> None:
-    keep_freed_memory()
     job.files.check([job.input.shapes])
     shard, shapes = Shard(**job.params.shard), read_shapes(Path(job.input.shapes))
     tally = prove_shard(shard, shapes, job.results, job.params.build_on)

@@ -1,5 +1,6 @@
 """What every script of the workflow needs: its files and params, a log, and an exit status."""
 
+import ctypes
 import faulthandler
 import os
 import sys
@@ -15,6 +16,8 @@ QUIET_VARIABLE = "TENSORID_QUIET"
 """Set by `tensorid run` when it shows the logs itself. Without it, a job repeats its log as it ends."""
 
 _STATUS = "# exit status "
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+"""The numbers of these settings in glibc's malloc.h."""
 
 collect_garbage_rarely()  # Here, because a script imports this before the heavy modules.
 
@@ -71,9 +74,18 @@ def _logged(main: Callable[[Job], int | None], job: Job) -> int:
             os.dup2(log.fileno(), stream.fileno())
             stream.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     faulthandler.enable()
+    _keep_freed_memory()
     status = guarded(lambda: main(job))
     with suppress(OSError):
         print(f"{_STATUS}{status}")
         if QUIET_VARIABLE not in os.environ:
             os.write(terminal, "".join(f"{line}\n" for line in read_log(job.log).lines).encode())
     return status
+
+
+def _keep_freed_memory() -> None:
+    """Ask the C library to keep freed pages, which the system would otherwise clear before each new array."""
+    with suppress(AttributeError, OSError, TypeError):  # Only glibc has these settings.
+        adjust = ctypes.CDLL(None).mallopt
+        adjust(_MMAP_THRESHOLD, 32 << 20)
+        adjust(_TRIM_THRESHOLD, 128 << 20)

@@ -1,9 +1,7 @@
 """The job of one shard. A certificate comes from the cache, a published store, or else a search."""
 
-import ctypes
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from tensorid.pipeline.certificates import store
@@ -15,9 +13,6 @@ from tensorid.proofs.varieties.shapes import Group, Shape
 from tensorid.proofs.varieties.skew import Skew
 
 _GROUP = re.compile(r"(?:[AS](\d+)\()?(\d+)")
-
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
-"""The numbers of these settings in glibc's malloc.h."""
 
 
 def read_shapes(path: Path) -> list[Shape | Skew]:
@@ -57,14 +52,6 @@ def prove_shard(
         return SWEEPS[shard.sweep].prove(
             shapes, stored=stored, keep=keep, method=shard.method, seed=shard.seed
         )
-
-
-def keep_freed_memory() -> None:
-    """Ask the C library to keep freed pages, which the system would otherwise clear before each new array."""
-    with suppress(AttributeError, OSError, TypeError):  # Only glibc has these settings.
-        adjust = ctypes.CDLL(None).mallopt
-        adjust(_MMAP_THRESHOLD, 32 << 20)
-        adjust(_TRIM_THRESHOLD, 128 << 20)
 
 
 def _published(top: Path, shard: Shard) -> Iterator[Certificate]:
