@@ -301,3 +301,40 @@ def test_groups_in_python_and_groups_that_do_not_fit():
     ]:
         with pytest.raises(InputError, match=cause):
             as_groups(source, 4, NAMES)
+
+
+def test_a_column_beside_a_numbered_series_is_asked_about(tmp_path):
+    wide = long_frame().pivot_table(index=["sample", "em"], columns="ex", values="F", sort=False)
+    wide = wide.add_prefix("otu").assign(bmi=np.random.default_rng(0).uniform(18, 30, len(wide)))
+    wide.to_csv(path := tmp_path / "visits.csv")
+    assert "'bmi' may be no measurements; pass --values 3:7 for the series alone" in refused(path)
+    assert_reads(path, values="3:7")
+    assert as_data(path, Options(values="3:8")).dense().shape == (4, 8, 6)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "cause"),
+    [("s3 - Copy", X[2], "has the very numbers of"), ("Mean", X.mean(axis=0), "a summary of the others")],
+)
+def test_a_copy_or_a_summary_is_a_sample_only_if_it_is_listed(tmp_path, name, values, cause):
+    slices = dict(zip(NAMES, X, strict=True)) | {name: values}
+    (folder := tmp_path / "eems").mkdir()
+    with pd.ExcelWriter(book := tmp_path / "eems.xlsx") as writer:
+        for label, layer in slices.items():
+            pd.DataFrame(layer, EM, EX).to_csv(folder / f"{label}.csv")
+            pd.DataFrame(layer, EM, EX).to_excel(writer, sheet_name=label)
+    assert cause in refused(folder)
+    assert cause in refused(book)
+    assert_reads([folder / f"{label}.csv" for label in slices], list(slices.values()))
+    assert_reads(book, data_key=",".join(NAMES))
+    (folder / f"{name}.csv").rename(folder / "s1.csv~")
+    assert_reads(folder)
+
+
+@pytest.mark.parametrize("filler", [-999, 9_999_999])
+def test_a_filler_need_only_stand_out_on_its_own_side(filler):
+    values = 100 * X
+    values[0, 0, :2] = filler
+    assert f"{filler} lies far beyond" in refused(values)
+    values[1, 1, 1] = filler / 2
+    assert_reads(values, values)

@@ -113,7 +113,9 @@ def _with_gaps(array: Labelled, options: Options, model: Model | None) -> np.nda
             f"{array.name}: the data are infinite at position {place}: mark a missing value with NaN"
         )
     if filler := filler_in(stored):
-        cause = f"{array.name}: {filler:g} lies far beyond all other values, as a mark for missing ones does"
+        cause = (
+            f"{array.name}: {filler:.0f} lies far beyond all other values, as a mark for missing ones does"
+        )
         raise Refusal(cause, "put NaN or an empty cell in its place")
     if options.zeros == "missing":
         stored = np.where(stored == 0, np.nan, stored)

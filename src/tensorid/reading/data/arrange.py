@@ -26,6 +26,8 @@ from tensorid.reading.tables.table import Column, Table, text_cells
 
 # Columns that nothing declares to be labels are modes if the lines cover this share of their combinations.
 _LEAST_COVERAGE, _GOOD_COVERAGE = 0.3, 0.7
+# With this share of the columns in one numbered series, the others stand out.
+_SERIES_SHARE = 0.8
 _ABSENT_HINT = "pass --absent zero or --absent missing"
 
 
@@ -224,7 +226,21 @@ def _measured(table: Table, keys: list[Column], account: Account) -> list[Column
             f"pass --values with one, or --values {columns[0].place}:{columns[-1].place} to make them a mode"
         )
         raise Refusal(f"{table.name}: {cause}", hint)
+    _refuse_strays(table, columns)
     return columns
+
+
+def _refuse_strays(table: Table, columns: list[Column]) -> None:
+    """A few columns beside a numbered series, as `bmi` beside `otu1` to `otu90`, may be something else."""
+    stems = [names.stem_of([column.name]) for column in columns]
+    stem, count = Counter(stems).most_common(1)[0]
+    series = [column for column, own in zip(columns, stems, strict=True) if own == stem]
+    if stem is None or not _SERIES_SHARE * len(columns) <= count < len(columns):
+        return
+    strays = listing((column.shown for column, own in zip(columns, stems, strict=True) if own != stem), 4)
+    alone, together = (f"--values {each[0].place}:{each[-1].place}" for each in (series, columns))
+    cause = f"{table.name}: beside {series[0].shown} to {series[-1].shown}, {strays} may be no measurements"
+    raise Refusal(cause, f"pass {alone} for the series alone, or {together} for all")
 
 
 def _column_keys(table: Table, measured: list[Column], is_joined: bool) -> list[Column]:

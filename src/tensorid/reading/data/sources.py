@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from hashlib import sha256
 from pathlib import Path
 from shlex import quote
 
@@ -12,14 +13,14 @@ import numpy as np
 
 from tensorid.errors import InputError
 from tensorid.reading import names
-from tensorid.reading.account import Account, Refusal, listing, size_of
+from tensorid.reading.account import Account, Refusal, listing, quoted, size_of
 from tensorid.reading.arrays import Axis, Labelled, Sparse, stack
 from tensorid.reading.data.arrange import array_of, with_shared_scales
 from tensorid.reading.data.programs import declared_data
 from tensorid.reading.files.detect import read_trees
 from tensorid.reading.files.tree import Entry, Record, Unread, array_at, items_of, place_of
 from tensorid.reading.limits import MAX_ITEMS, enforce
-from tensorid.reading.numerals import parse_array
+from tensorid.reading.numerals import are_whole, parse_array
 from tensorid.reading.options import Options
 from tensorid.reading.tables.cells import Grid
 from tensorid.reading.tables.layout import NoNumbers, find_table
@@ -27,9 +28,10 @@ from tensorid.reading.tables.table import Table
 
 # What lies in a folder beside the samples, and what a workbook has beside them.
 _NO_SAMPLE = (
-    r"(?i)[.~].*|thumbs\.db|desktop\.ini|readme.*|licen[cs]e.*|.*\.(md|pdf|png|jpe?g|docx?|py|r|ipynb)"
+    r"(?i)[.~].*|.*~|thumbs\.db|desktop\.ini|readme.*|licen[cs]e.*|.*\.(md|pdf|png|jpe?g|docx?|py|r|ipynb)"
 )
 _NOTES = r"notes?|read|readme|info|settings|meta(data)?"
+_LIST_FILES = "give just the files to read"
 _LIST_SHEETS = "list the sheets to read, as in --data-key a,b,c"
 
 
@@ -54,7 +56,8 @@ class Search:
         options = (self.options.for_table(index, len(files)) for index in range(len(files)))
         parts = dict(zip(_sample_names(files), map(_sample, roots, map(str, files), options), strict=True))
         self.account.taken.append(f"{name}: a file for each of {len(files)} samples")
-        return self._stacked(parts, "sample", name, "give just the files of the others")
+        array = self._stacked(parts, "sample", name, _LIST_FILES)
+        return array if files is paths else _only_samples(array, _LIST_FILES)
 
     def _listed(self, folder: Path) -> list[Path]:
         try:
@@ -119,7 +122,8 @@ class Search:
         if len(tables) == 1:
             return array_of(tables.popitem()[1], self.options, self.shape, self.account)
         self.account.taken.append(f"{name}: a slice on each of {len(tables)} sheets")
-        return self._stacked(dict(tables), "", name, _LIST_SHEETS)
+        array = self._stacked(dict(tables), "", name, _LIST_SHEETS)
+        return array if key is not None else _only_samples(array, _LIST_SHEETS)
 
     def _sheets_of_data(self, tables: dict[str, Table], name: str) -> dict[str, Table]:
         """The sheets that are like the largest, less those whose headings show something else."""
@@ -235,6 +239,18 @@ def _sample(root: Entry, name: str, options: Options) -> Table | Labelled:
     if isinstance(node := found[0].node, Grid):
         return find_table(node, options)
     return node if isinstance(node, Table) else _floats(found[0], name)
+
+
+def _only_samples(array: Labelled, hint: str) -> Labelled:
+    """Slices that the user did not list. One may be a summary of the others, or a stray copy."""
+    first_with: dict[bytes, str] = {}
+    for label, values in zip(array.axes[0].labels, np.asarray(array.values), strict=True):
+        if names.means(label, names.TOTAL):
+            raise Refusal(f"{array.name}: {quoted(label)} is by its name a summary of the others", hint)
+        first = first_with.setdefault(sha256(values.tobytes()).digest(), label)
+        if first != label and not are_whole(values[~np.isnan(values)].real):  # Counts may agree by chance.
+            raise Refusal(f"{array.name}: {quoted(label)} has the very numbers of {quoted(first)}", hint)
+    return array
 
 
 def _sample_names(files: Sequence[Path]) -> list[str]:

@@ -45,13 +45,13 @@ def look_missing(values: np.ndarray) -> bool:
 
 
 def filler_in(values: np.ndarray) -> float | None:
-    """A value such as −9999 that lies far beyond all the others, and so marks what is missing."""
+    """A value such as −9999 that lies far beyond all others of its sign, and so marks what is missing."""
     if values.dtype.kind not in "if" or not values.size:
         return None
     for extreme in (np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)):
-        if abs(extreme) in (999, 9999, 99_999, 999_999):
-            others = abs(values[(values != extreme) & ~np.isnan(values)])
-            if others.size and abs(extreme) > 3 * others.max():
+        if abs(extreme) in (10**digits - 1 for digits in range(3, 10)):
+            others = values[(values != extreme) & ~np.isnan(values)]
+            if others.size and (others / extreme).max() < 1 / 3:
                 return float(extreme)
     return None
 
