@@ -118,7 +118,6 @@ def examine(path: Path) -> Record:
     except InputError as error:
         raise InputError(f"the example {name_of(path)!r}: {error}") from None
     # Without the directory, the answer is the same wherever the file lies.
-    result["warnings"][:0] = [warning.replace(f"{path.parent}{os.sep}", "") for warning in model.warnings]
     factors, prime = _reduced(decomposition)
     core = compress(factors, prime)
     multilinear_rank = [len(factor) for factor in core]
