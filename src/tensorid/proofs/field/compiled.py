@@ -42,8 +42,8 @@ _KERNEL_FOLDERS = [_PROOFS / "field", _PROOFS / "general" / "orbit", _PROOFS / "
 
 
 def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """A kernel with no special needs."""
-    return _kernel(function)
+    """A kernel with long plain loops, which LLVM is to vectorise. The other kinds use `lanes` for that."""
+    return _kernel(function, has_long_loops=True)
 
 
 def in_place(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -67,12 +67,15 @@ def inlined(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
 
 
 def _kernel(
-    function: Callable[_Arguments, _Result], is_driver: bool = False, **options: object
+    function: Callable[_Arguments, _Result],
+    is_driver: bool = False,
+    has_long_loops: bool = False,
+    **options: object,
 ) -> Callable[_Arguments, _Result]:
     options = {"_nrt": True, "fastmath": False, "no_cfunc_wrapper": True} | options
     kernel = njit(nogil=True, error_model="numpy", **options)(function)
     if is_jitted(kernel):  # NUMBA_DISABLE_JIT leaves the function as it is.
-        _keep_on_disk(kernel)
+        _keep_on_disk(kernel, has_long_loops)
         _allow_interpreting(kernel, is_driver)
     return kernel
 
@@ -87,7 +90,7 @@ def is_ready(kernel: Any) -> bool:
     return isinstance(kernel._cache, _Cache) and kernel._cache.is_filled()
 
 
-def _keep_on_disk(kernel: Any) -> None:
+def _keep_on_disk(kernel: Any, has_long_loops: bool) -> None:
     """What `cache=True` does, with `_Cache`. Of processes that need the same kernel, only one compiles it."""
     try:
         kernel._cache = _Cache(kernel.py_func)
@@ -101,21 +104,23 @@ def _keep_on_disk(kernel: Any) -> None:
         with global_compiler_lock, ExitStack() as turn:
             with suppress(OSError):
                 turn.enter_context(FileLock(Path(kernel._cache.cache_path, f"{kernel.__name__}.lock")))
-            if not (is_callee or kernel._cache.is_filled()):
-                turn.enter_context(_without_unrolling())
+            if not (is_callee or has_long_loops or kernel._cache.is_filled()):
+                turn.enter_context(_loops_as_written())
             return compile_or_load(signature)
 
     kernel.compile = in_turn
 
 
 @contextmanager
-def _without_unrolling() -> Iterator[None]:
-    """Keep LLVM from unrolling loops of unknown length. Most are short, so that only slows the compiler."""
+def _loops_as_written() -> Iterator[None]:
+    """Keep LLVM from vectorising loops, or unrolling those of unknown length. Short ones gain nothing."""
+    vectorise, config.LOOP_VECTORIZE = config.LOOP_VECTORIZE, 0
     binding.set_option("tensorid", "-unroll-runtime=false")
     try:
         yield
     finally:
         binding.set_option("tensorid", "-unroll-runtime=true")
+        config.LOOP_VECTORIZE = vectorise
 
 
 class _Cache(caching.FunctionCache):
