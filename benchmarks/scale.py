@@ -107,7 +107,11 @@ def planner() -> None:
         if orbit_ranks(points):
             times.append(time.thread_time() - start)
             sizes = measures(*groups_of(points.shape))
-            work.append(costs.work(sizes, points.rank, points.base_points, points.orbit_length, False))
+            work.append(
+                costs.work(
+                    sizes, points.rank, points.base_points, points.orbit_length, False, points.mirrored
+                )
+            )
 
     relative = np.array(work) / np.array(times)[:, None]
     scale = relative.mean(axis=0)

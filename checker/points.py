@@ -77,6 +77,9 @@ def draw(certificate: dict) -> Points:
     on_a_curve = g > 1 and shape.degrees[0] == 1 and not (certificate["grading"] or "").startswith("loose")
     for point in base if on_a_curve else []:
         point[0] = [pow(point[0][1], j, q) for j in range(shape.dims[0])]
+    for i in range(1, m if g > 1 and (certificate["grading"] or "").startswith("mirror") else 0, 2):
+        first, *rest = base[i - 1]
+        base[i] = [[pow(first[1], -j, q) for j in range(len(first))], *(vector[::-1] for vector in rest)]
     points = Points(shape, q, g, weights(shape, g, certificate["grading"], shifts), base, free, further)
     if not twins:
         return points
@@ -102,7 +105,7 @@ def weights(shape: Shape, g: int, grading: str | None, s: list[list[int]]) -> li
     def steps(k: int, even: bool) -> list[int]:
         return [(j * s[k][0] if even else s[k][j]) % g for j in range(dims[k])]
 
-    if family in ("strides", "loose"):
+    if family != "steps":
         order = list(range(plain))
         for i in range(plain):
             other = x[i] % (i + 1)
@@ -110,6 +113,9 @@ def weights(shape: Shape, g: int, grading: str | None, s: list[list[int]]) -> li
         found = strides(dims[:plain], g, order, s)
     else:
         found = [steps(k, dims[k] > 6) if k else [j % g for j in range(dims[0])] for k in range(plain)]
+    for w in found if family == "mirror" else []:
+        n = len(w)
+        w[n // 2 + 1 :] = [(w[(n - 1) // 2] + w[n // 2] - w[n - 1 - j]) % g for j in range(n // 2 + 1, n)]
     return found + [steps(k, x[k] % 2 == 1) for k in range(plain, d)]
 
 

@@ -21,7 +21,7 @@ KEYS[3] = {*KEYS[2], *ADDED_IN_3}
 KEYS[4] = {*KEYS[3], *ADDED_IN_4}
 
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple)
-_GRADING = [re.compile(f"(?:{names}) ([1-9][0-9]*)") for names in ("strides|steps", "strides|steps|loose")]
+_GRADING = [re.compile(f"(?:strides|steps|{third}) ([1-9][0-9]*)") for third in ("mirror", "loose")]
 _TWINS = {"exchange": (2, 64), "halves": (2, 64), "planted": (3, 64), "weighted": (4, 1000)}
 """For each construction, the first format that has it, and its largest D."""
 
@@ -90,6 +90,7 @@ def parse(line: bytes) -> dict:
     else:
         named = type(grading) is str and _GRADING[shape.symmetric].fullmatch(grading)
         require(named and int(named[1]) < 2**31 - 1, "an unknown grading")
+        require(certificate["format"] >= 4 or not grading.startswith("mirror"), "a mirror needs format 4")
 
     names = certificate["flattenings"]
     require(type(names) is list and all(type(name) is str for name in names), "not a list of flattenings")

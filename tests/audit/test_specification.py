@@ -8,7 +8,7 @@ import pytest
 from oracle import checker, draw
 
 from tensorid.pipeline.certificates import replay
-from tensorid.pipeline.certificates.format import parse
+from tensorid.pipeline.certificates.format import Malformed, parse
 from tensorid.proofs.certificates import decompositions, points_of, term_weights
 from tensorid.proofs.field.primes import root_of_unity
 from tensorid.proofs.field.random import residues, words
@@ -71,3 +71,19 @@ def test_the_checker_rebuilds_the_same_points(swept):
         for line in path.read_bytes().splitlines():
             certificate = parse(line)
             assert certificate.variety or ours(certificate) == theirs(line)
+
+
+@pytest.mark.parametrize("kind", ["format 3", "symmetric"])
+def test_a_mirror_is_only_for_ordinary_shapes_in_format_4(kind):
+    ordinary, symmetric = (
+        next(
+            each for each in (vector["certificate"] for vector in VECTORS) if word in str(each.get("grading"))
+        )
+        for word in ("mirror", "loose")
+    )
+    earlier = {name: value for name, value in ordinary.items() if name != "variety"} | {"format": 3}
+    line = json.dumps(earlier if kind == "format 3" else symmetric | {"grading": "mirror 2"}).encode()
+    with pytest.raises(Malformed, match="mirror"):
+        parse(line)
+    with pytest.raises(checker.Rejected, match=r"mirror|grading"):
+        checker.parse(line)

@@ -49,7 +49,7 @@ def test_a_block_with_one_unknown_too_few_gets_no_room():
         )
         spare = (slices.offsets[4:] - slices.offsets[:-4]).min() - 5
         if independent:
-            assert bool(make_room(geometry, slices, True, 99)[0]) == (spare >= 0)
+            assert bool(make_room(geometry, slices, True, True, 99, 8191.0)[0]) == (spare >= 0)
             outcomes.add(spare)
     assert outcomes >= {-1, 0}
 

@@ -17,6 +17,8 @@ from tensorid.proofs.certificates import decompositions, examine, points_of
 from tensorid.proofs.field.primes import primes_below
 from tensorid.proofs.general import search
 from tensorid.proofs.general.literature import known_exception
+from tensorid.proofs.general.orbit import blocks
+from tensorid.proofs.general.orbit.geometry import geometry_of, groups_of
 from tensorid.proofs.general.orbit.grading import FAMILIES
 from tensorid.proofs.general.orbit.points import Points
 from tensorid.proofs.general.orbit.ranks import orbit_ranks
@@ -53,9 +55,8 @@ def any_points(draw, shapes):
     length = rank // bases - draw(st.integers(0, min(2, rank // bases - 1)))
     prime = next(primes_below(draw(st.sampled_from([8 * length + 60, 2**20])), length), None)
     prime, seed = prime or next(primes_below(2**20, length)), draw(st.integers(0, 99))
-    grading = draw(
-        st.sampled_from([f"{family} {seed + 1}" for family in FAMILIES[: 2 + bool(shape.degrees)]])
-    )
+    families = [family for family in FAMILIES if family != ("mirror" if shape.degrees else "loose")]
+    grading = f"{draw(st.sampled_from(families))} {seed + 1}"
     grading = grading if shape.degrees else draw(st.sampled_from([None, grading, grading]))
     return Points(shape, rank, prime, bases, length, seed, 0, grading, draw(st.integers(0, 2)))
 
@@ -65,6 +66,39 @@ def any_points(draw, shapes):
 def test_both_ranks_agree_with_the_literal_algorithm_even_when_it_fails(points, threads):
     literal = algorithm.run_with_further(points.shape, points.expand(), points.rank, points.prime)
     assert orbit_ranks(points, threads) == (None if literal[1] is None else literal)
+
+
+def is_halved(points, drawn):
+    bases, length, prime = points.base_points, points.orbit_length, float(points.prime)
+    geometry = geometry_of(*groups_of(points.shape), *drawn, length, prime)
+    _, slices = blocks.clear_first_mode(geometry, bases, length, prime)
+    _, mirror, _ = blocks.make_room(geometry, slices, True, True, points.shape.size, prime)
+    return mirror.last - mirror.first < length
+
+
+@settings(max_examples=300)
+@given(st.sampled_from([s for s in ORDINARY if s.subgeneric_rank > 11]), st.data())
+def test_mirrored_blocks_agree_with_the_literal_algorithm(shape, data):
+    rank = shape.subgeneric_rank - data.draw(st.integers(0, 3))
+    bases, number = data.draw(st.sampled_from([2, 4])), data.draw(st.integers(1, 99))
+    prime = next(primes_below(data.draw(st.sampled_from([400, 2**14, 2**20])), rank // bases))
+    points = Points(shape, rank, prime, bases, rank // bases, 0, 0, f"mirror {number}", 1)
+    literal = algorithm.run_with_further(shape, points.expand(), rank, prime)
+    assert orbit_ranks(points, data.draw(st.integers(1, 2))) == (None if literal[1] is None else literal)
+
+
+@pytest.mark.parametrize("spoilt", ["λ", "a later mode", "a weight"])
+def test_the_mirror_is_used_only_where_it_holds(spoilt):
+    points = Points(Shape((13, 12, 11)), 50, 16001, 2, 25, 0, 0, "mirror 4")
+    coordinates, weights = points.draw()
+    assert is_halved(points, (coordinates, weights))
+    if spoilt == "λ":
+        coordinates[1, :13] = 2 ** np.arange(13)
+    elif spoilt == "a later mode":
+        coordinates[1, -1] += 1
+    else:
+        weights[-1] = (weights[-1] + 1) % 25
+    assert not is_halved(points, (coordinates, weights))
 
 
 @pytest.mark.parametrize("shape", ["2^11", "4^4x3x3", "13x12x11", "30x9x5", "30x30x2"])
@@ -85,6 +119,7 @@ def test_no_plan_proves_a_known_exception(shape):
         for seed in range(3):
             points = Points(shape, rank, next(primes_below(2**20, length)), bases, length, seed, 0)
             assert not examine(points, "orbit").passed
+            assert not examine(points._replace(grading=f"mirror {seed + 1}"), "orbit").passed
     assert search.prove(shape, rank - 1).passed
 
 

@@ -125,6 +125,7 @@ def _json(value: int | str | tuple[int | str, ...] | None) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
+@lru_cache(maxsize=1 << 9)
 def _variety(dims: tuple[int, ...], degrees: tuple[int, ...], variety: str | None) -> Variety:
     return Skew(dims[0], degrees[0]) if variety == "skew" else Shape(dims, degrees)
 

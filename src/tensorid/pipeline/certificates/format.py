@@ -176,6 +176,8 @@ def _check_additions(fields: dict[str, Any], version: int) -> None:
     match = _GRADING.fullmatch(grading) if isinstance(grading, str) else None
     if grading is not None and not (match and int(match[1]) < MODULUS):
         raise Malformed(f'the grading must be null, or a name such as "strides 3", not {grading!r:.40}')
+    if version < 4 and str(grading).startswith("mirror"):
+        raise Malformed("the grading mirror needs format 4")
     _check_further(further, MAX_FURTHER_POINTS[version])
     if not (twins is None or isinstance(twins, str)):
         raise Malformed(f'twins must be null, or a name such as "exchange 0 3 3", not {twins!r:.40}')
@@ -224,6 +226,8 @@ def _check_points(certificate: Certificate, shape: Shape) -> None:
         raise Malformed("orbits in a symmetric shape need a grading")
     if not shape.degrees and str(certificate.grading).startswith("loose"):
         raise Malformed("the grading loose is for symmetric shapes only")
+    if shape.degrees and str(certificate.grading).startswith("mirror"):
+        raise Malformed("the grading mirror is for ordinary shapes only")
 
 
 def _check_prime(prime: int, length: int) -> None:

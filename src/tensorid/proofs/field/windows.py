@@ -49,7 +49,7 @@ def short_kernel(
     return basis, starts, ends
 
 
-@in_place
+@driver
 def _select(queue: Integers, vectors: Integers, columns: Integers, column: int) -> int:
     """Queue those of the vectors that have this column in `columns`, and return how many there are."""
     count = 0

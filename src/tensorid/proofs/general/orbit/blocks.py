@@ -25,6 +25,7 @@ from tensorid.proofs.field.compiled import ZERO, driver, in_place
 from tensorid.proofs.field.lanes import LANES, entry, load, minus_product, reduced, splat, store, times
 from tensorid.proofs.field.residues import Floats, Integers, reduce
 from tensorid.proofs.general.orbit.geometry import Geometry
+from tensorid.proofs.general.orbit.mirror import Mirror, mirror_of
 
 
 class Slices(NamedTuple):
@@ -69,6 +70,7 @@ def _sort_by_class(
 ) -> int:
     """Fill `members` with the positions, class by class, and `offsets`.
 
+    They are taken from both ends in turn, so that a class and its mirror image have them in the same order.
     Returns the size of the largest class, or 0 if one has fewer than m positions.
     """
     for position in range(len(classes)):
@@ -80,7 +82,8 @@ def _sort_by_class(
         largest = counts[group] if counts[group] > largest else largest
         offsets[listed + 1] = offsets[listed] + counts[group] - bases
         group = group + 1 if group + 1 < len(counts) else 0
-    for position in range(len(classes) - 1, -1, -1):
+    for turn in range(len(classes) - 1, -1, -1):
+        position = len(classes) - 1 - turn // 2 if turn & 1 else turn // 2
         group = classes[position]
         counts[group] -= 1
         members[offsets[group] + group * bases + counts[group]] = position
@@ -97,9 +100,11 @@ def _solve_classes(slices: Slices, matrix: Floats, entries: Floats, count: int, 
             forms[column] = column if column < len(values) else np.int64(forms[column - len(values)])
     for group in range(count):
         order = members[offsets[group] + group * bases : offsets[group + 1] + (group + 1) * bases]
+        # Any order of the rows is right. With this one, a class and its mirror image get the same values.
+        exchange = 1 if bases % 2 == 0 and 2 * order[0] >= len(members) else 0
         for column in range(len(order)):
             for base in range(bases):
-                matrix[base, column] = entry(entries, (order[column], base))
+                matrix[base, column] = entry(entries, (order[column], base ^ exchange))
         diagonal = tiled.eliminate_tiny(matrix, len(order), order, prime)
         if diagonal == 0.0:
             return False
@@ -130,15 +135,18 @@ def run_length(slices: int, orbit_length: int) -> int:
 
 
 @driver
-def make_room(geometry: Geometry, slices: Slices, geometric: bool, most: int) -> tuple[int, Kernels]:
-    """The number of blocks in a run, and zeros for up to `most` kernel vectors of each block.
+def make_room(
+    geometry: Geometry, slices: Slices, geometric: bool, ordinary: bool, most: int, prime: float
+) -> tuple[int, Mirror, Kernels]:
+    """The number of blocks in a run, the mirror, and zeros for up to `most` kernel vectors of each block.
 
     That number is 0 if a block has fewer unknowns than equations. It is 1 if one has room for too few
     vectors, or if the base points are not `geometric` in mode 1.
     """
     offsets, equations = slices.offsets, (slices.values.shape[1] - 1) * geometry.others
     rows = np.zeros(len(offsets) - geometry.slices + 1, dtype=np.int64)
-    run, widest = run_length(geometry.slices, len(rows) - 1) if geometric else 1, 0
+    mirror = mirror_of(geometry, offsets, slices.positions, slices.values, geometric and ordinary, prime)
+    run, widest = run_length(geometry.slices, mirror.last - mirror.first) if geometric else 1, 0
     for block in range(len(rows) - 1):
         width = offsets[block + geometry.slices] - offsets[block]
         widest, rows[block + 1] = max(widest, width), rows[block] + min(width - equations, most)
@@ -146,12 +154,19 @@ def make_room(geometry: Geometry, slices: Slices, geometric: bool, most: int) ->
             run = 0
         elif width - equations > most:
             run = min(run, 1)
-    return run, Kernels(rows, tiled.zeros(rows[-1] if run else 0, widest))
+    return run, mirror, Kernels(rows, tiled.zeros(rows[-1] if run else 0, widest))
 
 
 @driver
 def eliminate_runs(
-    geometry: Geometry, slices: Slices, kernels: Kernels, run: int, part: int, parts: int, prime: float
+    geometry: Geometry,
+    slices: Slices,
+    mirror: Mirror,
+    kernels: Kernels,
+    run: int,
+    part: int,
+    parts: int,
+    prime: float,
 ) -> bool:
     """Whether all blocks in the runs part, part + parts, … have full rank. Their kernels fill `kernels`.
 
@@ -160,8 +175,8 @@ def eliminate_runs(
     """
     rows, vectors = kernels
     equations = (slices.values.shape[1] - 1) * geometry.others
-    for block in range(part * run, len(rows) - 1, parts * run):
-        count = min(run, len(rows) - 1 - block)
+    for block in range(mirror.first + part * run, mirror.last, parts * run):
+        count = min(run, mirror.last - block)
         cuts = slices.offsets[block : block + geometry.slices + count]
         # The columns go round from those of the middle block, where `windows` wants the pivots.
         middle, order = count // 2, np.empty(cuts[-1] - cuts[0], dtype=np.int64)
@@ -189,6 +204,23 @@ def eliminate_runs(
 
 
 @in_place
+def fill_mirrored(kernels: Kernels, slices: Slices, mirror: Mirror, size: int) -> None:
+    """Give each block that was not eliminated the kernel vectors of its image. `size` is n₁."""
+    (rows, vectors), offsets = kernels, slices.offsets
+    for block in range(mirror.first, mirror.last if len(mirror.places) else 0):
+        image = (mirror.total - block) % (len(rows) - 1)
+        for vector in range(rows[block + 1] - rows[block] if image != block else 0):
+            source, target = rows[block] + vector, np.uint64(rows[image] + vector)
+            for listed in range(offsets[block], offsets[block + size]):
+                x, place = (
+                    slices.classes[np.uint64(listed)] - block,
+                    mirror.places[slices.forms[np.uint64(listed)]],
+                )
+                column = offsets[np.uint64(image + size - 1 - x)] - offsets[image] + place
+                vectors[target, np.uint64(column)] = entry(vectors, (source, listed - offsets[block]))
+
+
+@driver
 def _rotate(order: Integers, first: int) -> None:
     for column in range(len(order)):
         order[column] = first + column if first + column < len(order) else first + column - len(order)

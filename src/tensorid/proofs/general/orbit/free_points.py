@@ -69,8 +69,9 @@ class _Room(NamedTuple):
 
 @driver
 def no_conditions(geometry: Geometry, kernels: Kernels, points: int, prime: float) -> Conditions:
-    """No equation yet, and room for those of this many points."""
-    rows, vectors = points * (geometry.slices + geometry.others), len(kernels.vectors)
+    """No equation yet, and room for those of this many points, even if the last brings some twice."""
+    step, vectors = geometry.slices + geometry.others, len(kernels.vectors)
+    rows = max(points * step, min(points * step, vectors) + step)
     return Conditions(tiled.allocate(rows, vectors, prime), ZERO, np.arange(vectors))
 
 

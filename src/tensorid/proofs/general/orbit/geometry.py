@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tensorid.proofs.field.compiled import driver, helper, in_place
+from tensorid.proofs.field.compiled import driver, helper, in_place, inlined
 from tensorid.proofs.field.lanes import LANES, entry, load, reduced, splat, store, times
-from tensorid.proofs.field.residues import Floats, Integers, reduce
+from tensorid.proofs.field.residues import Floats, Integers, invert, reduce
 from tensorid.proofs.field.tiled import empty, zeros
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -73,6 +73,13 @@ def geometry_of(
     _renumber(renumbered, weights, columns, weights[1] if slices > 1 else -1, orbit_length)
     _evaluate(entries, classes, powers, renumbered, exponents, dims, degrees, orbit_length, prime)
     return Geometry(slices, others, len(columns), exponents, points, entries, classes)
+
+
+@inlined
+def with_fewer_tangents(geometry: Geometry, count: int) -> Geometry:
+    """As if all but the first so many tangent vectors were redundant. Those of mode 1 always stay."""
+    slices, _, coordinates, exponents, points, entries, classes = geometry
+    return Geometry(slices, max(0, count - slices), coordinates, exponents, points, entries, classes)
 
 
 @in_place
@@ -211,19 +218,42 @@ def _evaluate(
 
 @in_place
 def fill_coordinates(
-    result: Integers, stream: np.ndarray, shifts: int, geometric: int, first_mode: int, prime: int
+    result: Integers,
+    stream: np.ndarray,
+    dims: Integers,
+    shifts: int,
+    geometric: int,
+    mirrored: bool,
+    prime: int,
 ) -> None:
     """Nonzero residues from the stream, which has the shifts after so many points.
 
-    The first `geometric` points are 1, λ, λ², … in mode 1, with λ their coordinate 1.
+    The first `geometric` points are 1, λ, λ², … in mode 1, with λ their coordinate 1. If they are `mirrored`,
+    every second one is the image of the one before.
     """
     width = result.shape[1]
     for point in range(len(result)):
+        if mirrored and point < geometric and point % 2:
+            _fill_image(result[point], result[point - 1], dims, prime)
+            continue
         start = (point if point < shifts else point + 1) * width
         for index in range(width):
-            if point >= geometric or index == 1 or index >= first_mode:
+            if point >= geometric or index == 1 or index >= dims[0]:
                 result[point, index] = np.int64(stream[start + index]) % (prime - 1) + 1
             elif index == 0:
                 result[point, index] = 1
             else:
                 result[point, index] = result[point, index - 1] * result[point, 1] % prime
+
+
+@helper
+def _fill_image(image: Integers, point: Integers, dims: Integers, prime: int) -> None:
+    """Each vector of the point reversed, and that of mode 1 scaled to begin with 1 again."""
+    start = 0
+    for size in dims:
+        for index in range(size):
+            image[start + index] = point[start + size - 1 - index]
+        start += size
+    scale = np.int64(invert(reduce(float(image[0]), float(prime)), float(prime))) + prime
+    for index in range(dims[0]):
+        image[index] = image[index] * scale % prime

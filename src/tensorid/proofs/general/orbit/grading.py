@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 from tensorid.proofs.field.compiled import driver
 from tensorid.proofs.field.residues import Integers
 
-FAMILIES = ("strides", "steps", "loose")
+FAMILIES = ("strides", "steps", "loose", "mirror")
 """A grading is named by its family and a number, as in "strides 3". Kernels take the family's index."""
 
-STRIDES, STEPS, LOOSE = range(3)
-"""A loose grading has the weights of strides, but leaves mode 1 of the base points as it was drawn."""
+STRIDES, STEPS, LOOSE, MIRROR = range(4)
+"""A loose grading has the weights of strides, but leaves mode 1 of the base points as it was drawn.
+
+A mirror has them too in the first half of each mode, and their reflection in the second. See `mirror`.
+"""
 
 MODULUS = 2**31 - 1
 """That of Lehmer's generator, which turns a grading's number into its choices."""
@@ -46,11 +49,24 @@ def fill_named(
         _fill_steps(result, dims[:plain], orbit_length, shifts)
     else:
         fill_strides(result, dims[:plain], orbit_length, mode_order(number, plain), shifts)
+    if family == MIRROR:
+        _reflect(result, dims[:plain], orbit_length)
     for group in range(len(dims) - 1, plain - 1, -1):
         total -= dims[group]
         for index in range(dims[group]):
             weight = index * shifts[total] if draws[group] % 2 else shifts[total + index]
             result[total + index] = weight % orbit_length
+
+
+@driver
+def _reflect(weights: Integers, dims: Integers, orbit_length: int) -> None:
+    """Make the weights of j and n − 1 − j add up to those in the middle, as in a progression."""
+    start = 0
+    for size in dims:
+        total = weights[start + (size - 1) // 2] + weights[start + size // 2]
+        for index in range((size - 1) // 2):
+            weights[start + size - 1 - index] = (total - weights[start + index]) % orbit_length
+        start += size
 
 
 @driver
@@ -104,10 +120,12 @@ def fill_strides(
         subgroup //= shared[mode]
         while mode == 0 and gcd(step, orbit_length) != 1:
             step += coprime
-        for value in range(dims[mode]):
-            high, low = divmod(value, shared[mode])
+        for high in range(dims[mode] // shared[mode]):
             shift = shifts[start + high] * coprime if mode else 0
-            result[start + value] = (low * subgroup + high * step + shift) % orbit_length
+            weight = (high * step + shift) % orbit_length
+            for at in range(start + high * shared[mode], start + (high + 1) * shared[mode]):
+                result[at] = weight
+                weight += subgroup if weight + subgroup < orbit_length else subgroup - orbit_length
         stride = stride * (dims[mode] // shared[mode]) % orbit_length
 
 

@@ -46,6 +46,11 @@ class Points(NamedTuple):
         return not shape.degrees or shape.degrees[0] == 1
 
     @property
+    def mirrored(self) -> bool:
+        """Whether every second base point is the mirror image of the one before."""
+        return self.grading is not None and self.grading.startswith("mirror")
+
+    @property
     def label(self) -> str:
         """The text whose SHAKE-256 stream supplies every random choice."""
         return "tensorid:1:%s:%s:%s:%s:%s:%s:%s" % self[:7]  # noqa: UP031  (the quickest way)
@@ -65,7 +70,9 @@ class Points(NamedTuple):
             shifts = stream[count * width : (count + 1) * width].astype(np.int64)
             gradings.fill_strides(weights, dims, length, np.arange(len(dims) - 1, -1, -1), shifts)
         coordinates = np.empty((count + further, width), np.int64)
-        fill_coordinates(coordinates, stream, count, bases if self.geometric else 0, shape.slices, prime)
+        fill_coordinates(
+            coordinates, stream, dims, count, bases if self.geometric else 0, self.mirrored, prime
+        )
         return coordinates, weights
 
     def later_residues(self, count: int) -> Integers:

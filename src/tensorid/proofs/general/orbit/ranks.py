@@ -9,14 +9,23 @@ import numpy as np
 
 from tensorid.proofs.field.compiled import ZERO, driver, inlined, is_ready
 from tensorid.proofs.field.residues import Integers
-from tensorid.proofs.general.orbit.blocks import Kernels, Slices, clear_first_mode, eliminate_runs, make_room
+from tensorid.proofs.general.orbit.blocks import (
+    Kernels,
+    Slices,
+    clear_first_mode,
+    eliminate_runs,
+    fill_mirrored,
+    make_room,
+)
 from tensorid.proofs.general.orbit.free_points import add_points, no_conditions, values_together
-from tensorid.proofs.general.orbit.geometry import Geometry, geometry_of, groups_of
+from tensorid.proofs.general.orbit.geometry import Geometry, geometry_of, groups_of, with_fewer_tangents
 from tensorid.proofs.general.orbit.hessian import hessian_rank
 from tensorid.proofs.general.orbit.points import Points
 
 _FIRST_RUN, _INDEPENDENCE, _EVERYTHING = range(3)
 """How far the stages go."""
+
+_SPARE_VECTORS = 4
 
 
 class Ranks(NamedTuple):
@@ -103,17 +112,18 @@ def _stages(arguments: tuple[Any, ...], threads: int) -> bool:
     independent, slices = clear_first_mode(geometry, bases, length, prime)
     if not independent:
         return False
-    run, kernels = make_room(geometry, slices, geometric, most)
+    run, mirror, kernels = make_room(geometry, slices, geometric, degrees[-1] == 1, most, prime)
     if not run:
         return False
 
     def full_rank(part: int) -> bool:
-        return eliminate_runs(geometry, slices, kernels, run, part, threads, prime)
+        return eliminate_runs(geometry, slices, mirror, kernels, run, part, threads, prime)
 
     with ThreadPoolExecutor(threads) as pool:
         parts = [pool.submit(copy_context().run, full_rank, part) for part in range(threads)]
     if not all(part.result() for part in parts):
         return False
+    fill_mirrored(kernels, slices, mirror, geometry.slices)
     return _last_stages(found, geometry, slices, kernels, highest, extent, prime)
 
 
@@ -141,12 +151,13 @@ def _all_stages(
     independent, slices = clear_first_mode(geometry, bases, length, prime)
     if not independent:
         return False
-    run, kernels = make_room(geometry, slices, geometric, most)
+    run, mirror, kernels = make_room(geometry, slices, geometric, degrees[-1] == 1, most, prime)
     parts = length if extent == _FIRST_RUN else 1
-    if not (run and eliminate_runs(geometry, slices, kernels, run, ZERO, parts, prime)):
+    if not (run and eliminate_runs(geometry, slices, mirror, kernels, run, ZERO, parts, prime)):
         return False
     if extent == _FIRST_RUN:
         return True
+    fill_mirrored(kernels, slices, mirror, geometry.slices)
     return _last_stages(found, geometry, slices, kernels, highest, extent, prime)
 
 
@@ -171,6 +182,11 @@ def _last_stages(
     if extent == _EVERYTHING:
         found[0] = hessian_rank(geometry, slices, kernels, conditions, highest, prime)
     for point in range(further, count):
+        # The point's first few tangent vectors mostly use up a small K, and the rest then cost nothing.
+        needed = len(conditions.order) - conditions.rank + _SPARE_VECTORS
+        if needed < geometry.slices + geometry.others and not len(together):
+            fewer = with_fewer_tangents(geometry, needed)
+            conditions = add_points(fewer, point, point + 1, slices, kernels, together, conditions, prime)
         conditions = add_points(geometry, point, point + 1, slices, kernels, together, conditions, prime)
         found[1 + point - further] = conditions.rank - tied
     return True

@@ -4,7 +4,7 @@ A poor estimate wastes time, but proves nothing false. Only +, −, × and ÷ ar
 machine ranks the layouts alike.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -31,35 +31,39 @@ class Work(NamedTuple):
 
 
 SECONDS = Work(
-    start=6.5e-05,
-    position_terms=3.4e-09,
-    pivots=1.5e-07,
-    block_products=2.0e-11,
-    block_entries=3.3e-09,
-    pairing_cycles=3.4e-10,
-    free_products=1.2e-11,
-    free_entries=3.2e-09,
-    hessian_products=4.4e-11,
+    start=6.2e-05,
+    position_terms=9.4e-09,
+    pivots=1.8e-07,
+    block_products=3.2e-11,
+    block_entries=1.7e-09,
+    pairing_cycles=3.8e-10,
+    free_products=2.2e-11,
+    free_entries=2.9e-09,
+    hessian_products=3.7e-11,
 )
 """The time of one unit of each kind of work."""
 
-_FAILURE = 0.35
+_FAILURE = 0.5
 """The time of an attempt that ends at its first run, as a share of one that passes."""
 
 _MOST_OPTIONS = 1000
+_NO_MIRROR = cast(bool, np.False_)
+"""Numba would compile a callee all over again for a literal False."""
 
 
 @driver
-def work(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> Work:
+def work(sizes: Sizes, rank: int, bases: int, length: int, twins: bool, mirror: bool) -> Work:
     """The work in an attempt that passes, with m = bases and g = length.
 
-    Twins have no Hessian and no further point, and their added terms count as free points.
+    Twins have no Hessian and no further point, and their added terms count as free points. A `mirror`
+    halves the blocks.
     """
     slices, positions, others, slots = sizes
     step, free, tests = float(slices + others), rank - bases * length, 0 if twins else 1
     forms, order = float(positions - bases * length), float(bases * others)
-    run = run_length(slices, length)
-    runs, columns = -(-length // run), (slices + run - 1) * forms / length
+    blocks = length // 2 + 1 if mirror else length
+    run = run_length(slices, blocks)
+    runs, columns = -(-blocks // run), (slices + run - 1) * forms / length
     vectors = min(float(slices) * positions - rank * step, 2 * length * step) + free * step
     return Work(
         1.0,
@@ -75,23 +79,23 @@ def work(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> Work:
 
 
 @driver
-def seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> float:
+def seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool, mirror: bool) -> float:
     total = 0.0
-    for kind, units in enumerate(work(sizes, rank, bases, length, twins)):
+    for kind, units in enumerate(work(sizes, rank, bases, length, twins, mirror)):
         total += SECONDS[kind] * units
     return total
 
 
 @driver
-def expected_seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool) -> float:
+def expected_seconds(sizes: Sizes, rank: int, bases: int, length: int, twins: bool, mirror: bool) -> float:
     """With the gradings that fail first. Nearly all do if a class has under half a slice form.
 
     That holds up to five base points. With more, fewer forms will do.
     """
     forms = (sizes[1] / length - bases) * max(1.0, bases / 5)
-    fewest_forms, best_chance = (0.5, 0.65) if bases == 2 else (0.35, 0.9)
+    fewest_forms, best_chance = (0.55, 0.6) if bases == 2 else (0.35, 0.9)
     chance = min(max(0.03, 1.5 * (forms - fewest_forms)), best_chance)
-    return seconds(sizes, rank, bases, length, twins) * (1 + _FAILURE * (1 - chance) / chance)
+    return seconds(sizes, rank, bases, length, twins, mirror) * (1 + _FAILURE * (1 - chance) / chance)
 
 
 @driver
@@ -111,9 +115,9 @@ def tight_layouts(
     """
     count = 0
     for bases in range(fewest, fewest + len(options) // 2):
-        longest = longest_orbit(rank, bases, twin_terms, planted)
+        longest, mirror = longest_orbit(rank, bases, twin_terms, planted), bases % 2 == 0 and not twin_terms
         for length in range(longest, max(1, longest - 2), -1):
-            cost, place = expected_seconds(sizes, rank, bases, length, twin_terms > 0), count
+            cost, place = expected_seconds(sizes, rank, bases, length, twin_terms > 0, mirror), count
             while place and options[place - 1, 0] > cost:
                 for column in range(3):
                     options[place, column] = options[place - 1, column]
@@ -130,7 +134,9 @@ def spacious_layouts(sizes: Sizes, rank: int, twin_terms: int, planted: bool, fe
     while bases <= rank // 2:
         longest, fewer = longest_orbit(rank, bases, twin_terms, planted), 0
         while fewer <= 1 + longest // 3 and longest - fewer >= 2 and count < _MOST_OPTIONS:
-            options[count, 0] = expected_seconds(sizes, rank, bases, longest - fewer, twin_terms > 0)
+            options[count, 0] = expected_seconds(
+                sizes, rank, bases, longest - fewer, twin_terms > 0, fewer < 0
+            )
             options[count, 1], options[count, 2] = bases, longest - fewer
             count, fewer = count + 1, fewer + 1 + fewer // 3
         bases += 1 + bases // 6

@@ -42,7 +42,7 @@ def memory_of(points: Points, method: str, threads: int = 1) -> int:
     pairing = 64 * (width + slices * (bases + 4)) + 2 * vectors if paired else 0
     hessian = (forms + shape.slice_dimension) * (slices + 8) + positions + 16 * vectors + 5 * (step + 20) ** 2
     together = min(paired * step * vectors, MOST_VALUES_TOGETHER)
-    conditions = _height(paired * step, points.prime) * (vectors + 8)
+    conditions = _height((paired + 1) * step, points.prime) * (vectors + 8)
     return 8 * (held + max(threads * run, conditions + together + products + max(pairing, hessian)))
 
 

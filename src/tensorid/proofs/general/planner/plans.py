@@ -91,7 +91,8 @@ def plans(shape: Shape, rank: int, twins: Construction | None = None, brief: boo
 def seconds(points: Points) -> float:
     """The time of a successful attempt on one core of the machine that the model was fitted on."""
     sizes = measures(*groups_of(points.shape))
-    return costs.seconds(sizes, points.rank, points.base_points, points.orbit_length, bool(points.twins))
+    layout = points.base_points, points.orbit_length
+    return costs.seconds(sizes, points.rank, *layout, bool(points.twins), points.mirrored)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -119,14 +120,18 @@ def _promising(shape: Shape, found: Iterator[Plan]) -> Iterator[Plan]:
 
 
 def _ordinary_plans(shape: Shape, rank: int, twins: Construction | None, layouts: int) -> Iterator[Plan]:
-    """The more a layout saves over the next, the more gradings it gets."""
+    """The more a layout saves over the next, the more gradings it gets.
+
+    An even m gets mirrors, except for twins: planting them would spoil the symmetry.
+    """
     for cost, bases, length, saving in islice(_tight_layouts(shape, rank, twins), layouts):
         if not _fits(shape, rank, bases, length, twins):
             continue
         # Only strides are even enough for blocks with less than one entry to spare.
         with_steps = shape.size >= length * (bases * shape.parameters + 1) or length <= shape.dims[1]
         screened = _ORDINARY_CANDIDATES + _affordable(shape, length, saving / 2)
-        candidates = _ordinary_candidates(len(shape.dims), with_steps)[:screened]
+        family = grading.MIRROR if bases % 2 == 0 and not twins else grading.STRIDES
+        candidates = _ordinary_candidates(len(shape.dims), family, with_steps)[:screened]
         gradings = min(_ORDINARY_GRADINGS, 2 + int(1.5 * saving / cost))
         yield from _graded(shape, bases, length, candidates, gradings)
 
@@ -229,7 +234,7 @@ def _is_loose(shape: Shape) -> bool:
 
 
 @cache
-def _ordinary_candidates(modes: int, with_steps: bool) -> Integers:
+def _ordinary_candidates(modes: int, family: int, with_steps: bool) -> Integers:
     """Rows (family, number). Few strides differ, so seven steps follow each. They serve the thin shapes.
 
     The strides come in turn from three kinds that seldom fail together. Most pass if mode 1 is the slowest
@@ -240,7 +245,7 @@ def _ordinary_candidates(modes: int, with_steps: bool) -> Integers:
     kinds = _NUMBERS[slowest], _NUMBERS[fastest], _NUMBERS[~(slowest | fastest)]
     candidates = []
     for index, number in enumerate(_in_turn(kinds, _CANDIDATES // 8)):
-        candidates.append((grading.STRIDES, number))
+        candidates.append((family, number))
         if with_steps:
             candidates += [(grading.STEPS, 7 * index + step) for step in range(1, 8)]
     return np.array(candidates)
