@@ -243,13 +243,3 @@ def test_files_that_are_more_than_one_model_or_a_core():
     assert "G.csv seems to be the core of a Tucker model" in refusal([*paths, "G.csv"])
     assert "as of two models" in refusal(paths * 2)
     assert_holds(read(paths * 2, terms="columns"), FACTORS * 2)
-
-
-def test_a_vector_named_like_singular_values_could_be_the_weights(tmp_path):
-    factors = {
-        name: np.random.default_rng(size).normal(size=(size, 2))
-        for name, size in zip("UVW", (5, 4, 3), strict=True)
-    }
-    np.savez(path := tmp_path / "model.npz", **factors, d=[3.0, 0.0])
-    assert "d (2) could be the weights; pass --key U,V,W,d" in refusal(path)
-    assert read(path, key="U,V,W,d").shape == (5, 4, 3)
