@@ -117,7 +117,6 @@ def examine(path: Path) -> Record:
         result = check(decomposition).to_dict()
     except InputError as error:
         raise InputError(f"the example {name_of(path)!r}: {error}") from None
-    # Without the directory, the answer is the same wherever the file lies.
     factors, prime = _reduced(decomposition)
     core = compress(factors, prime)
     multilinear_rank = [len(factor) for factor in core]
