@@ -11,6 +11,7 @@ from tensorid.proofs.general import search
 from tensorid.proofs.general.orbit import grading, ranks
 from tensorid.proofs.general.orbit.geometry import groups_of
 from tensorid.proofs.general.planner import screen
+from tensorid.proofs.general.planner.plans import Plan
 from tensorid.proofs.varieties.parsing import parse_shape
 from tensorid.proofs.varieties.products import exponents
 from tensorid.proofs.varieties.shapes import Shape
@@ -41,10 +42,23 @@ def test_the_screen_counts_classes_as_a_histogram_does(shape):
             for some in (groups, groups[shape.slices > 1 :])
         )
         bases = 1 + number % 3
-        least = screen.smallest_class(room, dims, degrees, weights, bases)
+        least = screen.smallest_class(room, dims, degrees, weights, length, bases)
         assert least == (whole.min() if rest.min() >= bases else 0)
         outcomes.add(bool(least))
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("shape", ["42x18x15", "13x11x7x4", "11x7x5x3x2"])
+def test_a_grading_with_a_constant_sum_does_fail(shape):
+    shape, outcomes = parse_shape(shape), set()
+    (dims, degrees), rank = groups_of(shape), shape.subgeneric_rank
+    for number in range(1, 40):
+        points = Plan(2, rank // 2, f"mirror {number}").points(shape, rank, 0, 0)
+        room, weights = screen.room_to_count(degrees, rank // 2), points.draw()[1]
+        refused = screen.has_constant_sum(room, dims, degrees, weights, rank // 2, 2)
+        outcomes.add((refused, ranks.orbit_ranks(points) is not None))
+    assert (True, False) in outcomes
+    assert (True, True) not in outcomes
 
 
 @pytest.mark.parametrize("modes", [1, 3, 7])

@@ -175,7 +175,7 @@ def _graded(shape: Shape, bases: int, length: int, candidates: Integers, most: i
     """A plan for each of the first `most` candidates that pass the counts."""
     (dims, degrees), index = groups_of(shape), -1
     for _ in range(most):
-        index, family, number = screen.first_even(dims, degrees, bases, length, candidates, index + 1)
+        index, family, number = screen.first_hopeful(dims, degrees, bases, length, candidates, index + 1)
         if index < 0:
             return
         yield Plan(bases, length, f"{grading.FAMILIES[family]} {number}")
