@@ -63,20 +63,20 @@ def test_the_theorem_records_each_failure_and_needs_tests_only():
 
 def test_what_is_stored_is_not_searched_for_again(ordinary):
     new = []
-    again = RANKS.prove(RANKS.shapes(130), stored=ordinary.found, keep=new.append)
+    again = RANKS.prove(RANKS.shapes(130), stored=ordinary.found, keep=new.extend)
     assert (again, new) == (ordinary, [])
 
 
 def test_a_stored_test_without_further_points_serves_the_theorem_but_not_the_ranks(ordinary):
     shapes, new = [parse_shape("5x5x5")], []
     stored = changed(THEOREM, ordinary, "5x5x5", "hessian", further_kernel_dims=()).found
-    assert (THEOREM.prove(shapes, stored=stored, keep=new.append).unexplained, new) == ([], [])
-    assert (RANKS.prove(shapes, stored=stored, keep=new.append).unexplained, len(new)) == ([], 1)
+    assert (THEOREM.prove(shapes, stored=stored, keep=new.extend).unexplained, new) == ([], [])
+    assert (RANKS.prove(shapes, stored=stored, keep=new.extend).unexplained, len(new)) == ([], 1)
 
 
 def test_a_stored_failure_to_find_twins_does_not_end_the_search(ordinary):
     stored, new = changed(RANKS, ordinary, "6x4x4", "twins", kernel_dim=None).found, []
-    tally = RANKS.prove([parse_shape("6x4x4")], stored=stored, keep=new.append)
+    tally = RANKS.prove([parse_shape("6x4x4")], stored=stored, keep=new.extend)
     assert (tally.unexplained, [each.kind for each in new]) == ([], ["twins"])
 
 

@@ -116,4 +116,4 @@ def move_outcome(directory, shape, source, target, change):
     line = next(line for line in lines if parse(line).shape == shape)
     source.write_bytes(b"".join(other for other in lines if other != line))
     with CacheFile(target, (1, SMALL), passed=target.parent.name == "certificates") as cache:
-        cache.add(change(parse(line)))
+        cache.add([change(parse(line))])

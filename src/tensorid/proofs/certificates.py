@@ -1,7 +1,7 @@
 """The record of one run of a test: which points, and which ranks."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -60,18 +60,33 @@ class Certificate:
     """The dimension of the space to which the flattenings confine the terms of every decomposition."""
     variety: Literal["skew"] | None = None
     """With "skew", `shape` is (n,) and `degrees` is (k,), and they stand for Ak(n) and not for Sk(n)."""
+    full_shape: Variety = field(init=False, compare=False, repr=False)
+    """What `shape`, `degrees` and `variety` name together. Compare certificates' shapes by this."""
+    passed: bool = field(init=False, compare=False, repr=False)
+    """Whether the recorded ranks are the ones that the shape requires."""
 
-    @property
-    def full_shape(self) -> Variety:
-        """What `shape`, `degrees` and `variety` name together. Compare certificates' shapes by this."""
-        return _variety(tuple(self.shape), tuple(self.degrees), self.variety)
+    def __post_init__(self) -> None:
+        dims, degrees = tuple(self.shape), tuple(self.degrees)
+        shape = Skew(dims[0], degrees[0]) if self.variety == "skew" else Shape(dims, degrees)
+        object.__setattr__(self, "full_shape", shape)
+        object.__setattr__(self, "passed", self._meets(shape))
+
+    def _meets(self, shape: Variety) -> bool:
+        kernel_dim = shape.kernel_dim(self.rank)
+        if self.twins:
+            return self.hessian_rank is None and self.kernel_dim == (self.conormal_dim or 0) == kernel_dim
+        if not self.flattenings:
+            return (self.kernel_dim, self.hessian_rank) == (kernel_dim, shape.required_hessian_rank(self.rank))
+        if self.conormal_dim is None:
+            return self.confined_dim == self.rank
+        return self.conormal_dim > max(kernel_dim, 0)
 
     @property
     def product_shape(self) -> Shape:
         """`full_shape`, for code that serves only ordinary and symmetric shapes."""
-        if self.variety:
+        if not isinstance(self.full_shape, Shape):
             raise ValueError(f"{self.full_shape} is not an ordinary or a symmetric shape")
-        return Shape(tuple(self.shape), tuple(self.degrees))
+        return self.full_shape
 
     @property
     def kind(self) -> Kind:
@@ -81,18 +96,6 @@ class Certificate:
         if self.flattenings:
             return "confinement" if self.conormal_dim is None else "defect"
         return "hessian"
-
-    @property
-    def passed(self) -> bool:
-        """Whether the recorded ranks are the ones that the shape requires."""
-        kernel_dim, hessian_rank = _required(tuple(self.shape), tuple(self.degrees), self.variety, self.rank)
-        if self.twins:
-            return self.hessian_rank is None and self.kernel_dim == (self.conormal_dim or 0) == kernel_dim
-        if not self.flattenings:
-            return (self.kernel_dim, self.hessian_rank) == (kernel_dim, hessian_rank)
-        if self.conormal_dim is None:
-            return self.confined_dim == self.rank
-        return self.conormal_dim > max(kernel_dim, 0)
 
     @property
     def step(self) -> str:
@@ -123,20 +126,6 @@ class Certificate:
 @lru_cache(maxsize=1 << 12, typed=True)
 def _json(value: int | str | tuple[int | str, ...] | None) -> str:
     return json.dumps(value, separators=(",", ":"))
-
-
-@lru_cache(maxsize=1 << 9)
-def _variety(dims: tuple[int, ...], degrees: tuple[int, ...], variety: str | None) -> Variety:
-    return Skew(dims[0], degrees[0]) if variety == "skew" else Shape(dims, degrees)
-
-
-@lru_cache(maxsize=1 << 9)
-def _required(
-    dims: tuple[int, ...], degrees: tuple[int, ...], variety: str | None, rank: int
-) -> tuple[int, int]:
-    """ℓ, and the Hessian rank that a proof needs. A sweep asks several times for each shape."""
-    shape = _variety(dims, degrees, variety)
-    return shape.kernel_dim(rank), shape.required_hessian_rank(rank)
 
 
 def points_of(certificate: Certificate) -> Points:

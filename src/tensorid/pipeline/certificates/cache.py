@@ -8,10 +8,10 @@ import os
 import sys
 import time
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from hashlib import sha256
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -62,9 +62,13 @@ class Cache:
     def __iter__(self) -> Iterator[Certificate]:
         return chain.from_iterable(file.certificates for file in chain(*self._files.values()))
 
-    def add(self, certificate: Certificate) -> None:
-        """Keep an attempt, whether it has passed or not."""
-        self._files[certificate.passed][bisect_left(self._ends, certificate.full_shape.size)].add(certificate)
+    def add(self, certificates: Iterable[Certificate]) -> None:
+        """Keep these attempts, whether they have passed or not."""
+        for file, some in groupby(certificates, self._file_of):
+            file.add(list(some))
+
+    def _file_of(self, certificate: Certificate) -> "CacheFile":
+        return self._files[certificate.passed][bisect_left(self._ends, certificate.full_shape.size)]
 
 
 class CacheFile:
@@ -96,19 +100,18 @@ class CacheFile:
             if error_type is None:
                 self._seal()
 
-    def add(self, certificate: Certificate) -> None:
-        line = certificate.to_json().encode() + b"\n"
+    def add(self, certificates: list[Certificate]) -> None:
+        lines, written = "".join([f"{each.to_json()}\n" for each in certificates]).encode(), 0
         try:
-            written = 0
-            while written < len(line):
-                written += self._file.write(line[written:])
+            while written < len(lines):
+                written += self._file.write(lines[written:])
         except OSError as error:
             with suppress(OSError):
-                self._file.truncate(self._length)
+                self._file.truncate(self._length + lines.rfind(b"\n", 0, written) + 1)
             raise OSError(error.errno, error.strerror, str(self._path)) from None
-        self.certificates.append(certificate)
-        self._length += len(line)
-        self._digest.update(line)
+        self.certificates += certificates
+        self._length += len(lines)
+        self._digest.update(lines)
         if time.monotonic() > self._next_seal:
             self._seal()
 

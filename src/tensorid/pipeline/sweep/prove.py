@@ -38,15 +38,12 @@ def prove_shard(
     with Cache(results, shard) as cache:
         if build_on:
             held = {_case(each) for each in (*earlier, *cache) if each.passed}
-            for each in _published(build_on, shard):
-                if _case(each) not in held:
-                    cache.add(each)
+            cache.add(each for each in _published(build_on, shard) if _case(each) not in held)
         failed_twins = {each for each in cache if each.kind == "twins" and not each.passed}
 
-        def keep(found: Certificate) -> None:
+        def keep(found: list[Certificate]) -> None:
             """A search for twins that has failed is tried again, and may end as it did before."""
-            if not (failed_twins and found in failed_twins):
-                cache.add(found)
+            cache.add(each for each in found if each.passed or each not in failed_twins)
 
         stored = [*earlier, *cache]
         return SWEEPS[shard.sweep].prove(

@@ -285,7 +285,7 @@ def _add_manifest(folder: Path, family: str, last: int) -> None:
         seed = stored[0].seed if stored else seed
         method = "auto" if any(each.method == "orbit" for each in stored) else method
         for sweep in sweeps[1:]:
-            tally = sweep.prove(shapes, stored=stored, keep=added.append, seed=seed)
+            tally = sweep.prove(shapes, stored=stored, keep=added.extend, seed=seed)
             _count(sweep, tally, counts, "nothing is published")
     if passed := sorted((each for each in added if each.passed), key=lambda each: each.full_shape.size):
         files.append(store.write_file(folder, f"{store.prefix_of(family)}added-", 1, last, passed))

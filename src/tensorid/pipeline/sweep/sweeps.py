@@ -50,11 +50,11 @@ class Sweep(NamedTuple):
         shapes: Sequence[Shape | Skew],
         *,
         stored: Iterable["Certificate"] = (),
-        keep: Callable[["Certificate"], object] = lambda certificate: None,
+        keep: Callable[[list["Certificate"]], object] = lambda certificates: None,
         method: str = "auto",
         seed: int = 0,
     ) -> Tally:
-        """Search for what the `stored` certificates lack, tell `keep` of each new one, and make the rows."""
+        """Search for what the `stored` certificates lack, tell `keep` of the new ones, and make the rows."""
         finder = Finder(method, seed, stored, keep)
         balanced = [shape for shape in shapes if not shape.unbalanced]
         largest = max((shape.size for shape in balanced), default=1)

@@ -27,7 +27,7 @@ _PATIENCE = 2
 class Finder:
     """Hands out certificates: a stored one if there is one, and else the result of a search.
 
-    A search that fails still gives its best attempt, and that is kept too. `keep` is told each new one.
+    A search that fails still gives its best attempt, and that is kept too. `keep` is told the new ones.
     """
 
     def __init__(
@@ -35,7 +35,7 @@ class Finder:
         method: str = "auto",
         seed: int = 0,
         stored: Iterable["Certificate"] = (),
-        keep: Callable[["Certificate"], object] = lambda certificate: None,
+        keep: Callable[[list["Certificate"]], object] = lambda certificates: None,
     ) -> None:
         self.method, self.seed, self.threads = method, seed, 1
         self.found = by_shape(stored)
@@ -54,7 +54,7 @@ class Finder:
             self._searched.add((shape, rank, kind))
             found = self.search(shape, rank, kind)
             if found and (found.passed or not held):
-                held = self._add(shape, found)
+                held = self._add([found])
         return next((each for each in held if each.passed), None)
 
     def test(self, shape: Shape | Skew, rank: int, *, dimensions: bool) -> "Certificate | None":
@@ -70,7 +70,8 @@ class Finder:
             return held[0]
         self._searched.add((shape, rank, "hessian"))
         bound = partial(self.dimension_at_most if dimensions else secant_upper_bound, shape)
-        return next(iter(self._add(shape, self.search(shape, rank, "hessian", bound))), None)
+        found = self.search(shape, rank, "hessian", bound)
+        return found and self._add([found])[0]
 
     def test_together(self, shapes: Iterable[Shape | Skew]) -> None:
         """Run now the first test of each of these balanced shapes. Searches are quicker together."""
@@ -84,8 +85,7 @@ class Finder:
         if cases and self.method == "auto":
             from tensorid.proofs.general import search
 
-            for (shape, _), each in zip(cases, search.prove_each(cases, self.method, self.seed), strict=True):
-                self._add(shape, each)
+            self._add(search.prove_each(cases, self.method, self.seed))
 
     def dimension_at_most(self, shape: Shape | Skew, rank: int) -> int:
         """An upper bound on the secant dimension, from flattenings if they show a defect."""
@@ -124,12 +124,11 @@ class Finder:
     def _held(self, shape: Shape | Skew, rank: int, kind: "Kind") -> list["Certificate"]:
         return [each for each in self.found.get(shape, ()) if each.rank == rank and each.kind == kind]
 
-    def _add(self, shape: Shape | Skew, certificate: "Certificate | None") -> list["Certificate"]:
-        if certificate is None:
-            return []
-        self._keep(certificate)
-        self.found[shape].append(certificate)
-        return [certificate]
+    def _add(self, certificates: list["Certificate"]) -> list["Certificate"]:
+        self._keep(certificates)
+        for certificate in certificates:
+            self.found[certificate.full_shape].append(certificate)
+        return certificates
 
 
 def by_shape(certificates: Iterable["Certificate"]) -> defaultdict[Variety, list["Certificate"]]:

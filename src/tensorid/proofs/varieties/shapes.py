@@ -150,11 +150,11 @@ class Shape(Variety):
 
     def step(self, rank: int) -> str:
         """The last step of Algorithm 3.1 at this rank. S7a is valid only at r̲ in a balanced shape."""
-        return "S7a" if rank == self.subgeneric_rank and self.weakly_defective else "S7b"
+        return "S7a" if self.weakly_defective and rank == self.subgeneric_rank else "S7b"
 
     def required_hessian_rank(self, rank: int) -> int:
         """The rank of the stacked Hessian that proves identifiability; it is also the highest possible."""
-        if self.step(rank) == "S7a":
+        if self.weakly_defective and rank == self.subgeneric_rank:
             return (self.kernel_dim(rank) + 1) * self.slice_dimension
         return self.dimension
 
