@@ -7,7 +7,7 @@ from tensorid.pipeline.sweep.sweeps import SWEEPS
 def main(job: Job) -> None:
     sweep = next(sweep for sweep in SWEEPS.values() if sweep.family == job.wildcards.family)
     shapes = sweep.shapes(int(job.wildcards.last), int(job.wildcards.first))
-    job.write(job.output[0], "".join(f"{shape}\n" for shape in shapes))
+    job.write(job.output[0], "\n".join([*map(str, shapes), ""]))
 
 
 run(main)

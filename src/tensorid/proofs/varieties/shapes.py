@@ -32,13 +32,15 @@ def _monomials(size: int, degree: int) -> int:
     return comb(size + degree - 1, degree)
 
 
-@dataclass(frozen=True, slots=True, init=False)
+@dataclass(unsafe_hash=True, slots=True, init=False)
 class Shape(Variety):
     """The sizes of the groups of modes, and their degrees. docs/proofs/method.md maps the names to symbols.
 
     An ordinary shape has sizes n₁ ≥ … ≥ n_d ≥ 2, and empty `degrees`. In a symmetric one, the groups are
     sorted by rising degree and then by falling size. So *mode 1* is the longest plain mode. A shape with no
     plain mode counts as having a mode 1 of size 1, and all the formulas hold for it too.
+
+    Never change one. It is not frozen only because a sweep makes millions, which would take twice as long.
     """
 
     dims: tuple[int, ...]
@@ -53,15 +55,11 @@ class Shape(Variety):
     """b = P − Σ', the largest n₁ that is balanced against the other modes."""
 
     def __init__(self, dims: tuple[int, ...], degrees: tuple[int, ...] = ()) -> None:
-        size = prod(map(_monomials, dims, degrees)) if degrees else prod(dims)
-        dimension = sum(dims) - len(dims)
-        slices = dims[0] if dims and (not degrees or degrees[0] == 1) else 1
-        _set_dims(self, dims)
-        _set_degrees(self, degrees)
-        _set_size(self, size)
-        _set_dimension(self, dimension)
-        _set_slices(self, slices)
-        _set_boundary(self, size // slices - dimension + slices - 1)
+        self.dims, self.degrees = dims, degrees
+        self.size = prod(map(_monomials, dims, degrees)) if degrees else prod(dims)
+        self.dimension = sum(dims) - len(dims)
+        self.slices = dims[0] if dims and (not degrees or degrees[0] == 1) else 1
+        self.boundary = self.size // self.slices - self.dimension + self.slices - 1
 
     @classmethod
     def of(cls, dims: Iterable[int], degrees: Iterable[int] = ()) -> "Shape":
@@ -157,9 +155,3 @@ class Shape(Variety):
         if self.weakly_defective and rank == self.subgeneric_rank:
             return (self.kernel_dim(rank) + 1) * self.slice_dimension
         return self.dimension
-
-
-# A sweep makes millions of shapes, and the slots' own setters take half the time of object.__setattr__.
-_set_dims, _set_degrees, _set_size, _set_dimension, _set_slices, _set_boundary = (
-    vars(Shape)[name].__set__ for name in ("dims", "degrees", "size", "dimension", "slices", "boundary")
-)
