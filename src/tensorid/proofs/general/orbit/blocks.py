@@ -182,7 +182,7 @@ def eliminate_runs(
         middle, order = count // 2, np.empty(cuts[-1] - cuts[0], dtype=np.int64)
         left, right = cuts[middle] - cuts[0], cuts[middle + geometry.slices] - cuts[0]
         _rotate(order, left)
-        matrix = _equations_of(geometry, slices, block, count, order, prime)
+        matrix = _equations_of(geometry, slices, block, count, middle, order, prime)
         if tiled.eliminate(matrix, ZERO, equations, len(order), order, prime) < equations:
             return False
         for row in range(equations):
@@ -228,11 +228,12 @@ def _rotate(order: Integers, first: int) -> None:
 
 @driver
 def _equations_of(
-    geometry: Geometry, slices: Slices, block: int, count: int, order: Integers, prime: float
+    geometry: Geometry, slices: Slices, block: int, count: int, middle: int, order: Integers, prime: float
 ) -> Floats:
     """The tiled matrix of the run of `count` blocks from this one on, with its columns in this order.
 
-    The equations are its first mΣ' rows. Each block must have that many unknowns.
+    The equations are its first mΣ' rows. Each block must have that many unknowns. The columns begin with
+    those of the block at the place `middle` in the run.
     """
     bases = slices.values.shape[1] - 1
     scales = tiled.zeros(geometry.slices + count - 1, bases)
@@ -240,7 +241,7 @@ def _equations_of(
     _fill_scales(scales, geometry.points, bases, geometry.slices, prime)
     if geometry.others >= bases * geometry.exponents.shape[1]:
         rows = np.zeros(bases * geometry.coordinates, dtype=np.int64)
-        _choose_rows(rows, np.zeros(len(rows), dtype=np.int64), geometry, slices, block + count // 2)
+        _choose_rows(rows, np.zeros(len(rows), dtype=np.int64), geometry, slices, block + middle)
         _write_singly(matrix, order, rows, scales, geometry, slices, block, prime)
     else:
         sums = tiled.zeros(geometry.coordinates, bases)

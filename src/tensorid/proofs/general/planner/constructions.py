@@ -61,9 +61,12 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
     numbers, large = count(), plans.choose_prime(1)
     fits = algorithm.memory(shape, rank) <= MEMORY_LIMIT
     literal_is_early = fits and (method == "dense" or shape.size <= _CHEAP_LITERAL_SIZE)
+    untried: dict[Construction, Iterator[plans.Plan]] = {}
 
-    def orbits(twins: Construction, first: int, last: int) -> Iterator[tuple[str, Points]]:
-        for plan in islice(_plans(shape, rank, twins), first, last) if method == "auto" else ():
+    def orbits(twins: Construction, most: int = _ALL_PLANS) -> Iterator[tuple[str, Points]]:
+        """So many more of this construction's plans, if it has any left."""
+        left = untried.setdefault(twins, islice(_plans(shape, rank, twins), _ALL_PLANS))
+        for plan in islice(left, most) if method == "auto" else ():
             points = plan.points(shape, rank, seed, next(numbers), twins=twins)
             if 10 * sum(twins.degrees) ** 2 > points.prime:  # Two of the D nodes would often be equal.
                 points = points._replace(prime=plans.choose_prime(points.orbit_length))
@@ -76,33 +79,28 @@ def twin_attempts(shape: Shape, rank: int, method: str, seed: int) -> Iterator[t
     if not _is_listed(shape, rank):
         # One may pass the counts and yet always fail. So each gets a few plans before any gets more.
         first, later = _first_by_counting(shape, rank), by_counting(shape, rank)
-        tried = []
         for twins in chain([first], islice(later, 1, _COUNTED_CONSTRUCTIONS)) if first else ():
             attempt = None
-            for attempt in orbits(twins, 0, _FIRST_COUNTED_PLANS):
+            for attempt in orbits(twins, _FIRST_COUNTED_PLANS):
                 yield attempt
             if literal_is_early or (fits and attempt is None and shape.size <= _LITERAL_SIZE_WITHOUT_PLANS):
                 yield literal(twins)
-            tried.append(twins)
-        for twins in tried:
-            yield from orbits(twins, _FIRST_COUNTED_PLANS, _ALL_PLANS)
+        for twins in untried:
+            yield from orbits(twins)
         return
 
     # Planted twins are the quickest. Then come a few plans for each construction that suits, then more, then
     # the other constructions. The literal algorithm comes last, unless it is cheap or was asked for.
     for twins in islice(planted_constructions(shape), _PLANTED_CONSTRUCTIONS):
-        yield from orbits(twins, 0, _PLANS_FOR_PLANTING)
+        yield from orbits(twins, _PLANS_FOR_PLANTING)
     every = listed_constructions(shape)
     suited = [twins for twins in every if _suits(twins, shape.dims)]
     for twins in suited:
-        yield from orbits(twins, 0, _FIRST_PLANS)
+        yield from orbits(twins, _FIRST_PLANS)
         if literal_is_early:
             yield literal(twins)
-    for twins in suited:
-        yield from orbits(twins, _FIRST_PLANS, _ALL_PLANS)
-    for twins in every:
-        if twins not in suited:
-            yield from orbits(twins, 0, _ALL_PLANS)
+    for twins in (*suited, *every):
+        yield from orbits(twins)
     if fits:
         yield from map(literal, every)
 

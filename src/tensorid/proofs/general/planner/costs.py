@@ -135,7 +135,7 @@ def spacious_layouts(sizes: Sizes, rank: int, twin_terms: int, planted: bool, fe
         longest, fewer = longest_orbit(rank, bases, twin_terms, planted), 0
         while fewer <= 1 + longest // 3 and longest - fewer >= 2 and count < _MOST_OPTIONS:
             options[count, 0] = expected_seconds(
-                sizes, rank, bases, longest - fewer, twin_terms > 0, fewer < 0
+                sizes, rank, bases, longest - fewer, twin_terms > 0, _NO_MIRROR
             )
             options[count, 1], options[count, 2] = bases, longest - fewer
             count, fewer = count + 1, fewer + 1 + fewer // 3
