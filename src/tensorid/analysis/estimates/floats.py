@@ -153,6 +153,11 @@ def _scaled_parts(column: np.ndarray) -> tuple[list[float], int]:
     return [(part.numerator << up) / (part.denominator << down) for part in parts], shift
 
 
+def arithmetic_cost(*arrays: np.ndarray) -> int:
+    """The real multiply-adds that one multiply-add with these arrays takes."""
+    return 4 if any(map(np.iscomplexobj, arrays)) else 1
+
+
 def complements(factor: np.ndarray) -> np.ndarray:
     """For each unit column, an orthonormal basis of the vectors orthogonal to it: r × n × (n−1)."""
     return np.linalg.qr(factor.T[:, :, None], mode="complete")[0][:, :, 1:]

@@ -17,7 +17,7 @@ from math import comb, inf, prod, sqrt
 
 import numpy as np
 
-from tensorid.analysis.estimates.floats import complements, contract, khatri_rao
+from tensorid.analysis.estimates.floats import arithmetic_cost, complements, contract, khatri_rao
 from tensorid.proofs.flattenings.confinement import contractions, entering, representatives
 from tensorid.proofs.flattenings.flattening import Flattening
 from tensorid.proofs.flattenings.matrix import wedge_table
@@ -54,32 +54,113 @@ class _Gauge:
 
     def __init__(self, factors: Sequence[np.ndarray], groups: Sequence[Sequence[int]]) -> None:
         self._given, self._groups = factors, groups
-        self._budget = BUDGET / (4 if any(map(np.iscomplexobj, factors)) else 1)
+
+    def compound(self, mode: int, order: int) -> float:
+        """By Cauchy–Binet, minors of random projections to `order` rows span a compound matrix's rows."""
+        left, right = (factor for other, factor in enumerate(self._factors) if other != mode)
+        count = comb(left.shape[1], order)
+        self._afford(count**2 * (2 * count + 1000 * order**2))
+        subsets = np.array(list(combinations(range(left.shape[1]), order)))
+        rows = np.ones((count + SPARE, count), np.result_type(left, right))
+        generator = np.random.default_rng(0)
+        for row in rows:
+            for factor in left, right:
+                few = generator.normal(size=(order, len(factor))) @ factor
+                row *= np.linalg.det(few.T[subsets])
+        return rank_margin(rows.T / np.linalg.norm(rows, axis=1), count)
+
+    def prolongation(self, mode: int, size: int, other: int, degree: int) -> float:
+        """M_t is the kernel of the forms that vanish on every bᵢ ⊗ cᵢ, times monomials of degree t − 1."""
+        left, right = _projected(self._factors[mode], size), self._factors[other]
+        (size, rank), width = left.shape, len(right)
+        count = width * comb(size + degree - 1, degree)
+        self._afford(2 * count**3)
+        if count <= rank or size * width <= rank:
+            return inf if count == rank else 0.0
+        forms = np.linalg.svd(khatri_rao([left, right], rank).T)[2][rank:].conj().reshape(-1, size, width)
+        monomials = combinations_with_replacement(range(size), degree)
+        places = {monomial: n for n, monomial in enumerate(monomials)}
+        generator, samples = np.random.default_rng(0), count - rank + SPARE
+        rows = np.zeros((len(places), width, samples), forms.dtype)
+        for monomial in combinations_with_replacement(range(size), degree - 1):
+            mixed = np.tensordot(forms, generator.normal(size=(len(forms), samples)), (0, 0))
+            for variable in range(size):
+                # These weights make the matrix independent of the orthonormal basis of the mode.
+                weight = sqrt(monomial.count(variable) + 1)
+                rows[places[tuple(sorted((*monomial, variable)))]] += weight * mixed[variable]
+        return rank_margin(rows.reshape(count, -1), count - rank)
+
+    def young_hessian(self, dims: Sequence[int], flattenings: Sequence[Flattening]) -> float:
+        """The least margin of the flattenings, their conormal directions, and the Hessian at each term."""
+        if not (factors := self._projected_to(dims)):
+            return 0.0
+        rank = factors[0].shape[1]
+        spare = codimension(dims, rank)
+        self._afford(2 * prod(dims) * spare**2 + _kernel_work(dims, rank, flattenings))
+        margins, forms = [], np.zeros((spare + SPARE, *dims), np.result_type(*factors))
+        generator = np.random.default_rng(0)
+        for flattening in flattenings:
+            kernels, n, p = _Kernels(factors, flattening), flattening.n, flattening.p
+            u, v = (
+                (generator.normal(size=(len(forms), len(basis))) @ basis).reshape(len(forms), subsets, -1)
+                for basis, subsets in ((kernels.kernel, comb(n, p)), (kernels.cokernel, comb(n, p + 1)))
+            )
+            parts = flattening.rows, flattening.columns, flattening.wedge
+            arranged = forms.transpose(0, *(part.index(1) + 1 for part in parts))
+            for index, (sources, targets, signs) in enumerate(wedge_table(n, p)):
+                arranged[..., index] += (v[:, targets] * signs[:, None]).mT @ u[:, sources]
+            margins.append(kernels.margin)
+        margins.append(rank_margin(forms.reshape(len(forms), -1).T, spare))
+        return min(*margins, _hessians(forms[: 2 * SPARE], factors))
+
+    def confinement(
+        self, dims: Sequence[int], flattenings: Sequence[Flattening], steps: Sequence[tuple[int, int]]
+    ) -> float:
+        """The least margin of the conditions at each step towards Λ.
+
+        The equations of a nearly singular flattening are scaled down, so it counts only where needed.
+        """
+        if not (factors := self._projected_to(dims)):
+            return 0.0
+        rank = factors[0].shape[1]
+        self._afford(_kernel_work(dims, rank, flattenings) + _steps_work(dims, steps))
+        generator, margins = np.random.default_rng(0), [1.0]
+        sides: dict[Degree, list[np.ndarray]] = {}
+        best: dict[Degree, float] = {}
+        for flattening in flattenings:
+            kernels = _Kernels(factors, flattening)
+            for transposed, (side, count) in enumerate(flattening.equations(dims, rank)):
+                if count:
+                    forms = _side_forms(kernels, flattening, dims, bool(transposed), count + SPARE, generator)
+                    best[side] = max(best.get(side, 0), kernels.margin)
+                    sides.setdefault(side, []).append(forms * min(1, _SOUND * kernels.margin))
+        equations = {side: np.vstack(forms) for side, forms in sides.items()}
+        basis, degree = np.ones((1, 1)), (0,) * len(dims)
+        for place, (mode, dimension) in enumerate(steps):
+            unknowns, step = dims[mode] * len(basis), unit(len(dims), mode)
+            solutions = np.eye(unknowns)
+            if needed := unknowns - dimension:
+                rows = _conditions(basis, degree, mode, dims, equations, needed + SPARE, generator)
+                margins.append(max((best[side] for side, _, _ in entering(best, degree, mode)), default=1))
+                if place == len(steps) - 1:
+                    return min(*margins, rank_margin(rows.T, needed))
+                unitary, triangle = np.linalg.qr(rows.conj().T, mode="complete")
+                margins.append(_left_over(triangle, needed))
+                solutions = unitary[:, needed:].T
+            basis = (solutions.reshape(-1, len(basis)) @ basis).reshape(dimension, -1)
+            basis, degree = basis[:, representatives(dims, step, degree)], plus(degree, step)
+        return min(margins)
 
     @cached_property
     def _factors(self) -> list[np.ndarray]:
         given = self._given
-        if len(given) > len(self._groups) and len(given) * given[0].shape[1] ** 4 > self._budget:
-            raise _OverBudgetError
+        if len(given) > len(self._groups):
+            self._afford(len(given) * given[0].shape[1] ** 4)
         return [_merged([given[mode - 1] for mode in group]) for group in self._groups]
 
-    def compound(self, mode: int, order: int) -> float | None:
-        left, right = (factor for other, factor in enumerate(self._factors) if other != mode)
-        return _compound(left, right, order, self._budget)
-
-    def prolongation(self, mode: int, size: int, other: int, degree: int) -> float | None:
-        left = _projected(self._factors[mode], size)
-        return _prolongation(left, self._factors[other], degree, self._budget)
-
-    def young_hessian(self, dims: Sequence[int], flattenings: Sequence[Flattening]) -> float | None:
-        factors = self._projected_to(dims)
-        return young_hessian(factors, flattenings, self._budget) if factors else 0.0
-
-    def confinement(
-        self, dims: Sequence[int], flattenings: Sequence[Flattening], steps: Sequence[tuple[int, int]]
-    ) -> float | None:
-        factors = self._projected_to(dims)
-        return confinement(factors, flattenings, steps, self._budget) if factors else 0.0
+    def _afford(self, work: float) -> None:
+        if work * arithmetic_cost(*self._given) > BUDGET:
+            raise _OverBudgetError
 
     def _projected_to(self, dims: Sequence[int]) -> list[np.ndarray] | None:
         """None if a factor has a lower rank in floating point."""
@@ -103,47 +184,11 @@ def _whitened(factor: np.ndarray) -> np.ndarray:
     return factor
 
 
-def _random(*size: int) -> np.ndarray:
-    return np.random.default_rng(size).normal(size=size)
-
-
 def _projected(factor: np.ndarray, size: int) -> np.ndarray:
-    return factor if size >= len(factor) else _whitened(_random(size, len(factor)) @ factor)
-
-
-def _compound(left: np.ndarray, right: np.ndarray, order: int, budget: float) -> float | None:
-    """By Cauchy–Binet, the minors of random projections to `order` rows span a compound matrix's rows."""
-    count = comb(left.shape[1], order)
-    if count**2 * (2 * count + 1000 * order**2) > budget:
-        return None
-    subsets = np.array(list(combinations(range(left.shape[1]), order)))
-    rows, generator = np.ones((count + SPARE, count), np.result_type(left, right)), np.random.default_rng(0)
-    for row in rows:
-        for factor in left, right:
-            few = generator.normal(size=(order, len(factor))) @ factor
-            row *= np.linalg.det(few.T[subsets])
-    return rank_margin(rows.T / np.linalg.norm(rows, axis=1), count)
-
-
-def _prolongation(left: np.ndarray, right: np.ndarray, degree: int, budget: float) -> float | None:
-    """M_t is the kernel of the forms that vanish on every bᵢ ⊗ cᵢ, times the monomials of degree t − 1."""
-    (size, rank), width = left.shape, len(right)
-    count = width * comb(size + degree - 1, degree)
-    if 2 * count**3 > budget:
-        return None
-    if count <= rank or size * width <= rank:
-        return inf if count == rank else 0.0
-    forms = np.linalg.svd(khatri_rao([left, right], rank).T)[2][rank:].conj().reshape(-1, size, width)
-    places = {monomial: n for n, monomial in enumerate(combinations_with_replacement(range(size), degree))}
-    generator, samples = np.random.default_rng(0), count - rank + SPARE
-    rows = np.zeros((len(places), width, samples), forms.dtype)
-    for monomial in combinations_with_replacement(range(size), degree - 1):
-        mixed = np.tensordot(forms, generator.normal(size=(len(forms), samples)), (0, 0))
-        for variable in range(size):
-            # These weights make the matrix independent of the orthonormal basis of the mode.
-            weight = sqrt(monomial.count(variable) + 1)
-            rows[places[tuple(sorted((*monomial, variable)))]] += weight * mixed[variable]
-    return rank_margin(rows.reshape(count, -1), count - rank)
+    if size >= len(factor):
+        return factor
+    shape = size, len(factor)
+    return _whitened(np.random.default_rng(shape).normal(size=shape) @ factor)
 
 
 def rank_margin(columns: np.ndarray, rank: int) -> float:
@@ -203,31 +248,6 @@ def _kernel_work(dims: Sequence[int], rank: int, flattenings: Sequence[Flattenin
     return sum(order**2 * (order / 3 + 4 * nullity) for order, nullity in zip(orders, nullities, strict=True))
 
 
-def young_hessian(
-    factors: Sequence[np.ndarray], flattenings: Sequence[Flattening], budget: float
-) -> float | None:
-    """The least margin of the flattenings, of their conormal directions, and of the Hessian at each term."""
-    dims, rank = [len(factor) for factor in factors], factors[0].shape[1]
-    spare = codimension(dims, rank)
-    if 2 * prod(dims) * spare**2 + _kernel_work(dims, rank, flattenings) > budget:
-        return None
-    margins, forms = [], np.zeros((spare + SPARE, *dims), np.result_type(*factors))
-    generator = np.random.default_rng(0)
-    for flattening in flattenings:
-        kernels, n, p = _Kernels(factors, flattening), flattening.n, flattening.p
-        u, v = (
-            (generator.normal(size=(len(forms), len(basis))) @ basis).reshape(len(forms), subsets, -1)
-            for basis, subsets in ((kernels.kernel, comb(n, p)), (kernels.cokernel, comb(n, p + 1)))
-        )
-        parts = flattening.rows, flattening.columns, flattening.wedge
-        arranged = forms.transpose(0, *(part.index(1) + 1 for part in parts))
-        for index, (sources, targets, signs) in enumerate(wedge_table(n, p)):
-            arranged[..., index] += (v[:, targets] * signs[:, None]).mT @ u[:, sources]
-        margins.append(kernels.margin)
-    margins.append(rank_margin(forms.reshape(len(forms), -1).T, spare))
-    return min(*margins, _hessians(forms[: 2 * SPARE], factors))
-
-
 def _hessians(forms: np.ndarray, factors: Sequence[np.ndarray]) -> float:
     """The least margin over the terms of the stacked Hessians of some conormal forms."""
     bases = [complements(factor) for factor in factors]
@@ -241,53 +261,12 @@ def _hessians(forms: np.ndarray, factors: Sequence[np.ndarray]) -> float:
     return float((values[:, -1] / values[:, 0]).min())
 
 
-def confinement(
-    factors: Sequence[np.ndarray],
-    flattenings: Sequence[Flattening],
-    steps: Sequence[tuple[int, int]],
-    budget: float,
-) -> float | None:
-    """The least margin of the conditions at each step towards Λ.
-
-    The equations of a nearly singular flattening are scaled down, so it counts only where it is needed.
-    """
-    dims, rank = [len(factor) for factor in factors], factors[0].shape[1]
-    if _kernel_work(dims, rank, flattenings) + _steps_work(dims, steps) > budget:
-        return None
-    generator, margins = np.random.default_rng(0), [1.0]
-    sides: dict[Degree, list[np.ndarray]] = {}
-    best: dict[Degree, float] = {}
-    for flattening in flattenings:
-        kernels = _Kernels(factors, flattening)
-        for transposed, (side, count) in enumerate(flattening.equations(dims, rank)):
-            if count:
-                forms = _side_forms(kernels, flattening, dims, bool(transposed), count + SPARE, generator)
-                best[side] = max(best.get(side, 0), kernels.margin)
-                sides.setdefault(side, []).append(forms * min(1, _SOUND * kernels.margin))
-    equations = {side: np.vstack(forms) for side, forms in sides.items()}
-    basis, degree = np.ones((1, 1)), (0,) * len(dims)
-    for place, (mode, dimension) in enumerate(steps):
-        unknowns, step = dims[mode] * len(basis), unit(len(dims), mode)
-        solutions = np.eye(unknowns)
-        if needed := unknowns - dimension:
-            rows = _conditions(basis, degree, mode, dims, equations, needed + SPARE, generator)
-            margins.append(max((best[side] for side, _, _ in entering(best, degree, mode)), default=1))
-            if place == len(steps) - 1:
-                return min(*margins, rank_margin(rows.T, needed))
-            unitary, triangle = np.linalg.qr(rows.conj().T, mode="complete")
-            margins.append(_left_over(triangle, needed))
-            solutions = unitary[:, needed:].T
-        basis = (solutions.reshape(-1, len(basis)) @ basis).reshape(dimension, -1)
-        basis, degree = basis[:, representatives(dims, step, degree)], plus(degree, step)
-    return min(margins)
-
-
 def _steps_work(dims: Sequence[int], steps: Sequence[tuple[int, int]]) -> float:
     work, before, degree = 0.0, 1, (0,) * len(dims)
     for mode, dimension in steps:
         unknowns, entries = dims[mode] * before, before * number(dims, degree)
         if entries > _MAX_ENTRIES:
-            return float("inf")
+            return inf
         work += (unknowns - dimension) * (unknowns**2 + 4 * entries) + dimension * dims[mode] * entries
         before, degree = dimension, plus(degree, unit(len(dims), mode))
     return work
