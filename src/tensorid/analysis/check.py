@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import inf, prod
+from math import inf
 from os import PathLike
 
 import numpy as np
 
 from tensorid.analysis.estimates import pairs
 from tensorid.analysis.estimates.assessment import assess, measured_noise, noise_of
-from tensorid.analysis.estimates.floats import UnitModel, unit_model
+from tensorid.analysis.estimates.floats import UnitModel, arithmetic_cost, unit_model
 from tensorid.analysis.estimates.residual import Residual, reconciled, residual_of
 from tensorid.analysis.findings import Findings
 from tensorid.analysis.preparation import centred_and_scaled, filled
@@ -169,7 +169,8 @@ def _compared(model: Model, data: Data, setting: Setting, refit: object) -> Subj
     is_to_refit = _affords_refits(values, model.rank) if refit is None else bool(refit)
     if is_changed or is_to_refit or values.size <= _SMALL:
         values = centred_and_scaled(filled(values), setting)
-    unit, scales = reconciled(unit_model(model, _is_complex(values)), values, model.stated.weights_lost)
+    unit = unit_model(model, np.iscomplexobj(_stored(values)))
+    unit, scales = reconciled(unit, values, model.stated.weights_lost)
     residual = residual_of(unit, values)
     # The reconstruction of a fitted model is dense. An exact scheme may well come with its own tensor.
     may_be_reconstruction = (
@@ -196,21 +197,17 @@ def _with_names_of(model: Model, data: Data) -> Model:
     return replace(model, labels=labels, stated=replace(model.stated, samples=samples))
 
 
-def _is_complex(values: np.ndarray | Sparse) -> bool:
-    return np.iscomplexobj(values.values if isinstance(values, Sparse) else values)
+def _stored(values: np.ndarray | Sparse) -> np.ndarray:
+    return values.values if isinstance(values, Sparse) else values
 
 
 def _affords_refits(values: np.ndarray | Sparse, rank: int) -> bool:
     """With missing values, a sweep also sums a product for each pair of terms."""
-    entries = prod(values.shape)
-    if entries > MAX_REFIT_ENTRIES or rank > MAX_FIT_RANK:
+    if values.size > MAX_REFIT_ENTRIES or rank > MAX_FIT_RANK:
         return False
-    if isinstance(values, Sparse):
-        has_gaps = values.absent == "missing" or np.isnan(values.values).any()
-    else:
-        has_gaps = np.isnan(values).any()
+    has_gaps = np.isnan(_stored(values)).any() or (isinstance(values, Sparse) and values.absent == "missing")
     products = rank + rank * (rank + 1) // 2 if has_gaps else rank
-    return 2 * entries * products * (4 if _is_complex(values) else 1) <= MAX_REFIT_WORK
+    return 2 * values.size * products * arithmetic_cost(_stored(values)) <= MAX_REFIT_WORK
 
 
 def _refits(subject: Subject) -> Refits:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from tensorid.analysis.estimates import pairs
-from tensorid.analysis.estimates.floats import UnitModel
+from tensorid.analysis.estimates.floats import UnitModel, arithmetic_cost
 from tensorid.analysis.estimates.residual import Residual
 from tensorid.analysis.estimates.samples import SampleMisfits, sample_misfits
 from tensorid.analysis.refits import CLEARLY_BETTER, Refits
@@ -119,13 +119,13 @@ def assess(
     unit: UnitModel,
     noise: Noise,
     setting: Setting,
-    residual: Residual | None = None,
-    refits: Refits | None = None,
-    condition: float = inf,
+    residual: Residual | None,
+    refits: Refits | None,
+    condition: float,
 ) -> Assessment:
     """Estimate all that the noise, the data and the refits allow. `unit` is the model in floating point.
 
-    `condition` is its condition number, if that is known.
+    `condition` is its condition number, or infinite if that is not known.
     """
     rank, judged, level = model.rank, residual.model if residual else unit, noise.level or 0.0
     nowhere = np.zeros(rank, bool)
@@ -195,11 +195,9 @@ def _white_noise(
     from tensorid.analysis.estimates import covariance, masked_covariance
 
     modes = np.argsort(np.negative(model.shape), kind="stable").tolist()
-    longest_first, cost = model.reordered(modes), 4 if model.is_complex else 1
-    held, observed = (
-        pairs.held_loadings(model, residual, nonnegative),
-        residual.data.observed if residual else None,
-    )
+    longest_first, cost = model.reordered(modes), arithmetic_cost(model.weights)
+    held = pairs.held_loadings(model, residual, nonnegative)
+    observed = residual.data.observed if residual else None
     is_complete = residual is None or residual.share == 1
     is_plain = is_complete and held is None
 
@@ -217,10 +215,8 @@ def _white_noise(
         zeros = None if held is None else [held[mode] for mode in modes]
         method, spread = "whole", masked_covariance.masked_spread(longest_first, mask, zeros)
     elif affords(covariance.order(longest_first)):
-        method, spread = (
-            "whole" if is_plain else "averaged",
-            covariance.complete_spread(longest_first, condition),
-        )
+        method = "whole" if is_plain else "averaged"
+        spread = covariance.complete_spread(longest_first, condition)
     elif cost * len(modes) * model.rank**3 <= MAX_ISOLATED_WORK:
         method, spread = "isolated", covariance.isolated_spread(longest_first)
     else:

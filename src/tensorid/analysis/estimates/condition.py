@@ -14,7 +14,7 @@ from math import inf, prod, sqrt
 
 import numpy as np
 
-from tensorid.analysis.estimates.floats import complements, unit_factors
+from tensorid.analysis.estimates.floats import arithmetic_cost, complements, unit_factors
 
 ILL_CONDITIONED = 1e4
 # In real multiply-adds.
@@ -44,7 +44,7 @@ def condition_number(factors: Sequence[np.ndarray]) -> Condition:
     rank = factors[0].shape[1]
     if rank == 1:
         return Condition(1.0, True)
-    rows, columns = matrix_size([len(factor) for factor in factors], rank)
+    rows, columns = _matrix_size([len(factor) for factor in factors], rank)
     if columns > rows:
         return Condition(inf, True)
     factors = sorted((factor for factor in factors if len(factor) > 1), key=len, reverse=True)
@@ -62,13 +62,9 @@ def condition_number(factors: Sequence[np.ndarray]) -> Condition:
     return Condition(max(condition.value, partial), False)
 
 
-def _arithmetic(factors: Sequence[np.ndarray]) -> int:
-    return 4 if any(map(np.iscomplexobj, factors)) else 1
-
-
 def _svd_work(factors: Sequence[np.ndarray], terms: int) -> float:
-    rows, columns = matrix_size([min(len(factor), terms) for factor in factors], terms)
-    return _arithmetic(factors) * rows * columns**2 if rows * columns <= _MAX_SVD_ENTRIES else inf
+    rows, columns = _matrix_size([min(len(factor), terms) for factor in factors], terms)
+    return arithmetic_cost(*factors) * rows * columns**2 if rows * columns <= _MAX_SVD_ENTRIES else inf
 
 
 def _by_svd(factors: Sequence[np.ndarray]) -> Condition:
@@ -86,7 +82,7 @@ def _by_gram(factors: Sequence[np.ndarray]) -> tuple[Condition, np.ndarray]:
     from tensorid.analysis.estimates import gram
 
     error = 4 * _EPSILON * factors[0].shape[1]
-    shift, arithmetic = _MARGIN * error, _arithmetic(factors)
+    shift, arithmetic = _MARGIN * error, arithmetic_cost(*factors)
     cholesky_work = arithmetic * gram.factorised_order(factors) ** 3 / 3
     value, shares, converged = 1.0, np.ones(factors[0].shape[1]), False
     steps = int(_ITERATION / (arithmetic * gram.step_work(factors)))
@@ -99,17 +95,14 @@ def _by_gram(factors: Sequence[np.ndarray]) -> tuple[Condition, np.ndarray]:
     return Condition(sqrt(squared.value), squared.resolved), shares
 
 
-def matrix_size(dims: Sequence[int], rank: int) -> tuple[int, int]:
+def _matrix_size(dims: Sequence[int], rank: int) -> tuple[int, int]:
     """Π and r(Σ+1)."""
     return prod(dims), rank * (sum(dims) - len(dims) + 1)
 
 
 def least_singular_value(factors: Sequence[np.ndarray]) -> float:
-    """That of the tangent matrix in full, correct to a small multiple of the rounding unit."""
+    """That of the tangent matrix, which must not be wide, to a small multiple of the rounding unit."""
     rank = factors[0].shape[1]
-    rows, columns = matrix_size([len(factor) for factor in factors], rank)
-    if columns > rows:
-        return 0.0
     bases = [np.array([np.eye(len(factors[0]))] * rank), *map(complements, factors[1:])]
     blocks = []
     for term in range(rank):

@@ -189,10 +189,8 @@ def _first_mode(
         return sums.reshape(rank, -1, end, rank).transpose(1, 2, 0, 3)
 
     def blocks(i: int) -> np.ndarray:
-        found, diagonal = (
-            core @ batch(i - i % _BATCH)[i % _BATCH, : i + 1] @ core.conj().T,
-            np.arange(len(core)),
-        )
+        found = core @ batch(i - i % _BATCH)[i % _BATCH, : i + 1] @ core.conj().T
+        diagonal = np.arange(len(core))
         found[:, diagonal, diagonal] += free[i, : i + 1, None]
         return found
 

@@ -176,18 +176,13 @@ def contract(array: np.ndarray, factors: Sequence[np.ndarray], kept: Sequence[in
     sizes, columns = [array.shape[mode] for mode in kept], factors[0].shape[1]
     modes = [mode for mode in range(array.ndim) if mode not in kept]
     others = khatri_rao([factors[mode] for mode in modes], columns)
-    if (
-        modes
-        and list(kept) == sorted(kept)
-        and modes[-1] - modes[0] == len(modes) - 1
-        and modes[-1] < array.ndim - 1
-    ):
+    are_neighbours = modes and modes[-1] - modes[0] == len(modes) - 1
+    if are_neighbours and modes[-1] < array.ndim - 1 and list(kept) == sorted(kept):
         # The modes to sum over are neighbours, so the array need not be copied into another order.
         stack = array.reshape(prod(array.shape[: modes[0]]), len(others), -1)
         return (stack.mT @ others).reshape(*sizes, columns)
-    return (np.moveaxis(array, kept, range(len(kept))).reshape(prod(sizes), -1) @ others).reshape(
-        *sizes, columns
-    )
+    matrix = np.moveaxis(array, kept, range(len(kept))).reshape(prod(sizes), -1)
+    return (matrix @ others).reshape(*sizes, columns)
 
 
 def gram_without(grams: Sequence[np.ndarray], *modes: int) -> np.ndarray:

@@ -54,9 +54,8 @@ class Factorisation:
         by_term = self.coupling[:, self.places].swapaxes(0, 1)
         head = root @ vectors[:, : height * rank].reshape(count, rank, height)
         tail = vectors[:, height * rank :].astype(head.dtype)
-        tail[:, self.places] -= ((head @ self.first.conj()).transpose(2, 0, 1) @ by_term.conj()).swapaxes(
-            0, 1
-        )
+        along = (head @ self.first.conj()).transpose(2, 0, 1)
+        tail[:, self.places] -= (along @ by_term.conj()).swapaxes(0, 1)
         if tail.size:
             tail = cho_solve(self.schur, tail.T.astype(self.schur[0].dtype), check_finite=False).T
         head -= (tail[:, self.places].swapaxes(0, 1) @ by_term.mT).transpose(1, 2, 0) @ self.first.T

@@ -42,20 +42,15 @@ def work(model: UnitModel, is_masked: bool) -> int:
     return int(masks + sum(model.shape) * rank * size * (size + 100))
 
 
-def with_held(blocks: np.ndarray, held: np.ndarray) -> np.ndarray:
-    """The matrices Γₐ of some positions, with the loadings held that `held`, positions × r, marks."""
-    return blocks + _HOLD * held[:, None] * np.eye(held.shape[1])
-
-
 class Normal:
     """JᴴJ. Coordinates run over the modes, within a mode over its positions, and last over the terms.
 
     `observed` is None if no value is missing, and `held` if no loading is held. For each mode, `information`
-    has the matrices Γₐ, and `diagonal` has them with the loadings held.
+    has the matrices Γₐ, and `diagonal` has them with the loadings held that `held`, positions × r, marks.
     """
 
     def __init__(
-        self, model: UnitModel, observed: np.ndarray | None, held: Sequence[np.ndarray] | None = None
+        self, model: UnitModel, observed: np.ndarray | None, held: Sequence[np.ndarray] | None
     ) -> None:
         self.model, self.observed = model, observed
         rank, shape = model.rank, model.shape
@@ -73,7 +68,9 @@ class Normal:
                     self.information[mode][slice(None) if mode else rows] += sums
                 for kept, sums in zip(self._between, self._masked(rows, list(self._between)), strict=True):
                     self._between[kept] = self._between[kept] + sums
-        self.diagonal = list(map(with_held, self.information, held)) if held else self.information
+        self.diagonal = list(self.information)
+        for mode, zeros in enumerate(held or ()):
+            self.diagonal[mode] = self.information[mode] + _HOLD * zeros[:, None] * np.eye(rank)
 
     def span(self, mode: int) -> slice:
         """The coordinates of a mode in S."""

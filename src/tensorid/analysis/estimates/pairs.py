@@ -113,11 +113,11 @@ def _unless_blurred(model: UnitModel, merge: np.ndarray, slope: np.ndarray) -> n
 
 def signed_modes(model: UnitModel) -> list[int]:
     """The modes that cannot have been kept non-negative, even if whole columns were negated."""
-    return sorted(
+    return [
         mode
         for mode, factor in enumerate(model.factors)
-        if abs(factor.imag).max(initial=0) > _SLACK or _upright(factor).min(initial=0) < -_SLACK
-    )
+        if (abs(factor.imag) > _SLACK).any() or (factor.real * _signs(factor) < -_SLACK).any()
+    ]
 
 
 def inferred_modes(model: UnitModel, residual: Residual | None) -> tuple[int, ...]:
@@ -134,7 +134,7 @@ def inferred_modes(model: UnitModel, residual: Residual | None) -> tuple[int, ..
     fitted = residual.model if residual else model
     for factor, held in zip(fitted.factors, held_loadings(fitted, residual, modes) or (), strict=False):
         if (held & (abs(factor) < _VANISHING))[abs(factor).max(axis=1) > _ZERO].any():
-            return tuple(sorted(modes))
+            return tuple(modes)
     return ()
 
 
@@ -196,7 +196,3 @@ def _turn(vector: np.ndarray, move: np.ndarray) -> float:
 
 def _signs(factor: np.ndarray) -> np.ndarray:
     return np.where(factor.real.sum(axis=0) < 0, -1, 1)
-
-
-def _upright(factor: np.ndarray) -> np.ndarray:
-    return factor.real * _signs(factor)
