@@ -55,7 +55,7 @@ _MOST_POWER = 200
 _FOR_STARTS, _FOR_SPLITS, _FOR_HALVES = range(3)
 
 
-def study_model(data: np.ndarray, setting: Setting, factors: Factors, power: float = 0) -> Refits:
+def study_model(data: np.ndarray, setting: Setting, factors: Factors, power: float) -> Refits:
     """Test a given model, which is 2^`power` times that of the factors."""
     study = _Study(data, setting)
     model = [factors[0] * 2.0 ** (power - study.power), *factors[1:]]
@@ -83,15 +83,13 @@ def study_ranks(
         for best in map(next, settling):
             model = tidied(best.factors, study.problem.sizes(best.factors), scores, setting.nonnegative)
             turns = study.without_blocks(workers, model)
-            tests.append(
-                (replace(best, factors=model), turns, study.halves(workers, model, 0, study.first_splits))
-            )
+            halves = study.halves(workers, model, 0, study.first_splits)
+            tests.append((replace(best, factors=model), turns, halves))
         outcomes = []
         for (best, turns, halves), fits in zip(tests, starts, strict=True):
             refits = study.outcome(workers, best.factors, best, fits, turns, halves)
-            outcomes.append(
-                (study.in_data_units(best.factors, scores), study.problem.misfit(best.factors), refits)
-            )
+            factors = study.in_data_units(best.factors, scores)
+            outcomes.append((factors, study.problem.misfit(best.factors), refits))
         return outcomes
 
 
