@@ -14,7 +14,6 @@ from tensorid.analysis.estimates.samples import MOST_OUTLIERS, OF_THE_WORST
 from tensorid.analysis.preparation import Request, request_of
 from tensorid.analysis.results import CheckResult, FitResult, RankFit
 from tensorid.analysis.setting import STARTS, Asked
-from tensorid.analysis.words.names import typed_samples
 from tensorid.errors import InputError
 from tensorid.proofs.specific.decide import decide
 from tensorid.reading import Absent, Options, Stated, Zeros, as_model
@@ -108,9 +107,7 @@ def _fits(request: Request) -> dict[int, RankFit]:
             model, unit, setting, values=request.values, residual=residual_of(unit, request.values)
         )
         found = examine(subject, decide(model.decomposition), refits)
-        names = typed_samples(
-            [request.handles[sample] for sample in found.outliers], bool(request.sample_labels)
-        )
+        names = request.typed(request.handles[sample] for sample in found.outliers)
         check = CheckResult.of(replace(found, outlier_names=names))
         counts = refits.starts, refits.agreeing_starts, refits.splits
         fits[model.rank] = RankFit(model.rank, factors, check, sqrt(misfit), *counts)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import prod
 
 import numpy as np
 
 from tensorid.analysis.refits import MIN_BLOCKS, blocks_of
 from tensorid.analysis.setting import Asked, Setting, ranks_of, sample_handles, sample_places
-from tensorid.analysis.words.names import Names
+from tensorid.analysis.words.names import Names, typed_samples
 from tensorid.errors import InputError
 from tensorid.proofs.general.bounds import first_rank_ruled_out
 from tensorid.proofs.specific.attempt import spell_shape
@@ -49,21 +48,24 @@ class Request:
         """What `exclude` takes for each of the samples that are left."""
         return sample_handles(self.numbers, self.sample_labels)
 
+    def typed(self, handles: Iterable[int | str]) -> list[str]:
+        """These samples as `--exclude` takes them."""
+        return typed_samples(handles, bool(self.sample_labels))
+
     def without(self, samples: Sequence[int]) -> Request:
         """The request less these samples. The others keep their labels, or get their numbers for labels."""
-        mode, groups = self.setting.samples or 0, self.setting.groups
+        mode = self.setting.samples or 0
         kept = np.delete(np.arange(len(self.numbers)), list(samples)).tolist()
         if not kept:
             raise InputError("exclude leaves no sample to fit")
         numbers, axes = tuple(self.numbers[sample] for sample in kept), list(self.data.labels.axes)
         axes[mode] = tuple(self.sample_labels[n] if self.sample_labels else str(n + 1) for n in numbers)
         labels = replace(self.data.labels, axes=tuple(axes))
+        groups = tuple(self.setting.groups[sample] for sample in kept) if self.setting.groups else None
         return replace(
             self,
             data=replace(self.data, values=self.data.dense().take(kept, mode), labels=labels),
-            setting=replace(
-                self.setting, groups=tuple(groups[sample] for sample in kept) if groups else None
-            ),
+            setting=replace(self.setting, groups=groups),
             numbers=numbers,
             excluded=(*self.excluded, *(self.handles[sample] for sample in samples)),
         )
@@ -138,7 +140,7 @@ def request_of(source: object, rank: object, asked: Asked, options: Options) -> 
 def filled(values: np.ndarray | Sparse) -> np.ndarray:
     """The whole array in floats. A sparse one past the limit is refused before any memory is set aside."""
     if isinstance(values, Sparse):
-        if prod(values.shape) > MAX_FILLED:
+        if values.size > MAX_FILLED:
             raise InputError(
                 f"sparse data of size {spell_shape(values.shape)} would have to be filled in, which is past "
                 f"the limit of {MAX_FILLED:,} entries"

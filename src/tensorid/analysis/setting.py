@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
+from typing import TypeGuard
 
 import numpy as np
 
@@ -186,7 +187,7 @@ def _mode(given: object, count: int, names: Sequence[str], option: str, words: s
     text = given.strip() if isinstance(given, str) else None
     if text is not None and re.fullmatch("[0-9]{1,9}", text):
         given = int(text)
-    if isinstance(given, Integral) and _is_whole(given) and 1 <= int(given) <= count:
+    if _is_whole(given) and 1 <= int(given) <= count:
         return int(given) - 1
     for same in str, str.casefold:
         found = [mode for mode, name in enumerate(names) if text and same(name.strip()) == same(text)]
@@ -197,7 +198,7 @@ def _mode(given: object, count: int, names: Sequence[str], option: str, words: s
 
 
 def _count(given: object, name: str, least: int, most: int) -> int:
-    if not isinstance(given, Integral) or not _is_whole(given) or not least <= int(given) <= most:
+    if not _is_whole(given) or not least <= int(given) <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {_shown(given)}")
     return int(given)
 
@@ -214,7 +215,7 @@ def _is_word(given: object, *words: str) -> bool:
     return isinstance(given, str) and given.strip().lower() in words
 
 
-def _is_whole(given: object) -> bool:
+def _is_whole(given: object) -> TypeGuard[Integral]:
     return isinstance(given, Integral) and not isinstance(given, bool)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +21,6 @@ from tensorid.analysis.words.names import (
     fine_percent,
     named_samples,
     percent,
-    typed_samples,
 )
 from tensorid.proofs.specific.attempt import spell, spell_shape
 
@@ -56,7 +55,7 @@ def summary(result: FitResult) -> str:
     gaps = f"{at_ranks} a term lies mostly where the data are missing"
     none_holds = f"Rank {ranks[0]} does not hold" if len(ranks) == 1 else f"No rank of {_span(ranks)} holds"
     if result.outliers:
-        named = named_samples(_typed(result, result.outliers))
+        named = named_samples(result.request.typed(result.outliers))
         outliers = f"{named}, which {agreeing(result.outliers, 'stands', 'stand')} out from the others"
         it = agreeing(result.outliers, "it", "them")
         if best:
@@ -81,8 +80,8 @@ def first_step(result: FitResult) -> str | None:
     """What to do next, if the work is not done."""
     ranks, setting = list(result.fits), result.request.setting
     if result.outliers:
-        flag = exclude_flag(_typed(result, [*result.request.excluded, *result.outliers]))
-        named = named_samples(_typed(result, result.outliers))
+        flag = exclude_flag(result.request.typed([*result.request.excluded, *result.outliers]))
+        named = named_samples(result.request.typed(result.outliers))
         it_is = agreeing(result.outliers, "it is", "they are")
         return f"Look at the data of {named}. If {it_is} faulty, fit again with {flag}"
     if result.recommended_rank == ranks[-1]:
@@ -91,15 +90,11 @@ def first_step(result: FitResult) -> str | None:
         return None
     if ranks[0] > 1:
         return f"Try fewer terms, with --rank 1-{ranks[0]}."
-    untried = [
-        flag
-        for flag, is_used in [
-            ("--center", setting.center is not None),
-            ("--scale", setting.scale is not None),
-            ("--nonnegative", bool(setting.nonnegative) or setting.center is not None),
-        ]
-        if not is_used
-    ]
+    untried = ["--center"] if setting.center is None else []
+    if setting.scale is None:
+        untried.append("--scale")
+    if not setting.nonnegative and setting.center is None:
+        untried.append("--nonnegative")
     if untried:
         return (
             f"If it suits the data, fit again with {' or '.join(untried)}. Otherwise more samples are needed."
@@ -162,23 +157,16 @@ def closing(result: FitResult, verbose: bool = False) -> list[str]:
     """What was fitted, and how."""
     data, setting = result.request.data, result.request.setting
     names, missing = Names(data.labels), float(np.isnan(data.dense()).mean())
-    size = (
-        f"{spell_shape(result.shape)}, {percent(missing)} missing" if missing else spell_shape(result.shape)
-    )
+    size = spell_shape(result.shape)
+    if missing:
+        size += f", {percent(missing)} missing"
     samples = "none" if setting.samples is None else names.modes([setting.samples])
     if result.excluded:
-        samples += f", without {spell(_typed(result, result.request.excluded))}"
-    facts = [
-        f"Data: {size}.",
-        f"Samples: {samples}.",
-        *terms.setting_facts(setting, names, len(result.shape)),
-    ]
+        samples += f", without {spell(result.request.typed(result.request.excluded))}"
+    facts = [f"Data: {size}.", f"Samples: {samples}."]
+    facts += terms.setting_facts(setting, names, len(result.shape))
     lines = [" ".join([*facts, f"Seed: {result.seed}."]), *(f"Read: {note}" for note in result.read)]
     return [*lines, *(f"Skipped: {note}" for note in data.skipped)] if verbose else lines
-
-
-def _typed(result: FitResult, handles: Sequence[int | str]) -> list[str]:
-    return typed_samples(handles, bool(result.request.sample_labels))
 
 
 def _span(ranks: list[int]) -> str:

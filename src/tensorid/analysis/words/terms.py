@@ -76,11 +76,9 @@ def status(term: Term) -> str:
 
 def noise_lines(result: CheckResult) -> list[str]:
     """The level behind the table and what its errors assume, then how the fit was made, then the refits."""
-    found = result.findings
     lines = [_noise(result)]
-    if not result.latent_classes and (
-        facts := setting_facts(found.setting, _names(result), len(result.shape))
-    ):
+    facts = setting_facts(result.findings.setting, _names(result), len(result.shape))
+    if facts and not result.latent_classes:
         lines.append(" ".join(facts))
     if refits := result.refits:
         lines.append(f"Refits: {refits['agreeing_starts']} of {refits['starts']} starts found every term.")
@@ -134,12 +132,10 @@ def proof_lines(result: CheckResult, verbose: bool) -> list[str]:
     proved, unsettled = [], []
     if result.locally_unique is None:
         unsettled.append("another decomposition lies nearby")
+    elif result.locally_unique:
+        proved.append("no other decomposition lies nearby")
     else:
-        proved.append(
-            "no other decomposition lies nearby"
-            if result.locally_unique
-            else "other decompositions lie nearby"
-        )
+        proved.append("other decompositions lie nearby")
     for unique, where, clauses in (
         (True, "in every", proved),
         (False, "missing from some", proved),
