@@ -217,12 +217,8 @@ def _draw_run(axes: Axes, xs: np.ndarray, curve: Curve, run: slice) -> None:
         bins = pairwise(np.linspace(0, len(xs), _BINS + 1).astype(int))
         kept = sorted({a + pick(values[a:b]) for a, b in bins for pick in (np.argmin, np.argmax)})
         xs, values = xs[kept], values[kept]
-    line: dict[str, Any] = {
-        "linewidth": 1,
-        "linestyle": "--" if curve.dashed else "-",
-        "label": printable(curve.name),
-    }
-    axes.plot(xs, values, color=colour, gid="line", scalex=False, scaley=False, **line)
+    line: dict[str, Any] = {"color": colour, "linewidth": 1, "linestyle": "--" if curve.dashed else "-"}
+    axes.plot(xs, values, label=printable(curve.name), gid="line", scalex=False, scaley=False, **line)
 
 
 def _envelope(

@@ -213,9 +213,8 @@ def as_file(figure: Figure, kind: str) -> tuple[bytes, str]:
     Text stays text in PDF and SVG, and the same figure gives the same bytes.
     """
     stream, fonts = BytesIO(), logging.getLogger("fontTools")
-    dpi = min(
-        _DPI, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5, 60000 / max(figure.get_size_inches())
-    )
+    inches = figure.get_size_inches()
+    dpi = min(_DPI, (_MOST_PIXELS / inches.prod()) ** 0.5, 60000 / max(inches))
     level = fonts.level
     fonts.setLevel(logging.ERROR)  # It reports each table of a font that it leaves out.
     try:

@@ -68,9 +68,7 @@ def axes_of(found: Findings) -> list[Axis]:
     labels, estimates, axes = found.model.labels, found.estimates, []
     for mode, (profiles, observed) in enumerate(zip(estimates.profiles, estimates.observed, strict=True)):
         name = labels.modes[mode] if labels.modes else None
-        axes.append(
-            read_axis(labels.axes[mode], profiles, name, mode == found.setting.samples, observed=observed)
-        )
+        axes.append(read_axis(labels.axes[mode], profiles, name, mode == found.setting.samples, observed))
     return axes
 
 
@@ -107,25 +105,24 @@ def _groups(found: Findings, terms: set[int] | None) -> Iterator[list[int]]:
 
 def _section(found: Findings, group: list[int], axes: list[Axis]) -> Section:
     names, panels = Names.of(found.model), []
-    for mode, axis in enumerate(axes):
-        curves = [curve for colour, term in enumerate(group) for curve in _curves(found, term, mode, colour)]
-        panels.append(Panel(capital(names.modes([mode])), axis, curves))
-    keys = [
-        Key(capital(names.terms([term])), status(found.terms[term]), colour)
+    keys = {
+        term: Key(capital(names.terms([term])), status(found.terms[term]), colour)
         for colour, term in enumerate(group)
-    ]
-    return Section(capital(names.terms(group)), tone(found.terms[term] for term in group), keys, panels)
+    }
+    for mode, axis in enumerate(axes):
+        curves = [curve for term, key in keys.items() for curve in _curves(key, *found.profile(term, mode))]
+        panels.append(Panel(capital(names.modes([mode])), axis, curves))
+    title = capital(names.terms(group))
+    return Section(title, tone(found.terms[term] for term in group), list(keys.values()), panels)
 
 
-def _curves(found: Findings, term: int, mode: int, colour: int) -> list[Curve]:
+def _curves(key: Key, values: np.ndarray, errors: np.ndarray | None) -> list[Curve]:
     """A term's unit vector in one mode, with a band of two standard errors if the noise is known."""
-    values, errors = found.profile(term, mode)
     band = None if errors is None else 2 * errors
-    name = capital(Names.of(found.model).terms([term]))
     if not np.iscomplexobj(values):
-        return [Curve(name, values, band, colour)]
+        return [Curve(key.name, values, band, key.colour)]
     band = None if band is None else band / np.sqrt(2)
     return [
-        Curve(name, values.real, band, colour),
-        Curve(f"{name}, imaginary", values.imag, band, colour, True),
+        Curve(key.name, values.real, band, key.colour),
+        Curve(f"{key.name}, imaginary", values.imag, band, key.colour, dashed=True),
     ]
