@@ -313,6 +313,27 @@ def test_a_column_beside_a_numbered_series_is_asked_about(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("prefix", "alone", "together"), [("otu", "3:4,6,8:9", "3:6,8:9"), ("", "1:2,6,8:9", "1:6,8:9")]
+)
+def test_the_advice_names_just_the_series_or_all_but_the_totals(prefix, alone, together):
+    """Without a prefix, the headings 1 to 5 hide the numbers of the first five columns."""
+    wide = long_frame().pivot_table(index=["sample", "em"], columns="ex", values="F", sort=False)
+    wide.columns = [f"{prefix}{number}" for number in range(1, 6)]
+    wide.insert(3, "Total", wide.sum(axis=1))
+    wide.insert(2, "bmi", bmi := np.random.default_rng(0).uniform(18, 30, len(wide)))
+    assert refused(wide).endswith(f"--values {alone} for the series alone, or --values {together} for all")
+    assert_reads(wide, values=alone)
+    assert_reads(wide, np.insert(X, 2, bmi.reshape(4, 8), axis=2), values=together)
+
+
+def test_the_advice_for_several_columns_of_values_leaves_out_what_lies_between():
+    long = long_frame().assign(Total=lambda frame: frame.F * 8 / 7, blank=lambda frame: frame.F / 7)
+    path = write("long.csv", long.to_csv(index=False))
+    assert refused(path).endswith("--values 4,6 to make them a mode")
+    assert_reads(path, np.stack([X, X / 7], axis=-1), values="4,6")
+
+
+@pytest.mark.parametrize(
     ("name", "values", "cause"),
     [("s3 - Copy", X[2], "has the very numbers of"), ("Mean", X.mean(axis=0), "a summary of the others")],
 )

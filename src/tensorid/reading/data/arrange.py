@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import replace
+from itertools import groupby
 from math import prod
 from shlex import quote
 
@@ -123,11 +124,30 @@ def _with_scales(table: Table) -> Table:
     return table
 
 
+def _places(table: Table) -> dict[str, int]:
+    """The index of each column under its number and under its heading. A heading wins over a number."""
+    by_number = {str(column.place): index for index, column in enumerate(table.columns)}
+    return by_number | {names.plain(column.name): index for index, column in enumerate(table.columns)}
+
+
+def _values_flag(table: Table, columns: list[Column]) -> str:
+    """The flag that names just these columns, such as `--values 3:5,7`."""
+    places, wanted, items = _places(table), set(columns), []
+
+    def called(column: Column) -> str:
+        number = str(column.place)
+        return number if table.columns[places[number]] is column else column.name
+
+    for is_wanted, run in groupby(table.columns, lambda column: column in wanted):
+        if is_wanted:
+            first, *rest = run
+            items.append(f"{called(first)}:{called(rest[-1])}" if rest else called(first))
+    return f"--values {quote(','.join(items))}"
+
+
 def _chosen(table: Table, wanted: str | None) -> list[Column]:
     """The columns that `--values` names, by heading or by number: one, several, or `first:last`."""
-    places = {str(column.place): index for index, column in enumerate(table.columns)}
-    places |= {names.plain(column.name): index for index, column in enumerate(table.columns)}
-    chosen = []
+    places, chosen = _places(table), []
     for item in () if wanted is None else [wanted] if names.plain(wanted) in places else wanted.split(","):
         parts = [item] if ":" not in item or item in (c.name for c in table.columns) else item.split(":")
         ends = [places.get(names.plain(part), -1) for part in parts]
@@ -222,9 +242,7 @@ def _measured(table: Table, keys: list[Column], account: Account) -> list[Column
     is_series = names.stem_of([column.name for column in columns]) is not None
     if is_open and len(columns) > 1 and (len(keys) > 2 or called) and not is_series:
         cause = f"{listing((column.shown for column in columns), 4)} could each hold the measurements"
-        hint = (
-            f"pass --values with one, or --values {columns[0].place}:{columns[-1].place} to make them a mode"
-        )
+        hint = f"pass --values with one, or {_values_flag(table, columns)} to make them a mode"
         raise Refusal(f"{table.name}: {cause}", hint)
     _refuse_strays(table, columns)
     return columns
@@ -238,7 +256,7 @@ def _refuse_strays(table: Table, columns: list[Column]) -> None:
     if stem is None or not _SERIES_SHARE * len(columns) <= count < len(columns):
         return
     strays = listing((column.shown for column, own in zip(columns, stems, strict=True) if own != stem), 4)
-    alone, together = (f"--values {each[0].place}:{each[-1].place}" for each in (series, columns))
+    alone, together = _values_flag(table, series), _values_flag(table, columns)
     cause = f"{table.name}: beside {series[0].shown} to {series[-1].shown}, {strays} may be no measurements"
     raise Refusal(cause, f"pass {alone} for the series alone, or {together} for all")
 
