@@ -337,7 +337,7 @@ def test_the_advice_for_several_columns_of_values_leaves_out_what_lies_between()
     ("name", "values", "cause"),
     [("s3 - Copy", X[2], "has the very numbers of"), ("Mean", X.mean(axis=0), "a summary of the others")],
 )
-def test_a_copy_or_a_summary_is_a_sample_only_if_it_is_listed(tmp_path, name, values, cause):
+def test_a_copy_or_a_summary_is_a_sample_only_on_a_listed_sheet(tmp_path, name, values, cause):
     slices = dict(zip(NAMES, X, strict=True)) | {name: values}
     (folder := tmp_path / "eems").mkdir()
     with pd.ExcelWriter(book := tmp_path / "eems.xlsx") as writer:
@@ -346,10 +346,21 @@ def test_a_copy_or_a_summary_is_a_sample_only_if_it_is_listed(tmp_path, name, va
             pd.DataFrame(layer, EM, EX).to_excel(writer, sheet_name=label)
     assert cause in refused(folder)
     assert cause in refused(book)
-    assert_reads([folder / f"{label}.csv" for label in slices], list(slices.values()))
+    assert cause in refused(sorted(folder.glob("*")))
+    assert_reads([folder / f"{label}.csv" for label in NAMES])
     assert_reads(book, data_key=",".join(NAMES))
+    assert_reads(book, list(slices.values()), data_key=",".join(slices))
     (folder / f"{name}.csv").rename(folder / "s1.csv~")
     assert_reads(folder)
+
+
+def test_the_hints_keep_a_file_that_only_looks_like_a_summary_or_a_copy():
+    paths = [write(f"{name}.csv", text_of(matrix(X[i]))) for i, name in enumerate(["a", "b", "c", "Total"])]
+    assert refused(paths).endswith("if it is a sample, rename it")
+    assert_reads([*paths[:3], Path("Total.csv").rename("Total extract.csv")])
+    assert refused([*paths[:3], write("d.csv", text_of(matrix(X[0])))]).endswith("the samples as one array")
+    np.save("all.npy", X[[0, 1, 2, 0]])
+    assert_reads("all.npy", X[[0, 1, 2, 0]])
 
 
 @pytest.mark.parametrize("filler", [-999, 9_999_999])

@@ -33,6 +33,8 @@ _NO_SAMPLE = (
 _NOTES = r"notes?|read|readme|info|settings|meta(data)?"
 _LIST_FILES = "give just the files to read"
 _LIST_SHEETS = "list the sheets to read, as in --data-key a,b,c"
+_SUMMARY_FILE = "leave its file out, or if it is a sample, rename it"
+_COPIED_FILE = "leave one of the two files out, or to keep both, save all the samples as one array"
 
 
 @dataclass
@@ -57,7 +59,8 @@ class Search:
         parts = dict(zip(_sample_names(files), map(_sample, roots, map(str, files), options), strict=True))
         self.account.taken.append(f"{name}: a file for each of {len(files)} samples")
         array = self._stacked(parts, "sample", name, _LIST_FILES)
-        return array if files is paths else _only_samples(array, _LIST_FILES)
+        # A list of files vouches for none of them, since the shell makes one of a pattern such as eems/*.
+        return _only_samples(array, _SUMMARY_FILE, _COPIED_FILE)
 
     def _listed(self, folder: Path) -> list[Path]:
         try:
@@ -123,7 +126,7 @@ class Search:
             return array_of(tables.popitem()[1], self.options, self.shape, self.account)
         self.account.taken.append(f"{name}: a slice on each of {len(tables)} sheets")
         array = self._stacked(dict(tables), "", name, _LIST_SHEETS)
-        return array if key is not None else _only_samples(array, _LIST_SHEETS)
+        return array if key is not None else _only_samples(array, _LIST_SHEETS, _LIST_SHEETS)
 
     def _sheets_of_data(self, tables: dict[str, Table], name: str) -> dict[str, Table]:
         """The sheets that are like the largest, less those whose headings show something else."""
@@ -241,15 +244,17 @@ def _sample(root: Entry, name: str, options: Options) -> Table | Labelled:
     return node if isinstance(node, Table) else _floats(found[0], name)
 
 
-def _only_samples(array: Labelled, hint: str) -> Labelled:
-    """Slices that the user did not list. One may be a summary of the others, or a stray copy."""
+def _only_samples(array: Labelled, summary_hint: str, copy_hint: str) -> Labelled:
+    """The slices, unless one seems to be a summary of the others, or a stray copy."""
     first_with: dict[bytes, str] = {}
     for label, values in zip(array.axes[0].labels, np.asarray(array.values), strict=True):
         if names.means(label, names.TOTAL):
-            raise Refusal(f"{array.name}: {quoted(label)} is by its name a summary of the others", hint)
+            cause = f"{quoted(label)} is by its name a summary of the others"
+            raise Refusal(f"{array.name}: {cause}", summary_hint)
         first = first_with.setdefault(sha256(values.tobytes()).digest(), label)
         if first != label and not are_whole(values[~np.isnan(values)].real):  # Counts may agree by chance.
-            raise Refusal(f"{array.name}: {quoted(label)} has the very numbers of {quoted(first)}", hint)
+            cause = f"{quoted(label)} has the very numbers of {quoted(first)}"
+            raise Refusal(f"{array.name}: {cause}", copy_hint)
     return array
 
 
