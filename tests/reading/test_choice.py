@@ -243,3 +243,26 @@ def test_files_that_are_more_than_one_model_or_a_core():
     assert "G.csv seems to be the core of a Tucker model" in refusal([*paths, "G.csv"])
     assert "as of two models" in refusal(paths * 2)
     assert_holds(read(paths * 2, terms="columns"), FACTORS * 2)
+
+
+@pytest.mark.parametrize("name", "dsg")
+@pytest.mark.parametrize("series", ["ABC", "UVW"])
+def test_a_vector_named_like_singular_values_could_be_the_weights(series, name):
+    factors = ",".join(series)
+    for path in saved(named("{}", series) | {name: WEIGHTS}):
+        assert f"could be the weights; pass --key {factors},{name} if it is" in refusal(path)
+        assert_holds(read(path, key=f"{factors},{name}"), weights=WEIGHTS)
+        assert_holds(read(path, key=factors))
+
+
+@pytest.mark.parametrize("series", ["ABCD", "abcd", "UVW"])
+def test_a_factor_of_one_row_that_continues_the_series_is_a_mode(series):
+    factors = [*FACTORS[: len(series) - 1], WEIGHTS[None]]
+    for path in saved(named("{}", series, factors)):
+        assert_holds(read(path, key=",".join(series)), factors)
+
+
+def test_a_vector_that_continues_the_series_but_fits_no_factor_is_the_weights():
+    np.savez("m.npz", **named("{}", "abc"), d=WEIGHTS)
+    assert "could be the weights; pass --key a,b,c,d" in refusal("m.npz")
+    assert_holds(read("m.npz", key="a,b,c,d"), weights=WEIGHTS)

@@ -41,7 +41,7 @@ ASIDE = (
 COPY = r"scratch|te?mp|copy|old|backup|test|check|calc\w*|misc|extra|other|draft|bootstrap|validation"
 DERIVED = r"x?hat|est(imated?)?|fit(ted)?|model|resid(uals?)?|recon\w*|pred\w*|weights"
 MASK = r"mask|missing|observed|measured|valid|w"
-PERHAPS_WEIGHTS = r"w|lam|coef\w*|sigmas?|scales?|amplitudes?|norms?"
+PERHAPS_WEIGHTS = r"[dgsw]|lam|coef\w*|sigmas?|scales?|amplitudes?|norms?"
 # Two modes that run through the same things, each in its own role.
 ROLE = (
     r"(sender|receiver|source|target|origin|destination|dest|from|to|row|col|column|left|right|head|tail|"

@@ -71,9 +71,11 @@ def _named(root: Entry, name: str, key: str | None) -> Candidate | None:
         picked.append(entry)
     chosen = Candidate(picked[0].parent or root, picked)
     if len(picked) > 2 and [entry for entry in picked if not is_wide(entry)] == picked[-1:]:
-        last = picked[-1]
-        if sets.is_weights(last) or names.mentions(last.name, names.PERHAPS_WEIGHTS) or not agree(picked):
-            chosen = Candidate(chosen.holder, picked[:-1], weights=last)
+        *factors, last = picked
+        is_mode = len(last.shape) == 2 and _continues_series(last, factors)  # D of one row, after A, B, C
+        may_be_weights = names.mentions(last.name, names.PERHAPS_WEIGHTS) and not is_mode
+        if sets.is_weights(last) or may_be_weights or not agree(picked):
+            chosen = Candidate(chosen.holder, factors, weights=last)
     if chosen.declared:
         raise Refusal(f"{name}: {chosen.declared}", "give a CP model's factors")
     return chosen
@@ -260,12 +262,17 @@ def _could_be_mode(entry: Entry, candidate: Candidate) -> bool:
     own, theirs = sets.marks_of(entry), sets.marks_of(first)
     if is_wide(entry):
         return not (own and theirs) or bool(own & theirs)
-    all_names = [entry.name, *(factor.name for factor in factors)]
-    if any(entry.name in run and first.name in run for run in names.find_series(all_names)):
+    if _continues_series(entry, factors):
         return True
     is_scale = names.means(entry.name, names.LABEL) and max(entry.shape) in map(max, candidate.shapes)
     is_alike = len(entry.shape) == len(first.shape) and max(entry.shape) > 1
     return is_alike and not is_scale and not any(map(is_wide, factors))
+
+
+def _continues_series(entry: Entry, factors: list[Entry]) -> bool:
+    """Whether the name of an array is of one series with those of the factors."""
+    series = names.find_series([entry.name, *(factor.name for factor in factors)])
+    return any(entry.name in run and factors[0].name in run for run in series)
 
 
 def _doubt_about(entry: Entry, rest: list[Entry]) -> str:
