@@ -8,16 +8,13 @@ settles it.
 find what they need in the tree, as labelled arrays, and `objects` does the same for Python's objects.
 """
 
-from tensorid.reading.account import shortened
 from tensorid.reading.arrays import Sparse
 from tensorid.reading.groups import as_groups
 from tensorid.reading.inputs import as_data, as_model, every_model, read
-from tensorid.reading.limits import MAX_DATA_ENTRIES
 from tensorid.reading.model import Data, Labels, Model, Precision, Stated
 from tensorid.reading.options import Absent, Options, Zeros
 
 __all__ = [
-    "MAX_DATA_ENTRIES",
     "Absent",
     "Data",
     "Labels",
@@ -32,5 +29,4 @@ __all__ = [
     "as_model",
     "every_model",
     "read",
-    "shortened",
 ]

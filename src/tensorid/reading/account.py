@@ -23,7 +23,6 @@ class Refusal(InputError):
 
     def __init__(self, cause: str, hint: str = "") -> None:
         super().__init__(f"{cause}; {hint}" if hint else cause)
-        self.cause, self.hint = cause, hint
 
 
 def size_of(shape: Sequence[int]) -> str:

@@ -29,7 +29,6 @@ from tensorid.reading.tables.table import Column, Table, text_cells
 _LEAST_COVERAGE, _GOOD_COVERAGE = 0.3, 0.7
 # With this share of the columns in one numbered series, the others stand out.
 _SERIES_SHARE = 0.8
-_ABSENT_HINT = "pass --absent zero or --absent missing"
 
 
 def array_of(
@@ -284,7 +283,7 @@ def _unlisted(table: Table, keys: list[Column], values: np.ndarray, options: Opt
     are_counts = is_positive and (coverage(keys) < 0.5 or (values.min() <= 5 and are_whole(values)))
     if options.absent is None and (is_bare or are_counts):
         cause = f"{table.name} lists {coverage(keys):.0%} of the entries, and the rest may be zero or missing"
-        raise Refusal(cause, _ABSENT_HINT)
+        raise Refusal(cause, "pass --absent zero or --absent missing")
     if not is_bare:
         return None
     indices = np.column_stack([key.rough for key in keys])

@@ -61,7 +61,7 @@ def assemble(stored: Stored, name: str) -> Model:
         if array.values.ndim > 2:
             raise InputError(f"{array.name}: an array of size {size_of(array.shape)} is not a factor matrix")
     enforce(name, sum(factor.values.size for factor in stored.factors), MAX_ENTRIES, "entries")
-    factors = _match_terms(_with_terms_in_columns(stored, account), stored.is_vouched_for, account)
+    factors = _match_terms(_with_terms_in_columns(stored), stored.is_vouched_for, account)
     rank = _common_rank(factors)
     if not stored.is_vouched_for:
         _refuse_other_models(factors, name)
@@ -93,9 +93,9 @@ def runs_through_terms(axis: Axis) -> bool:
     return names.name_terms(axis.labels[:MAX_RANK]) or names.means(axis.title, names.TERM)
 
 
-def _with_terms_in_columns(stored: Stored, account: Account) -> list[Labelled]:
+def _with_terms_in_columns(stored: Stored) -> list[Labelled]:
     """The factors as matrices with a column for each term. A vector is one term."""
-    factors = stored.factors
+    factors, account = stored.factors, stored.account
     if any(len(factor.shape) < 2 for factor in factors):
         columns = (factor.values.reshape(len(factor.values), -1) for factor in factors)
         return [
@@ -104,13 +104,13 @@ def _with_terms_in_columns(stored: Stored, account: Account) -> list[Labelled]:
     if not stored.terms and (dimension := shared_dimension([factor.axes for factor in factors])):
         account.taken.append(f"the terms run along the dimension {dimension}")
         return [factor.transposed() if factor.rows.title == dimension else factor for factor in factors]
-    if (stored.terms or _direction(stored, account)) == "columns":
+    if (stored.terms or _direction(stored)) == "columns":
         return factors
     account.taken.append("one row for each term")
     return [factor.transposed() for factor in factors]
 
 
-def _direction(stored: Stored, account: Account) -> Terms:
+def _direction(stored: Stored) -> Terms:
     """By the number of terms that the file states, else by the names, else by the sizes, else columns."""
     factors = stored.factors
     counts = {stored.weights.values.size} if stored.weights else set()
@@ -122,7 +122,7 @@ def _direction(stored: Stored, account: Account) -> Terms:
     if stored.rank == height or rows_say != columns_say:
         return "rows" if stored.rank == height or rows_say else "columns"
     if by_columns:
-        account.taken.append("one column for each term; if the terms are the rows, pass --terms rows")
+        stored.account.taken.append("one column for each term; if the terms are the rows, pass --terms rows")
         return "columns"
     # Tables of one height but not one width have a row for each term, or else a column too many or too few.
     headers = [set(f.columns.labels) for f in factors if not names.are_automatic(f.columns.labels)]

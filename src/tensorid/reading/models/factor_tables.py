@@ -6,7 +6,7 @@ together, since they must agree in their terms.
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 import numpy as np
@@ -25,7 +25,7 @@ from tensorid.reading.tables.table import Column, Table
 class Sketch(Labelled):
     """The sizes and names that a table has when it is judged alone. Its values are not read yet."""
 
-    table: Table | None = None
+    table: Table = field(kw_only=True)
 
 
 def sketch(table: Table) -> Sketch:
@@ -39,7 +39,7 @@ def sketch(table: Table) -> Sketch:
 
 def read_factors(parts: Sequence[Labelled], terms: Terms | None, account: Account) -> list[Labelled]:
     """The matrix of each array or sketched table, with exact entries."""
-    tables = widened_together([part.table for part in parts if isinstance(part, Sketch) and part.table])
+    tables = widened_together([part.table for part in parts if isinstance(part, Sketch)])
     widths = [(*part.shape, 1)[1] for part in parts if not isinstance(part, Sketch)]
     tables = _without_edges(_without_side_columns(_with_headers(tables), terms), widths, terms)
     matrices = (_matrix(table, account) for table in tables)
@@ -48,7 +48,7 @@ def read_factors(parts: Sequence[Labelled], terms: Terms | None, account: Accoun
 
 def read_weights(part: Labelled, counts: Sequence[int], account: Account) -> Labelled:
     """The weights, less a row or a column that only numbers them. `counts` are the ranks that fit."""
-    if not (isinstance(part, Sketch) and part.table):
+    if not isinstance(part, Sketch):
         return _parsed(part)
     table = _without_counters(part.table)
     if len(table.lines) - 1 in counts and _counts_columns(table):
@@ -58,7 +58,7 @@ def read_weights(part: Labelled, counts: Sequence[int], account: Account) -> Lab
 
 def is_vector(part: Labelled) -> bool:
     """Whether an array or a table has one row or one column of numbers."""
-    table = _without_counters(part.table) if isinstance(part, Sketch) and part.table else None
+    table = _without_counters(part.table) if isinstance(part, Sketch) else None
     return 1 in (*part.shape, 1)[:2] or bool(table and 1 in (len(table.lines), len(table.numbers)))
 
 
