@@ -121,6 +121,16 @@ def sparse_from(shape: Iterable[int], indices: Any, values: Any, name: str) -> S
     return Sparse(sizes, indices[starts], np.add.reduceat(values, starts) if len(values) else values)
 
 
+def coordinates(
+    indices: np.ndarray, values: np.ndarray, shape: tuple[int, ...], name: str, from_zero: bool = False
+) -> Labelled:
+    """Indices that count from 1, or from 0 if one is 0. With no `shape`, the largest give the sizes."""
+    if not from_zero and indices.min(initial=1) > 0:
+        indices = indices - 1
+    largest = np.nan_to_num(indices.max(axis=0, initial=0), posinf=0).clip(0, 2**62).astype(np.int64) + 1
+    return Labelled(sparse_from(shape or largest, indices, values, name), is_arranged=not shape)
+
+
 def stack(slices: Sequence[Labelled], along: Axis, name: str, hint: str = "") -> Labelled:
     """One array from slices on one grid. One that has the same labels in another order is put in order."""
     grids = [_grid(layer) for layer in slices]

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from tensorid.errors import InputError
-from tensorid.reading.account import Account, Refusal, listing, size_of
-from tensorid.reading.arrays import Labelled, Sparse
+from tensorid.reading.account import Account, Refusal, size_of
+from tensorid.reading.arrays import Sparse
 from tensorid.reading.data.align import line_up
 from tensorid.reading.data.sources import Search
-from tensorid.reading.data.zeros import filler_in, look_missing
+from tensorid.reading.data.zeros import with_gaps
 from tensorid.reading.model import Data, Labels, Model
 from tensorid.reading.models.sources import read_models
 from tensorid.reading.objects import data_of, model_of
@@ -73,7 +73,7 @@ def as_data(source: object, options: Options = _DEFAULTS, model: Model | None = 
     elif paths and len(array.shape) < 3:
         cause = f"{array.name} holds a matrix of size {size_of(array.shape)}, but a fit needs three modes"
         raise Refusal(cause, "give a file for each sample, or if its first N columns are modes, --labels N")
-    values = _with_gaps(array, options, model)
+    values = with_gaps(array, options, model)
     if paths or isinstance(values, Sparse) or account.taken:
         account.taken.insert(0, _extent(array.name, values))
     titles = tuple(axis.title or f"mode {mode}" for mode, axis in enumerate(array.axes, 1))
@@ -98,45 +98,6 @@ def _for_data(options: Options, model: Model | None) -> Options:
     if len(model.files) == 1 and 2 in (len(header), len(labels)):
         count = 1
     return replace(options, header=header[count:], labels=labels[count:])
-
-
-def _with_gaps(array: Labelled, options: Options, model: Model | None) -> np.ndarray | Sparse:
-    """The values, with what `--absent` and `--zeros` say is missing as NaN."""
-    values = array.values
-    stored = values.values if isinstance(values, Sparse) else values
-    if np.isinf(stored).any():
-        at = np.argwhere(np.isinf(stored))[0]
-        place = listing(
-            str(index + 1) for index in (values.indices[at[0]] if isinstance(values, Sparse) else at)
-        )
-        raise InputError(
-            f"{array.name}: the data are infinite at position {place}: mark a missing value with NaN"
-        )
-    if filler := filler_in(stored):
-        cause = (
-            f"{array.name}: {filler:.0f} lies far beyond all other values, as a mark for missing ones does"
-        )
-        raise Refusal(cause, "put NaN or an empty cell in its place")
-    if options.zeros == "missing":
-        stored = np.where(stored == 0, np.nan, stored)
-    if isinstance(values, Sparse):
-        absent = options.absent or ("missing" if options.zeros == "missing" else values.absent)
-        return replace(values, values=stored, absent=absent)
-    is_open = options.zeros is None and options.absent != "zero"
-    if is_open and look_missing(values) and not _has_zeros_too(model, values):
-        cause = f"{np.count_nonzero(values == 0):,} exact zeros among large values may stand for missing ones"
-        raise Refusal(f"{array.name}: {cause}", "pass --zeros missing or --zeros measured")
-    return stored
-
-
-def _has_zeros_too(model: Model | None, values: np.ndarray) -> bool:
-    """Whether the model is exactly zero where the data are, by a sample."""
-    if model is None:
-        return False
-    zeros = np.flatnonzero(values == 0)
-    places = np.unravel_index(zeros[:: max(1, len(zeros) // 1000)], values.shape)
-    terms = np.prod([factor[rows] for factor, rows in zip(model.factors, places, strict=True)], axis=0)
-    return not terms.sum(axis=1).any()
 
 
 def _extent(name: str, values: np.ndarray | Sparse) -> str:

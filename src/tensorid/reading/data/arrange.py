@@ -18,8 +18,7 @@ import numpy as np
 from tensorid.errors import InputError
 from tensorid.reading import names
 from tensorid.reading.account import Account, Refusal, listing, quoted
-from tensorid.reading.arrays import Axis, Labelled, check_data_size, stack
-from tensorid.reading.files.printouts import coordinates
+from tensorid.reading.arrays import Axis, Labelled, check_data_size, coordinates, stack
 from tensorid.reading.numerals import are_monotone, are_whole, stand_out
 from tensorid.reading.options import Options
 from tensorid.reading.tables.keys import coverage, find_keys, index_along, is_determined, repeated, unmerged

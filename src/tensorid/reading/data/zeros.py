@@ -5,9 +5,16 @@ that was filled in stands alone. No fit is needed to see that, as three neighbou
 a 2 × 2 block of nearly rank 1, a ≈ b·c/d.
 """
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+
+from tensorid.errors import InputError
+from tensorid.reading.account import Refusal, listing
+from tensorid.reading.arrays import Labelled, Sparse
+from tensorid.reading.model import Model
+from tensorid.reading.options import Options
 
 _MOST_ENTRIES = 2_000_000
 _MOST_MODES = 4
@@ -23,7 +30,46 @@ _SURPLUS_IN_BANDS = 0.5
 _LEAST_SHARE = 0.002
 
 
-def look_missing(values: np.ndarray) -> bool:
+def with_gaps(array: Labelled, options: Options, model: Model | None) -> np.ndarray | Sparse:
+    """The values, with what `--absent` and `--zeros` say is missing as NaN."""
+    values = array.values
+    stored = values.values if isinstance(values, Sparse) else values
+    if np.isinf(stored).any():
+        at = np.argwhere(np.isinf(stored))[0]
+        place = listing(
+            str(index + 1) for index in (values.indices[at[0]] if isinstance(values, Sparse) else at)
+        )
+        raise InputError(
+            f"{array.name}: the data are infinite at position {place}: mark a missing value with NaN"
+        )
+    if filler := _filler_in(stored):
+        cause = (
+            f"{array.name}: {filler:.0f} lies far beyond all other values, as a mark for missing ones does"
+        )
+        raise Refusal(cause, "put NaN or an empty cell in its place")
+    if options.zeros == "missing":
+        stored = np.where(stored == 0, np.nan, stored)
+    if isinstance(values, Sparse):
+        absent = options.absent or ("missing" if options.zeros == "missing" else values.absent)
+        return replace(values, values=stored, absent=absent)
+    is_open = options.zeros is None and options.absent != "zero"
+    if is_open and _look_missing(values) and not _has_zeros_too(model, values):
+        cause = f"{np.count_nonzero(values == 0):,} exact zeros among large values may stand for missing ones"
+        raise Refusal(f"{array.name}: {cause}", "pass --zeros missing or --zeros measured")
+    return stored
+
+
+def _has_zeros_too(model: Model | None, values: np.ndarray) -> bool:
+    """Whether the model is exactly zero where the data are, by a sample."""
+    if model is None:
+        return False
+    zeros = np.flatnonzero(values == 0)
+    places = np.unravel_index(zeros[:: max(1, len(zeros) // 1000)], values.shape)
+    terms = np.prod([factor[rows] for factor, rows in zip(model.factors, places, strict=True)], axis=0)
+    return not terms.sum(axis=1).any()
+
+
+def _look_missing(values: np.ndarray) -> bool:
     """Whether the exact zeros of these data seem to stand for entries that were not measured."""
     is_real_array = values.ndim > 1 and values.dtype.kind == "f"
     if not is_real_array or np.count_nonzero(values == 0) <= max(2, _LEAST_SHARE * values.size):
@@ -44,7 +90,7 @@ def look_missing(values: np.ndarray) -> bool:
         )
 
 
-def filler_in(values: np.ndarray) -> float | None:
+def _filler_in(values: np.ndarray) -> float | None:
     """A value such as −9999 that lies far beyond all others of its sign, and so marks what is missing."""
     if values.dtype.kind not in "if" or not values.size:
         return None

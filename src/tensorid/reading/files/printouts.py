@@ -9,7 +9,7 @@ import numpy as np
 
 from tensorid.errors import InputError
 from tensorid.reading.account import Refusal, quoted
-from tensorid.reading.arrays import Axis, Labelled, check_data_size, sparse_from
+from tensorid.reading.arrays import Axis, Labelled, check_data_size, coordinates
 from tensorid.reading.files.documents import BRACES, read_braces
 from tensorid.reading.files.tree import Budget, Record, Tree
 from tensorid.reading.limits import MAX_CELLS, MAX_MODES, enforce
@@ -118,16 +118,6 @@ def _coordinates(body: str, shape: tuple[int, ...], name: str, from_zero: bool =
     """FROSTT's and SPLATT's lines of indices and a value."""
     cells = _numbers(body, name)
     return coordinates(cells[:, :-1].real, cells[:, -1], shape, name, from_zero)
-
-
-def coordinates(
-    indices: np.ndarray, values: np.ndarray, shape: tuple[int, ...], name: str, from_zero: bool = False
-) -> Labelled:
-    """Indices that count from 1, or from 0 if one is 0. With no `shape`, the largest give the sizes."""
-    if not from_zero and indices.min(initial=1) > 0:
-        indices = indices - 1
-    largest = np.nan_to_num(indices.max(axis=0, initial=0), posinf=0).clip(0, 2**62).astype(np.int64) + 1
-    return Labelled(sparse_from(shape or largest, indices, values, name), is_arranged=not shape)
 
 
 def _latent_classes(
