@@ -95,8 +95,7 @@ class Search:
         if isinstance(node := entry.node, Grid | Table):
             table = find_table(node, self.options.for_table(0, 1)) if isinstance(node, Grid) else node
             return array_of(table, self.options, self.shape, self.account)
-        arrays = (other for other in root.walk() if isinstance(other.node, Labelled | Unread))
-        others = [other for other in arrays if min(other.shape[:2], default=0) > 1]
+        others = [other for other in root.arrays() if min(other.shape[:2], default=0) > 1]
         if others := [other for other in others if other.key[: len(entry.key)] != entry.key]:
             self.account.skip(name, listing(map(Entry.describe, others), 40), "not the data, by name or size")
         return self._masked(_floats(entry, name), entry, name)

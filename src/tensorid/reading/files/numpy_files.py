@@ -78,7 +78,7 @@ def _array(stream: IO[bytes], title: str, budget: Budget) -> Tree:
     shape, _, dtype = read_header(stream)
     stream.seek(0)
     if dtype.hasobject:
-        return Unread(str(pickle_refusal(f"{budget.name}, {title}" if title else budget.name)))
+        return Unread(str(pickle_refusal(budget.place(title))))
     if dtype.kind == "U" and len(shape) < 2 and math.prod(shape) * (dtype.itemsize + 8) <= _MOST_TEXT_BYTES:
         return tuple(npy.read_array(stream, allow_pickle=False).ravel().tolist())
     if dtype.kind not in "biufc":

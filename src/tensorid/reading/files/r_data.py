@@ -208,7 +208,7 @@ def _tree(node: Node, title: str, budget: Budget, depth: int) -> Tree:
     if kind == STRINGS:
         return _strings(node)
     if "data.frame" in classes:
-        return _frame(node, f"{budget.name}, {title}" if title else budget.name)
+        return _frame(node, budget.place(title))
     if kind == S4 and "Dim" in attributes:
         return Unread(f"{budget.name}: a {''.join(classes[:1])} is not read; convert it with as.matrix")
     if kind == LIST:

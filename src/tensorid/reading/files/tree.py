@@ -95,6 +95,10 @@ class Entry(NamedTuple):
         for child in self.children():
             yield from child.walk()
 
+    def arrays(self) -> list[Entry]:
+        """The arrays at or below this entry, whether they were loaded or not."""
+        return [entry for entry in self.walk() if isinstance(entry.node, Labelled | Unread)]
+
     def find(self, key: str) -> Entry | None:
         """The entry below this one that has this very key."""
         wanted = split_key(key)
@@ -127,9 +131,13 @@ class Budget:
         enforce(self.name, self.items, limits.MAX_ITEMS, "fields and arrays")
         enforce(self.name, depth, limits.MAX_NESTING, "levels of nesting")
 
+    def place(self, title: str) -> str:
+        """The file and one of its variables, for a message."""
+        return f"{self.name}, {title}" if title else self.name
+
     def unwanted(self, title: str, shape: tuple[int, ...], itemsize: int = 8) -> Unread | None:
         """Why an array of this size is not to be loaded, if it is not. Else it is counted as loaded."""
-        size, where = math.prod(shape), f"{self.name}, {title}" if title else self.name
+        size, where = math.prod(shape), self.place(title)
         limit = MAX_DATA_ENTRIES if self.for_data else MAX_ENTRIES
         if size > limit:
             return Unread(f"{where}: past the limit of {limit:,} entries", shape)

@@ -61,10 +61,9 @@ class Candidate:
     @cached_property
     def declared(self) -> str:
         """What the file declares this to be, if that is no CP model."""
-        for entry in () if self.program or programs.declares_cp(self.home) else self.holder.lineage():
-            if meaning := programs.declared_otherwise(entry):
-                return f"{entry.path or 'the file'} is {meaning}"
-        return ""
+        if self.program or programs.declares_cp(self.home):
+            return ""
+        return programs.declared_otherwise(self.holder.lineage())
 
     @cached_property
     def objection(self) -> str:

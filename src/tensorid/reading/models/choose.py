@@ -154,10 +154,8 @@ def _nothing_found(root: Entry, candidates: list[Candidate], name: str, key: str
     if usable := [candidate for candidate in candidates if not candidate.objection]:
         return Refusal(f"{name}: no model is called '{key}'", f"--key can be {_describe(usable)}")
     entries = list(root.walk())
-    for entry in (entry for entry in entries if declared_otherwise(entry)):
-        return Refusal(
-            f"{name}: {entry.path or 'the file'} is {declared_otherwise(entry)}", "give a CP model"
-        )
+    if declared := declared_otherwise(entries):
+        return Refusal(f"{name}: {declared}", "give a CP model")
     stacks = [entry for entry in entries if len(entry.shape) > 2 and not entry.children()]
     if not stacks and (blocked := [entry.node.reason for entry in entries if isinstance(entry.node, Unread)]):
         return InputError(blocked[0])
@@ -195,7 +193,7 @@ def _load(candidate: Candidate, others: list[Candidate], name: str, options: Opt
     stored.terms = options.terms or stored.terms
     stored.is_vouched_for |= bool(options.terms) or split_key(options.key or "?") == split_key(candidate.key)
     used = {entry.key for entry in (*candidate.factors, weights) if entry}
-    rest = [e for e in candidate.holder.lineage()[-1].walk() if isinstance(e.node, Labelled | Unread)]
+    rest = candidate.holder.lineage()[-1].arrays()
     if rest := [entry for entry in rest if entry.key not in used and entry.shape not in ((1,), (1, 1))]:
         stored.account.skip(
             name, listing(map(Entry.describe, rest), 40), "no factors, by name, size or place"

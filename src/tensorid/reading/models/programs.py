@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
@@ -274,15 +275,18 @@ def declares_cp(entry: Entry) -> bool:
     return is_own or any(re.fullmatch(_CP_KINDS, kind) for kind in _kinds(entry))
 
 
-def declared_otherwise(entry: Entry) -> str:
-    """What the file says that this record is, if that is known not to be a CP model."""
-    kinds = _kinds(entry)
-    if kinds and re.fullmatch(_DATA_CLASSES, kinds[0]):
-        return "data, not a model"
-    meanings = (
-        meaning for kind in kinds for pattern, meaning in _OTHER_KINDS.items() if re.fullmatch(pattern, kind)
-    )
-    return "" if kinds and re.fullmatch(_CP_KINDS, kinds[0]) else next(meanings, "")
+def declared_otherwise(entries: list[Entry]) -> str:
+    """The first of these records that the file says is no CP model, and what it is, for a refusal."""
+    for entry in entries:
+        kinds, where = _kinds(entry), entry.path or "the file"
+        if not kinds or re.fullmatch(_CP_KINDS, kinds[0]):
+            continue
+        if re.fullmatch(_DATA_CLASSES, kinds[0]):
+            return f"{where} is data, not a model"
+        for kind, (pattern, meaning) in product(kinds, _OTHER_KINDS.items()):
+            if re.fullmatch(pattern, kind):
+                return f"{where} is {meaning}"
+    return ""
 
 
 def unknown_kind(entry: Entry) -> str:

@@ -152,7 +152,7 @@ def _several_files(paths: Sequence[Path], trees: Sequence[Tree], options: Option
 
 def _only_array(tree: Tree, path: Path, key: str | None) -> Labelled | None:
     """The one matrix or vector in a file, if there is just one."""
-    arrays = [entry for entry in Entry((), tree).walk() if isinstance(entry.node, Labelled | Unread)]
+    arrays = Entry((), tree).arrays()
     for is_likelier in (lambda e: e.name == key, lambda e: math.prod(e.shape) > 1, is_wide):
         arrays = list(filter(is_likelier, arrays)) or arrays
     if len(arrays) != 1 or _lacks_scores(tree):

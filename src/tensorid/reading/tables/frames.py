@@ -111,5 +111,4 @@ def _empty_cells(column: Column) -> np.ndarray:
     if column.cells.dtype != object:
         return np.isnan(column.cells)
     blank = (isinstance(cell, str) and (not cell.strip() or COMMENT.match(cell)) for cell in column.cells)
-    found = np.fromiter(map(bool, blank), bool)
-    return found if column.codes is None else found[column.codes]
+    return column.for_each_row(np.fromiter(map(bool, blank), bool))

@@ -62,7 +62,7 @@ class Column:
                 [places.setdefault(clean_label(cell), len(places)) for cell in self.cells], np.int32
             )
             labels = list(places)
-        return codes if self.codes is None else codes[self.codes], tuple(labels)
+        return self.for_each_row(codes), tuple(labels)
 
     @cached_property
     def count(self) -> int:
@@ -72,15 +72,18 @@ class Column:
     @cached_property
     def rough(self) -> np.ndarray:
         """Its values as real floats, with NaN for text: enough to judge its role."""
-        values = (
-            roughly(self.cells) if self.cells.dtype == object else self.cells.real.astype(float, copy=False)
-        )
-        return values if self.codes is None else values[self.codes]
+        if self.cells.dtype == object:
+            return self.for_each_row(roughly(self.cells))
+        return self.for_each_row(self.cells.real.astype(float, copy=False))
 
     @property
     def is_counter(self) -> bool:
         """Whether it only numbers the rows."""
         return self.count == len(self) and are_counting(self.rough)
+
+    def for_each_row(self, values: np.ndarray) -> np.ndarray:
+        """A value for each row, given one for each of the `cells`."""
+        return values if self.codes is None else values[self.codes]
 
     def rows(self, places: Any) -> "Column":
         """The column with just these rows."""
@@ -198,7 +201,7 @@ class Table:
             values = parse_cells(values, mark, lambda index: self._place(column, index), exact)
         elif not exact:
             values = values.astype(np.result_type(values, float), copy=False)
-        return values if column.codes is None else values[column.codes]
+        return column.for_each_row(values)
 
     def _mark(self, columns: Sequence[Column]) -> Mark:
         """The decimal mark: that of the first cell that can have only one, or else the user's."""
