@@ -69,8 +69,10 @@ def _columns(path: Path) -> list[_Cells]:
 
 def _by_names(columns: list[_Cells], samples: Sequence[str], name: str) -> _Cells:
     """The groups in the order of the samples, if a column names those."""
+    if len(columns) < 2:
+        return ()
     wanted = list(map(comparable, samples))
-    for column in columns if len(columns) > 1 else ():
+    for column in columns:
         own = Counter(map(comparable, column))
         odd = [label for label in wanted if own[label] != 1]
         if wanted and not odd:

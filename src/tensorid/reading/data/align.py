@@ -70,7 +70,9 @@ class _Target:
     def places(self, axis: Axis, mode: int) -> np.ndarray | None:
         """Where an axis has each of the model's labels, or -1. None if the labels have nothing to say."""
         wanted = self.labels(mode)
-        for form in (names.comparable, _loosely) if wanted and axis.labels else ():
+        if not wanted or not axis.labels:
+            return None
+        for form in (names.comparable, _loosely):
             own = {form(label): place for place, label in enumerate(axis.labels)}
             found = np.array([own.get(form(label), -1) for label in wanted])
             are_distinct = len(own) == len(axis.labels) and len(set(map(form, wanted))) == len(wanted)

@@ -40,7 +40,7 @@ def array_of(
     if scans := _scans(table, account):
         return scans
     table = _with_scales(table)
-    chosen = _chosen(table, options.values)
+    chosen = [] if options.values is None else _chosen(table, options.values)
     is_unfolded = not table.is_headed and len(table.lines) * len(table.numbers) == prod(shape)
     keys = [] if is_unfolded else _row_keys(table, chosen, len(shape) or modes)
     measured = chosen or _measured(table, keys, account)
@@ -143,10 +143,10 @@ def _values_flag(table: Table, columns: list[Column]) -> str:
     return f"--values {quote(','.join(items))}"
 
 
-def _chosen(table: Table, wanted: str | None) -> list[Column]:
+def _chosen(table: Table, wanted: str) -> list[Column]:
     """The columns that `--values` names, by heading or by number: one, several, or `first:last`."""
     places, chosen = _places(table), []
-    for item in () if wanted is None else [wanted] if names.plain(wanted) in places else wanted.split(","):
+    for item in [wanted] if names.plain(wanted) in places else wanted.split(","):
         parts = [item] if ":" not in item or item in (c.name for c in table.columns) else item.split(":")
         ends = [places.get(names.plain(part), -1) for part in parts]
         if min(ends) < 0 or ends[0] > ends[-1]:

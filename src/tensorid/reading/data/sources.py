@@ -198,7 +198,9 @@ class Search:
 
     def _masked(self, array: Labelled, entry: Entry, name: str) -> Labelled:
         """The array with NaN where a mask beside it says that nothing was measured."""
-        for other in entry.parent.children() if entry.parent and _is_dense(entry) else ():
+        if not entry.parent or not _is_dense(entry):
+            return array
+        for other in entry.parent.children():
             is_mask = other.key != entry.key and names.mentions(other.name, names.MASK)
             if not is_mask or other.shape != array.shape:
                 continue
@@ -230,9 +232,7 @@ def _top(root: Entry, name: str, key: str | None) -> Entry:
 def _sample(root: Entry, name: str, options: Options) -> Table | Labelled:
     """The one table or matrix in the file of a sample."""
     entries = [e for e in _top(root, name, options.data_key).walk() if not e.children() and not e.is_hidden]
-    found = [
-        e for e in entries if isinstance(e.node, Grid | Table) or min(e.shape[:2] or [0]) > 1 < len(e.shape)
-    ]
+    found = [e for e in entries if isinstance(e.node, Grid | Table) or (e.shape[1:] and min(e.shape[:2]) > 1)]
     found = [entry for entry in found if not names.mentions(entry.name, _NOTES)] or found
     if len(found) != 1:
         raise Refusal(
@@ -293,5 +293,6 @@ def _is_derived(entry: Entry) -> bool:
     name = entry.key[-2] if entry.name == "data" and len(entry.key) > 1 else entry.name
     if names.mentions(name, f"{names.DERIVED}|mask|missing"):
         return name == entry.name or name not in ("fit", "model")
-    values = entry.node.values if isinstance(entry.node, Labelled) and _is_dense(entry) else 2
-    return names.mentions(name, names.MASK) and bool(np.isin(values, (0, 1)).all())
+    if not (isinstance(entry.node, Labelled) and _is_dense(entry)):
+        return False
+    return names.mentions(name, names.MASK) and bool(np.isin(entry.node.values, (0, 1)).all())

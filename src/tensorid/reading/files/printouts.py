@@ -43,9 +43,9 @@ def read_printout(text: str, suffix: str, budget: Budget, mark: Mark | None) -> 
             raise InputError(f"{name} holds a {found[1]}, not a model or its data; export the fitted ktensor")
         return _tensor(text[found.end() :], found, name)
     if budget.for_data:
-        found = re.match(_COORDINATES, head) if suffix in (".tns", ".coo") else None
-        sizes = tuple(map(int, (found[1] or "").split())) if found else ()
-        return _coordinates(text[found.end() :], sizes, name) if found else None
+        if suffix not in (".tns", ".coo") or not (found := re.match(_COORDINATES, head)):
+            return None
+        return _coordinates(text[found.end() :], tuple(map(int, (found[1] or "").split())), name)
     if re.search(_MPLUS, text):
         return _mplus(text, name)
     if re.search(_POLCA, text):
@@ -173,13 +173,12 @@ def _mplus(text: str, name: str) -> Tree:
         table = "".join(re.findall(_MPLUS_SHARES, part)[:1])
         shares = [line.split()[-1] for line in table.splitlines() if line.strip()]
         if items:
-            fits.append(
-                fit := _latent_classes(items, shares, re.search(r"observations +(\d+)", part), "mplus", name)
-            )
+            fit = _latent_classes(items, shares, re.search(r"observations +(\d+)", part), "mplus", name)
             if re.search(r"(?m)^ (Continuous|Count|Censored|Unordered categorical.*) ?$", part):
                 fit.objection = (
                     "the fit also has items that are not ordered categories, and these are not read"
                 )
+            fits.append(fit)
     if not fits:
         raise InputError(f"{name}: no RESULTS IN PROBABILITY SCALE; give Mplus' fit of categorical items")
     return fits[0] if len(fits) == 1 else fits

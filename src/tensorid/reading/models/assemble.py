@@ -204,10 +204,10 @@ def _matched_weights(weights: Labelled, factors: list[Labelled]) -> Labelled:
 
 def _common_rank(factors: list[Labelled]) -> int:
     first, rank = factors[0], factors[0].shape[1]
-    for factor in (factor for factor in factors if factor.shape[1] != rank):
+    if odd := [factor for factor in factors if factor.shape[1] != rank]:
         is_transposed = len({other.shape[0] for other in factors}) == 1
         hint = "transpose them" if is_transposed else "--key, --labels or --cells can leave the rest out"
-        cause = f"{factor.name} has {factor.shape[1]} columns, but {first.name} has {rank}"
+        cause = f"{odd[0].name} has {odd[0].shape[1]} columns, but {first.name} has {rank}"
         raise Refusal(f"{cause}: each factor needs one for each term", hint)
     if rank > MAX_RANK:
         raise InputError(f"the factors have {rank:,} terms, past the limit of {MAX_RANK:,}")

@@ -25,12 +25,18 @@ def find_blocks(grid: Grid) -> list[Grid]:
     if len(parts) == 1 and not any(re.fullmatch(" *t[ t]*t *| n+", row.kinds) for row in grid.rows):
         parts = _at_gaps(grid)
     enforce(grid.name, len(parts), MAX_TABLES, "tables")
-    tops = (takewhile(lambda row: "n" not in row.kinds, rows) for rows in parts)
-    titles = [["", *(row.first.strip("#: ") for row in top if row.kinds.strip() == "t")][-1] for top in tops]
+    titles = list(map(_title, parts))
     if len(set(titles) - {""}) < len(parts):
         titles = [f"table {number}" for number in range(1, len(parts) + 1)]
     pairs = zip(parts, titles, strict=True)
     return [replace(grid, name=f"{grid.name}, {title}", rows=rows, title=title) for rows, title in pairs]
+
+
+def _title(rows: list[Row]) -> str:
+    """The last cell that stands alone in its row above the numbers, if there is one."""
+    top = takewhile(lambda row: "n" not in row.kinds, rows)
+    lone = [row.first for row in top if row.kinds.strip() == "t"]
+    return lone[-1].strip("#: ") if lone else ""
 
 
 def _has_numbers(rows: list[Row]) -> bool:
@@ -85,8 +91,8 @@ def _at_gaps(grid: Grid) -> list[list[Row]]:
         if row.is_apart and "n" in row.kinds and _has_numbers(parts[-1]):
             parts.append([])
         parts[-1].append(row)
-    for rows in (rows for rows in parts if len(rows) == 1 < len(parts)):
-        cause = f"{grid.name}, line {rows[0].line}: a row between empty ones may be a mode, or the weights"
+    if len(parts) > 1 and (lone := [rows[0] for rows in parts if len(rows) == 1]):
+        cause = f"{grid.name}, line {lone[0].line}: a row between empty ones may be a mode, or the weights"
         raise Refusal(cause, CELLS_HINT)
     return parts
 

@@ -220,9 +220,9 @@ def _alike(parts: list[Entry], holder: Entry) -> list[list[Entry]]:
 def _other_model(candidate: Candidate) -> str:
     """Signs in the factors or beside them of PARAFAC2, a tensor train, or a model that is not understood."""
     home, heights = candidate.home, [shape[0] for shape in candidate.shapes]
-    for entry in (entry for entry in candidate.factors if entry.children() or len(entry.shape) > 2):
+    if odd := [entry for entry in candidate.factors if entry.children() or len(entry.shape) > 2]:
         candidate.parts += candidate.factors
-        return f"{entry.path} is not one matrix, as in a Tucker model, a tensor train or PARAFAC2"
+        return f"{odd[0].path} is not one matrix, as in a Tucker model, a tensor train or PARAFAC2"
     if isinstance(home.node, Record) and home.node.objection:
         return home.node.objection
     if not candidate.program and (kind := programs.unknown_kind(home)):

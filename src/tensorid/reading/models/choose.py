@@ -33,9 +33,8 @@ def choose(tree: Tree, name: str, options: Options, every: bool = False) -> list
     first = fits[0]
     # A key that names the very matrices overrules an inference, but not what the file declares.
     can_be_named = not first.declared and all(map(is_array, first.factors))
-    if all(fit.objection for fit in fits) and not (
-        can_be_named and key and split_key(key) == split_key(first.key)
-    ):
+    is_overruled = can_be_named and key and split_key(key) == split_key(first.key)
+    if all(fit.objection for fit in fits) and not is_overruled:
         hint = f"to read them as a CP model, pass --key {quote(listing([first.key]))}"
         raise Refusal(f"{name}: {first.objection}", hint if can_be_named else "give a CP model's factors")
     if every:
@@ -173,10 +172,12 @@ def _load(candidate: Candidate, others: list[Candidate], name: str, options: Opt
     if not (program or options.key):
         candidate = _accounting_for_the_rest(candidate, others, weights, name)
     stored = Stored([], rank=_stated_rank(candidate, name, options))
-    for entry in () if weights or program or options.key else filter(is_array, candidate.beside):
-        fits = 1 < max(entry.shape) == math.prod(entry.shape) in ranks_of(candidate.factors)
-        if fits and names.mentions(entry.name, names.PERHAPS_WEIGHTS):
-            stored.doubt = _could_be("the weights", entry, candidate, name)
+    if not (weights or program or options.key):
+        for entry in filter(is_array, candidate.beside):
+            size = math.prod(entry.shape)
+            fits = size > 1 and not is_wide(entry) and size in ranks_of(candidate.factors)
+            if fits and names.mentions(entry.name, names.PERHAPS_WEIGHTS):
+                stored.doubt = _could_be("the weights", entry, candidate, name)
     note = f"{name}: factors from {listing(candidate.key.split(','))}"
     note += f", weights from {weights.path}" if weights else ""
     stored.account.taken.append(f"{note}, as {program.name} saves them" if program else note)

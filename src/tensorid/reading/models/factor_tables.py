@@ -83,7 +83,7 @@ def _matrix(table: Table, account: Account) -> Labelled:
     if not table.numbers:
         raise InputError(f"{table.name} has no column of numbers")
     rows, columns = _axes(table)
-    if doubt := "" if table.is_named or table.is_frame else _doubt(table, rows.labels):
+    if not (table.is_named or table.is_frame) and (doubt := _doubt(table, rows.labels)):
         raise Refusal(f"{table.name}: {doubt}", "name the numbers to read with --cells, as in B2:D9")
     values = table.values(table.numbers, exact=True)
     table.report(table.numbers, account)
@@ -94,15 +94,15 @@ def _matrix(table: Table, account: Account) -> Labelled:
 
 def _doubt(table: Table, labels: Sequence[str]) -> str:
     """Why some numbers of the table may be no loadings."""
-    for column in (column for column in table.numbers if names.means(column.name, names.TOTAL)):
-        return f"{column.shown} may be a column of totals"
+    if totals := [column for column in table.numbers if names.means(column.name, names.TOTAL)]:
+        return f"{totals[0].shown} may be a column of totals"
     *others, last = labels or [""]
     stems = {names.stem_of([label]) for label in others}
     is_unlike = len(others) > 2 and len(stems - {None}) == len(stems) == 1 and not names.numbered(last)
     is_summary = names.is_summary(last) and names.stem_of([last]) not in stems - {None}
     if is_summary or (is_unlike and not numerals.is_number(last)):
         return f"{quoted(last)} is unlike the labels above it, so its row may be a summary"
-    return table.hidden and f"its {table.hidden} is hidden"
+    return f"its {table.hidden} is hidden" if table.hidden else ""
 
 
 def _counts_columns(table: Table) -> bool:

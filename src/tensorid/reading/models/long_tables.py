@@ -141,8 +141,7 @@ def _index(table: Table, term: Column, others: list[Column]) -> list[Column]:
     index = next(find_keys(candidates, [term]), None)
     if index is None:
         raise InputError(repeated(table, [term, *candidates]))
-    for column in (column for column in index if names.means(column.name, names.RUN) and len(index) > 1):
-        raise Refusal(
-            f"{table.name}: {column.shown} tells {column.count} models apart", "keep the lines of one"
-        )
+    if len(index) > 1 and (runs := [column for column in index if names.means(column.name, names.RUN)]):
+        cause = f"{table.name}: {runs[0].shown} tells {runs[0].count} models apart"
+        raise Refusal(cause, "keep the lines of one")
     return index

@@ -245,7 +245,9 @@ _DATA_CLASSES = "dataset|(sp)?tensor|eem(list)?"
 
 def fits_in(entry: Entry) -> list[tuple[Program, Entry, list[Entry]]]:
     """If a known program wrote this record: for each fit in it, what holds the factors, and the factors."""
-    for program in PROGRAMS if isinstance(entry.node, Record) else ():
+    if not isinstance(entry.node, Record):
+        return []
+    for program in PROGRAMS:
         is_marked = program.marks and all(_matching(entry, mark) for mark in program.marks.split())
         if not is_marked and not (program.classes and re.fullmatch(program.classes, _kinds(entry)[0])):
             continue

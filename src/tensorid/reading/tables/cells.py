@@ -67,9 +67,7 @@ class Grid:
     """The line on which the second of those ends begins."""
 
     def whole(self) -> "Grid":
-        """The grid with all its rows."""
-        if not self.text:
-            return self
+        """The grid with all its rows, in place of its two ends."""
         return replace(self, rows=_rows(self.text, self.name, self.separator), text="")
 
 
