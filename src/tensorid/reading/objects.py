@@ -35,9 +35,8 @@ def model_of(source: Any) -> Model:
         raise InputError(f"a decomposition needs 2 to {MAX_MODES} factor matrices, got {len(factors)}")
     stored = Stored(_factors(factors, account), is_vouched_for=True, account=account)
     if hasattr(weights, "iloc") and weights.ndim == 1:
-        stored.weights = Labelled(
-            weights.to_numpy(), (Axis("", tuple(map(label_text, weights.index))),), "weights"
-        )
+        terms = Axis("", tuple(map(label_text, weights.index)))
+        stored.weights = Labelled(weights.to_numpy(), (terms,), "weights")
     elif weights is not None:
         stored.weights = _labelled(weights, "weights")
     # Unless a dimension says otherwise, an object has a column for each term.
@@ -162,9 +161,8 @@ def _dataset_parts(dataset: Any, account: Account) -> tuple[Any, list[Any]]:
     if is_other or len(modes) != len(chosen):  # Tucker or PARAFAC2, or several factors for one mode.
         raise refusal
     weights = next((str(name) for name in dataset.variables if str(name).lower() in WEIGHT_NAMES), None)
-    account.taken.append(
-        f"Dataset: factors from {listing(chosen)}" + (f", weights from {weights}" if weights else "")
-    )
+    note = f"Dataset: factors from {listing(chosen)}"
+    account.taken.append(f"{note}, weights from {weights}" if weights else note)
     if rest := [name for name in variables if name not in (*chosen, weights)]:
         account.skip("Dataset", listing(rest), f"no matrices along {dimension}")
     return dataset[weights] if weights else None, [variables[name] for name in chosen]
@@ -245,9 +243,8 @@ def _sparse(source: Any) -> Sparse | None:
         return sparse_from(source.shape, source.subs, source.vals, "data")
     if hasattr(source, "detach") and "sparse" in str(getattr(source, "layout", "")):
         source = source.detach().to_sparse_coo().coalesce()
-        return sparse_from(
-            source.shape, _from_torch(source.indices()).T, _from_torch(source.values()), "data"
-        )
+        indices, values = _from_torch(source.indices()), _from_torch(source.values())
+        return sparse_from(source.shape, indices.T, values, "data")
     if hasattr(source, "tocoo") or (hasattr(source, "coords") and hasattr(source, "nnz")):  # SciPy, pydata
         source = source if hasattr(source, "coords") else source.tocoo()
         found = sparse_from(source.shape, np.transpose(source.coords), source.data, "data")

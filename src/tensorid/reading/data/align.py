@@ -96,9 +96,8 @@ class _Target:
             matched = {axis for axis in as_it_is if self.is_matched(array, axis, mode)}
             possible.append(matched | {axis for axis in as_it_is if array.shape[axis] == size})
             title = names.plain(titles[mode]) if titles else None
-            told.append(
-                {axis for axis in possible[-1] if names.plain(array.axes[axis].title) == title} or matched
-            )
+            titled = {axis for axis in possible[-1] if names.plain(array.axes[axis].title) == title}
+            told.append(titled or matched)
         every = list(permutations(as_it_is)) if len(as_it_is) <= _MOST_MODES_TO_ORDER else [as_it_is]
         fitting = [order for order in every if all(map(set.__contains__, possible, order))]
         named = [o for o in fitting if all(not own or axis in own for own, axis in zip(told, o, strict=True))]
@@ -169,9 +168,8 @@ class _Target:
         """Fold an unfolded array in the order of the modes, slowest first, that fits best."""
         shape = self.model.shape
         for axis in range(len(array.shape)):
-            every = (
-                self.places(array.axes[axis], m) for m in range(len(shape)) if self.is_matched(array, axis, m)
-            )
+            matched = (mode for mode in range(len(shape)) if self.is_matched(array, axis, mode))
+            every = (self.places(array.axes[axis], mode) for mode in matched)
             if (places := next(every, None)) is not None and -1 not in places:
                 array = array.taken(places.tolist(), axis)
         breaks = set(np.cumprod(array.shape).tolist()) - {1}
@@ -185,9 +183,8 @@ class _Target:
             return array.values.reshape([shape[mode] for mode in order]).transpose(np.argsort(order))
 
         best = min(layouts, key=lambda order: self.gap(fold(order)[self.sample]))
-        self.note(
-            array, f"folded as modes {listing(str(m + 1) for m in best)}, slowest first, which fits best"
-        )
+        modes = listing(str(mode + 1) for mode in best)
+        self.note(array, f"folded as modes {modes}, slowest first, which fits best")
         return Labelled(fold(best), name=array.name)
 
     def rescaled(self, array: Labelled) -> Labelled:
@@ -208,9 +205,8 @@ class _Target:
         """The refusal of data that have other sizes than the model."""
         shape, hint = self.model.shape, _OTHER_DATA
         if sorted(array.shape) == sorted(shape):
-            axes = np.argsort(array.shape, kind="stable")[
-                np.argsort(np.argsort(shape, kind="stable"))
-            ].tolist()
+            place_by_size = np.argsort(np.argsort(shape, kind="stable"))
+            axes = np.argsort(array.shape, kind="stable")[place_by_size].tolist()
             order = listing(str(axis + 1) for axis in axes)
             hint = f"put the data's modes in the order {order}, as numpy.transpose(data, {tuple(axes)}) does"
         where = "" if array.name == "data" else f"{array.name}: "

@@ -45,9 +45,8 @@ def array_of(
     keys = [] if is_unfolded else _row_keys(table, chosen, len(shape) or modes)
     measured = chosen or _measured(table, keys, account)
     if sum(names.means(column.name, "wavelength") for column in measured) > 1:
-        raise Refusal(
-            f"{table.name} repeats its wavelengths, but not in a pair for each scan", "export it again"
-        )
+        cause = f"{table.name} repeats its wavelengths, but not in a pair for each scan"
+        raise Refusal(cause, "export it again")
     values = table.values(measured, exact=False)
     table.report(measured, account)
     if keys:
@@ -104,18 +103,15 @@ def _with_scales(table: Table) -> Table:
         return table
     if not table.knows_header:
         row, below = table.first_row(), table.below_first_row()
-        has_corner = (
-            len(row) > 3 and stand_out(row[1:], below[:, 1:]) and stand_out(below[:, 0], below[:, 1:])
-        )
+        inner = below[:, 1:]
+        has_corner = len(row) > 3 and stand_out(row[1:], inner) and stand_out(below[:, 0], inner)
         if has_corner or (are_whole(row) and stand_out(row, below)):
             table = table.headed_by_first_row()
-    while (
-        not table.knows_labels and len(table.numbers) > 2 and (first := table.numbers[0]).count == len(first)
-    ):
+    while not table.knows_labels and len(table.numbers) > 2 and table.numbers[0].count == len(table.lines):
+        first = table.numbers[0]
         is_called_so = table.is_headed and names.means(first.name or "id", names.LABEL)
-        others = np.array(
-            [column.rough[:50] for column in table.numbers[1:50] if not are_whole(column.rough[:50])]
-        )
+        tops = (column.rough[:50] for column in table.numbers[1:50])
+        others = np.array([top for top in tops if not are_whole(top)])
         if not (stand_out(first.rough, others) or (is_called_so and are_monotone(first.rough))):
             break
         table = table.with_labels([first])
@@ -158,9 +154,8 @@ def _chosen(table: Table, wanted: str) -> list[Column]:
 
 def _row_keys(table: Table, chosen: list[Column], modes: int) -> list[Column]:
     """The columns that are modes, if two or more tell the lines apart. `modes` is how many are wanted."""
-    values = (
-        chosen or [column for column in table.numbers if names.means(column.name, names.MEASUREMENT)][-1:]
-    )
+    called = [column for column in table.numbers if names.means(column.name, names.MEASUREMENT)]
+    values = chosen or called[-1:]
     edges = [] if table.knows_labels else [*table.columns[:8], *table.columns[-3:]]
     pool = [
         column for column in table.columns if column not in values and (column.is_label or column in edges)

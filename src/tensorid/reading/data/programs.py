@@ -13,10 +13,9 @@ from tensorid.reading.numerals import parse_array
 def declared_data(entry: Entry, where: str, account: Account) -> Labelled | None:
     """The measurements at an entry, if a known program's layout says how they lie."""
     if isinstance(entry.node, Labelled):
+        name, array = entry.name, entry.node
         beside = fields_of(entry.parent.node) if entry.parent else {}
-        return _dreem(entry.name, entry.node, beside) or _unfolded(
-            entry.name, entry.node, beside, where, account
-        )
+        return _dreem(name, array, beside) or _unfolded(name, array, beside, where, account)
     return _sparse(entry.node, where) or _data_set(entry.node, where, account) or _eem_list(entry, where)
 
 

@@ -50,9 +50,8 @@ class Search:
         name = listing(map(str, paths), 3)
         files = self._listed(paths[0]) if len(paths) == 1 and paths[0].is_dir() else paths
         enforce(name, len(files), MAX_ITEMS, "files")
-        roots = [
-            Entry((), tree) for tree in read_trees(files, True, self.options.data_key, self.options.decimal)
-        ]
+        trees = read_trees(files, True, self.options.data_key, self.options.decimal)
+        roots = [Entry((), tree) for tree in trees]
         if len(files) == 1:
             return self._in_tree(roots[0], name)
         options = (self.options.for_table(index, len(files)) for index in range(len(files)))
@@ -70,11 +69,10 @@ class Search:
         rest = {path for path in found if path.is_dir() or re.fullmatch(_NO_SAMPLE, path.name)}
         if rest:
             self.account.skip(str(folder), listing(sorted(path.name for path in rest)), "no files of samples")
-        if len(found) - len(rest) < 2:
-            raise InputError(
-                f"{folder}: a folder needs a file for each sample, and has {len(found) - len(rest)}"
-            )
-        return [path for path in found if path not in rest]
+        files = [path for path in found if path not in rest]
+        if len(files) < 2:
+            raise InputError(f"{folder}: a folder needs a file for each sample, and has {len(files)}")
+        return files
 
     def _stacked(self, parts: dict[str, Table | Labelled], title: str, name: str, hint: str) -> Labelled:
         """One array from a table or an array for each index of its first mode. The first speaks for all."""
@@ -109,9 +107,8 @@ class Search:
         tables = {}
         for index, title in enumerate(titles):
             if not isinstance(grid := book.fields.get(title), Grid):
-                raise Refusal(
-                    f"{name}: no sheet is called '{title}'", f"--data-key can be {listing(book.fields)}"
-                )
+                hint = f"--data-key can be {listing(book.fields)}"
+                raise Refusal(f"{name}: no sheet is called '{title}'", hint)
             try:
                 tables[title] = find_table(grid, self.options.for_table(index, len(titles)))
             except NoNumbers:
@@ -152,9 +149,8 @@ class Search:
         inner = [found for child in children for found in self._arrays(child, name)]
         layers = [e for e in inner if e.key[:-1] == entry.key and len(e.shape) > 1 and _is_dense(e)]
         is_uniform = len({layer.shape for layer in layers}) == 1 and len(layers) == len(children)
-        if not is_uniform or not (
-            is_list or (layers[1:] and len(layers[0].shape) + 1 == (len(self.shape) or 3))
-        ):
+        lack_one_mode = len(layers) > 1 and len(layers[0].shape) + 1 == (len(self.shape) or 3)
+        if not is_uniform or not (is_list or lack_one_mode):
             return inner
         along = Axis("", () if is_list else tuple(child.name for child in children))
         whole = stack([replace(_floats(layer, name), title=layer.name) for layer in layers], along, name)
@@ -191,9 +187,8 @@ class Search:
             raise InputError(next(reasons, f"{name}: found no array {wanted}; it holds {top.contents()}"))
         if self.options.data_key is None and _is_derived(found[0]):
             cause = f"{place_of(found[0], name)} is by its name a reconstruction or a mask, and not measured"
-            raise Refusal(
-                cause, f"give the array that was fitted, or if this is it, --data-key {quote(found[0].path)}"
-            )
+            hint = f"give the array that was fitted, or if this is it, --data-key {quote(found[0].path)}"
+            raise Refusal(cause, hint)
         return found[0]
 
     def _masked(self, array: Labelled, entry: Entry, name: str) -> Labelled:
@@ -215,10 +210,9 @@ class Search:
                 self.account.taken.append(f"{name}: {other.path} marks {gaps[0].sum():,} entries as missing")
                 return replace(array, values=np.where(gaps[0], np.nan, array.values))
             if self.options.data_key is None:
+                cause = f"{name}: {other.path} does not show whether its 0 or its 1 marks the gaps"
                 hint = f"call it observed or missing, or to ignore it pass --data-key {quote(entry.path)}"
-                raise Refusal(
-                    f"{name}: {other.path} does not show whether its 0 or its 1 marks the gaps", hint
-                )
+                raise Refusal(cause, hint)
         return array
 
 
@@ -235,9 +229,8 @@ def _sample(root: Entry, name: str, options: Options) -> Table | Labelled:
     found = [e for e in entries if isinstance(e.node, Grid | Table) or (e.shape[1:] and min(e.shape[:2]) > 1)]
     found = [entry for entry in found if not names.mentions(entry.name, _NOTES)] or found
     if len(found) != 1:
-        raise Refusal(
-            f"{name} holds {root.contents()}", "choose the sample's matrix or sheet with --data-key"
-        )
+        hint = "choose the sample's matrix or sheet with --data-key"
+        raise Refusal(f"{name} holds {root.contents()}", hint)
     if isinstance(node := found[0].node, Grid):
         return find_table(node, options)
     return node if isinstance(node, Table) else _floats(found[0], name)
@@ -271,9 +264,8 @@ def _are_alike(table: Table, main: Table) -> bool:
     own, theirs = ([column.name.partition(".")[0] for column in each.numbers] for each in (table, main))
     if not any(own) or not any(theirs):
         return 2 * len(own) > len(theirs)
-    return bool(set(own) & set(theirs)) or (
-        names.stem_of(own) is not None and names.stem_of(theirs) is not None
-    )
+    are_numbered = names.stem_of(own) is not None and names.stem_of(theirs) is not None
+    return are_numbered or bool(set(own) & set(theirs))
 
 
 def _is_dense(entry: Entry) -> bool:

@@ -36,17 +36,12 @@ def with_gaps(array: Labelled, options: Options, model: Model | None) -> np.ndar
     stored = values.values if isinstance(values, Sparse) else values
     if np.isinf(stored).any():
         at = np.argwhere(np.isinf(stored))[0]
-        place = listing(
-            str(index + 1) for index in (values.indices[at[0]] if isinstance(values, Sparse) else at)
-        )
-        raise InputError(
-            f"{array.name}: the data are infinite at position {place}: mark a missing value with NaN"
-        )
+        indices = values.indices[at[0]] if isinstance(values, Sparse) else at
+        cause = f"the data are infinite at position {listing(str(index + 1) for index in indices)}"
+        raise InputError(f"{array.name}: {cause}: mark a missing value with NaN")
     if filler := _filler_in(stored):
-        cause = (
-            f"{array.name}: {filler:.0f} lies far beyond all other values, as a mark for missing ones does"
-        )
-        raise Refusal(cause, "put NaN or an empty cell in its place")
+        cause = f"{filler:.0f} lies far beyond all other values, as a mark for missing ones does"
+        raise Refusal(f"{array.name}: {cause}", "put NaN or an empty cell in its place")
     if options.zeros == "missing":
         stored = np.where(stored == 0, np.nan, stored)
     if isinstance(values, Sparse):
@@ -84,10 +79,8 @@ def _look_missing(values: np.ndarray) -> bool:
         least = sizes.min() if np.count_nonzero(sizes == sizes.min()) > 1 else 0
         large = max(_LARGE * np.sqrt(np.mean(sizes**2)), _COUNTS * least)
         longest_modes = np.argsort(values.shape)[-_MOST_MODES:].tolist()
-        pairs = combinations(longest_modes, 2)
-        return any(_stand_alone(np.moveaxis(values, pair, (0, 1)), large) for pair in pairs) or _stand_apart(
-            values
-        )
+        views = (np.moveaxis(values, pair, (0, 1)) for pair in combinations(longest_modes, 2))
+        return any(_stand_alone(view, large) for view in views) or _stand_apart(values)
 
 
 def _filler_in(values: np.ndarray) -> float | None:

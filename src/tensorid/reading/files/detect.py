@@ -94,9 +94,8 @@ def _read(path: Path, most: int) -> bytes:
     """The first bytes of a file, unpacked."""
     try:
         if not stat.S_ISREG(path.stat().st_mode):
-            raise InputError(
-                f"{path}: {'a directory' if path.is_dir() else 'a pipe or a device'}, not a file"
-            )
+            kind = "a directory" if path.is_dir() else "a pipe or a device"
+            raise InputError(f"{path}: {kind}, not a file")
         with open_unpacked(path) as stream:
             return stream.read(most)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:

@@ -170,9 +170,8 @@ def _scheme(node: Any, by_terms: bool) -> Record | None:
     if not (isinstance(node, list) and all(isinstance(term, list) and len(term) == 3 for term in node)):
         return None
     terms = [[[part] if _is_flat(part) else part for part in term] for term in node]
-    if not all(
-        isinstance(part, list) and part and all(map(_is_flat, part)) for term in terms for part in term
-    ):
+    parts = (part for term in terms for part in term)
+    if not all(isinstance(part, list) and part and all(map(_is_flat, part)) for part in parts):
         return None
     sizes = {tuple((len(part), *set(map(len, part))) for part in term) for term in terms}
     if len(sizes) > 1 or any(len(size) != 2 for size in next(iter(sizes))):
@@ -198,15 +197,13 @@ def _frame_columns(node: Any, for_data: bool) -> dict[str, list[Any]]:
         if not all(_is_flat(row) and len(row) == len(node["columns"]) for row in node["data"]):
             return {}
         columns = {"": node["index"]}
-        columns |= {
-            str(key): [row[place] for row in node["data"]] for place, key in enumerate(node["columns"])
-        }
+        for place, key in enumerate(node["columns"]):
+            columns[str(key)] = [row[place] for row in node["data"]]
     elif all(isinstance(column, dict) for column in node.values()):
         if len({tuple(column) for column in node.values()}) != 1:
             return {}
-        columns = {"": list(next(iter(node.values())))} | {
-            key: list(own.values()) for key, own in node.items()
-        }
+        index = list(next(iter(node.values())))
+        columns = {"": index} | {key: list(own.values()) for key, own in node.items()}
     else:  # A list for each column. In a model these may be the factors of rank 1, so the chooser decides.
         columns = node if for_data and len(node) > 2 else {}
     lengths = {len(column) if _is_flat(column) else 0 for column in columns.values()}

@@ -57,9 +57,8 @@ def guarded(member: Any, where: str) -> Any:
     if any(settings.get_filter(index)[0] not in _FILTERS for index in range(settings.get_nfilters())):
         reason = f"{where}: its compression needs a plugin, which is not loaded; save it with gzip"
         return Unread(reason, member.shape)
-    enforce(
-        where, math.prod(member.chunks or ()) * member.dtype.itemsize, MAX_UNPACKED_BYTES, "bytes unpacked"
-    )
+    chunk_bytes = math.prod(member.chunks or ()) * member.dtype.itemsize
+    enforce(where, chunk_bytes, MAX_UNPACKED_BYTES, "bytes unpacked")
     return member
 
 

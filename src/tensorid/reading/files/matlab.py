@@ -29,9 +29,8 @@ def read_version_5(path: Path, budget: Budget) -> Tree:
         # SciPy only warns when it drops a variable that it cannot read, or one whose name is taken.
         warnings.filterwarnings("error", message='Unreadable variable|Duplicate variable name "(?!None)')
         variables = scipy.io.loadmat(stream)
-    return Record(
-        {name: _value(value, name, budget, 2) for name, value in variables.items() if name[:2] != "__"}
-    )
+    titles = [title for title in variables if not title.startswith("__")]
+    return Record({title: _value(variables[title], title, budget, 2) for title in titles})
 
 
 def _unpacked_size(path: Path) -> int:
@@ -71,9 +70,8 @@ def _value(value: Any, title: str, budget: Budget, depth: int) -> Tree:
         ]
         return records[0] if len(records) == 1 else records
     if value.dtype == object:
-        return _cells(
-            [_value(cell, title, budget, depth + 1) for cell in value.ravel(order="F")], value.shape
-        )
+        cells = [_value(cell, title, budget, depth + 1) for cell in value.ravel(order="F")]
+        return _cells(cells, value.shape)
     if value.dtype.kind in "biufc":
         return budget.unwanted(title, value.shape, value.itemsize) or Labelled(value, is_padded=True)
     return tuple(str(row).strip() for row in value.flat)

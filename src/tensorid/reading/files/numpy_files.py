@@ -83,6 +83,5 @@ def _array(stream: IO[bytes], title: str, budget: Budget) -> Tree:
         return tuple(npy.read_array(stream, allow_pickle=False).ravel().tolist())
     if dtype.kind not in "biufc":
         return None
-    return budget.unwanted(title, shape, dtype.itemsize) or Labelled(
-        npy.read_array(stream, allow_pickle=False)
-    )
+    unwanted = budget.unwanted(title, shape, dtype.itemsize)
+    return unwanted or Labelled(npy.read_array(stream, allow_pickle=False))

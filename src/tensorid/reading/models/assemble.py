@@ -65,9 +65,8 @@ def assemble(stored: Stored, name: str) -> Model:
     rank = _common_rank(factors)
     if not stored.is_vouched_for:
         _refuse_other_models(factors, name)
-    weights = (
-        _matched_weights(stored.weights, factors) if stored.weights else Labelled(np.ones(rank, np.int64))
-    )
+    ones = Labelled(np.ones(rank, np.int64))
+    weights = _matched_weights(stored.weights, factors) if stored.weights else ones
     typed = [_narrowed(factor.values) for factor in factors]
     slow = sum(values.size for values in typed if values.dtype == object)
     enforce(name, slow, MAX_OBJECT_ENTRIES, "entries given as decimals, fractions or long integers")
@@ -171,9 +170,8 @@ def _order(factor: Labelled, first: Labelled, is_vouched_for: bool) -> list[int]
     if numbers and set(numbers) == set(wanted_numbers):
         return [numbers.index(number) for number in wanted_numbers]
     only_count = names.are_automatic(own) or names.are_automatic(wanted) or len(own) == len(wanted) == 1
-    is_shifted = (
-        len(numbers) == len(wanted_numbers) > 0 and len(set(np.subtract(numbers, wanted_numbers))) == 1
-    )
+    are_numbered = len(numbers) == len(wanted_numbers) > 0
+    is_shifted = are_numbered and len(set(np.subtract(numbers, wanted_numbers))) == 1
     if only_count or (is_shifted and 0 in (*numbers, *wanted_numbers)):
         return list(range(len(own)))
     if set(keys) & set(wanted_keys) or (names.name_terms(own) and names.name_terms(wanted)):
@@ -260,9 +258,9 @@ def _narrowed(array: np.ndarray) -> np.ndarray:
         return array.astype(np.int64, copy=False)
     if (kind == "f" and size <= 8) or (kind == "c" and size <= 16):
         return array
-    return (
-        array.astype(object) if kind in "ufcUS" else np.array(list(array.flat), object).reshape(array.shape)
-    )
+    if kind in "ufcUS":
+        return array.astype(object)
+    return np.array(list(array.flat), object).reshape(array.shape)
 
 
 def _exact(array: np.ndarray, name: str) -> np.ndarray:
@@ -284,9 +282,8 @@ def _precision(factors: Sequence[np.ndarray]) -> Precision:
         return Precision()
     digits = max(measured)[1]
     is_typed = digits <= _MOST_TYPED_DIGITS and all(f.dtype not in ("f2", "f4", "c8") for f in factors)
-    return Precision(
-        "decimal" if is_typed else "float", digits, math.hypot(*(error for error, _ in measured))
-    )
+    rounding = math.hypot(*(error for error, _ in measured))
+    return Precision("decimal" if is_typed else "float", digits, rounding)
 
 
 def _parts(entry: Any) -> tuple[Any, ...]:
@@ -331,9 +328,8 @@ def _completed(model: Model, stored: Stored, name: str) -> Stated:
     with np.errstate(all="ignore"):
         if stored.squares is not None:
             gram = np.prod([np.conj(1.0 * factor).T @ factor for factor in factors], axis=0)
-            stated = _with_residual(
-                stated, np.sqrt(stored.squares / (np.conj(weights) @ gram @ weights).real)
-            )
+            model_squares = (np.conj(weights) @ gram @ weights).real
+            stated = _with_residual(stated, np.sqrt(stored.squares / model_squares))
         has_classes = "class" in (names.stem_of(model.labels.terms or ()) or "")
         if stated.latent_classes or (has_classes and all(map(_are_probabilities, factors))):
             return replace(stated, latent_classes=True, has_shares=bool(stored.weights))

@@ -115,9 +115,7 @@ def named_block(grid: Grid, ranges: str, mark: Mark | None) -> Table:
         Column((above[p],), text_cells(rows[line][p] for line in lines), p + 1) for p in sorted(places)
     ]
     side = [rows[line][first - 1] if first else "" for line in lines]
-    is_numbered = are_whole(roughly(side)) and are_fractional(
-        np.concatenate([column.rough for column in columns])
-    )
+    is_numbered = are_whole(roughly(side)) and are_fractional(np.concatenate([c.rough for c in columns]))
     if is_numbered or set(map(kind_of, side)) == {"t"}:
         columns.insert(0, Column((above[first - 1],), text_cells(side), first, is_label=True))
     table = Table(grid.name, columns, np.array(lines), grid.title, grid.separator, mark)

@@ -49,9 +49,8 @@ class Candidate:
     @property
     def name(self) -> str:
         """The name of the list of factors, or of the nearest thing that holds it and has a name."""
-        return next(
-            (part for part in self.holder.key[::-1] if not names.means(part, r"(row|column)?\d+")), ""
-        )
+        named = [part for part in self.holder.key if not names.means(part, r"(row|column)?\d+")]
+        return named[-1] if named else ""
 
     @property
     def key(self) -> str:
@@ -106,21 +105,18 @@ def is_wide(entry: Entry) -> bool:
 
 def is_weights(entry: Entry) -> bool:
     """Whether the entry is by its name the weights of some model."""
-    return entry.name.lower() in names.WEIGHT_NAMES or (
-        names.is_weights_name(entry.name) and not is_wide(entry)
-    )
+    name = entry.name
+    return name.lower() in names.WEIGHT_NAMES or (names.is_weights_name(name) and not is_wide(entry))
 
 
 def is_aside(entry: Entry) -> bool:
     """Whether the file shows that an entry is no factor: it is hidden, is so named, or describes terms."""
     rows, columns = axes_of(entry)
-    is_named_so = names.mentions(entry.name, names.ASIDE) and not names.mentions(
-        entry.name, "loadings?|scores?"
-    )
+    is_called_factor = names.mentions(entry.name, "loadings?|scores?")
+    is_named_so = names.mentions(entry.name, names.ASIDE) and not is_called_factor
     has_terms_twice = runs_through_terms(rows) and (runs_through_terms(columns) or rows == columns)
-    return (
-        entry.is_hidden or is_named_so or has_terms_twice or all(map(names.is_summary, rows.labels or [""]))
-    )
+    is_summary = bool(rows.labels) and all(map(names.is_summary, rows.labels))
+    return entry.is_hidden or is_named_so or has_terms_twice or is_summary
 
 
 def marks_of(entry: Entry) -> set[str]:
@@ -182,9 +178,8 @@ def _series(parts: list[Entry]) -> list[list[Entry]]:
 
 def _trimmed(members: list[Entry]) -> list[Entry]:
     """A series without the weights and the data that only happen to continue it."""
-    if members[0].name.startswith("arr_") and any(
-        map(is_wide, members)
-    ):  # np.savez numbers all that it gets.
+    # np.savez numbers all that it gets.
+    if members[0].name.startswith("arr_") and any(map(is_wide, members)):
         matrices = [member for member in members if len(member.shape) in (0, 2)]
         return matrices if len(matrices) > 2 else [member for member in members if len(member.shape) != 1]
     while len(members) > 3 and (last := members[-1]).shape and not last.name[-1].isdigit():
@@ -239,17 +234,15 @@ def _other_model(candidate: Candidate) -> str:
 
 def _core(candidate: Candidate) -> str:
     """An array beside the factors with one index for each of their columns, whatever it is called."""
-    if programs.declares_cp(candidate.home) or (
-        _raw_data(candidate) and not any(map(is_wide, candidate.factors))
-    ):
+    are_vectors = not any(map(is_wide, candidate.factors))
+    if programs.declares_cp(candidate.home) or (are_vectors and _raw_data(candidate)):
         return ""
     heights, widths = ([shape[axis] for shape in candidate.shapes] for axis in (0, 1))
     # A Tucker factor is not wider than high, and a Tucker model has no weights.
     counts = [number_in(e.node) if names.means(e.name, names.RANK) else 0 for e in candidate.beside]
     counts += [math.prod(entry.shape) for entry in candidate.beside if is_weights(entry)]
-    is_by_rows = len(set(heights)) == 1 and (
-        1 < heights[0] < max(widths) or heights[0] in set(counts) - {*widths}
-    )
+    stated = set(counts) - set(widths)
+    is_by_rows = len(set(heights)) == 1 and (1 < heights[0] < max(widths) or heights[0] in stated)
     ranks, sizes = (heights, widths) if is_by_rows else (widths, heights)
     for entry in candidate.beside:
         shape = shape_of(fields_of(entry.node).get("data", entry.node))
@@ -272,9 +265,8 @@ def is_called_factors(candidate: Candidate) -> bool:
     """Whether their names or their headings say that these are factors."""
     own = [entry.name for entry in candidate.factors]
     is_lettered = not candidate.is_whole and any(not names.numbers_of(run) for run in names.find_series(own))
-    is_named = names.mentions(candidate.name, names.FACTOR) or all(
-        names.mentions(n, names.FACTOR) for n in own
-    )
+    is_each_named = all(names.mentions(name, names.FACTOR) for name in own)
+    is_named = is_each_named or names.mentions(candidate.name, names.FACTOR)
     has_terms = all(any(map(runs_through_terms, axes_of(entry))) for entry in candidate.factors)
     return bool(candidate.program) or is_lettered or is_named or has_terms
 

@@ -107,10 +107,8 @@ def _is_spare(candidate: Candidate, fits: list[Candidate]) -> bool:
             is_inner = bool(home.kind) and (len(candidate.home.key) > size or not candidate.program)
             if is_inner or re.fullmatch(fit.program.beside, key[size]):
                 return True
-    is_aside = any(map(sets.is_aside, candidate.holder.lineage()[:2])) or all(
-        map(sets.is_aside, candidate.factors)
-    )
-    return is_aside and not candidate.program
+    is_held_aside = any(map(sets.is_aside, candidate.holder.lineage()[:2]))
+    return not candidate.program and (is_held_aside or all(map(sets.is_aside, candidate.factors)))
 
 
 def _likeliest(found: list[Candidate]) -> list[Candidate]:
@@ -181,9 +179,8 @@ def _load(candidate: Candidate, others: list[Candidate], name: str, options: Opt
     note = f"{name}: factors from {listing(candidate.key.split(','))}"
     note += f", weights from {weights.path}" if weights else ""
     stored.account.taken.append(f"{note}, as {program.name} saves them" if program else note)
-    stored.factors = read_factors(
-        [array_at(e, name) for e in candidate.factors], options.terms, stored.account
-    )
+    parts = [array_at(entry, name) for entry in candidate.factors]
+    stored.factors = read_factors(parts, options.terms, stored.account)
     if weights:
         stored.weights = read_weights(array_at(weights, name), ranks_of(candidate.factors), stored.account)
     if isinstance(home := candidate.home.node, Record):
@@ -196,9 +193,8 @@ def _load(candidate: Candidate, others: list[Candidate], name: str, options: Opt
     used = {entry.key for entry in (*candidate.factors, weights) if entry}
     rest = candidate.holder.lineage()[-1].arrays()
     if rest := [entry for entry in rest if entry.key not in used and entry.shape not in ((1,), (1, 1))]:
-        stored.account.skip(
-            name, listing(map(Entry.describe, rest), 40), "no factors, by name, size or place"
-        )
+        skipped = listing(map(Entry.describe, rest), 40)
+        stored.account.skip(name, skipped, "no factors, by name, size or place")
     return stored
 
 
@@ -295,10 +291,9 @@ def _doubt_about(entry: Entry, rest: list[Entry]) -> str:
 
 def _stated_rank(candidate: Candidate, name: str, options: Options) -> int | None:
     """The number of terms that a field states. A single letter counts only where it fits the sizes."""
-    near, ranks = [*candidate.beside], ranks_of(candidate.factors)
-    near += [
-        inner for e in near if re.match("meta|param|config|info|settings", e.name) for inner in e.children()
-    ]
+    settings = [e for e in candidate.beside if re.match("meta|param|config|info|settings", e.name)]
+    near = candidate.beside + [inner for entry in settings for inner in entry.children()]
+    ranks = ranks_of(candidate.factors)
     is_scheme = sorted(entry.name.lower() for entry in candidate.factors) == ["u", "v", "w"]
     for entry in sorted(near, key=lambda entry: len(entry.name) == 1):
         is_named = names.means(entry.name, names.RANK)

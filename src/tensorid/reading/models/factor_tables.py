@@ -116,10 +116,8 @@ def _begins_with_scale(table: Table) -> bool:
     """Whether a table with no headings begins with whole numbers in order, above measured values."""
     if table.knows_header or len(table.lines) < 2 or not are_fractional(table.below_first_row()):
         return False
-    row = table.first_row()
-    return _counts_columns(table) or (
-        len(row) > 2 and are_whole(row) and stand_out(row, table.below_first_row())
-    )
+    row, below = table.first_row(), table.below_first_row()
+    return _counts_columns(table) or (len(row) > 2 and are_whole(row) and stand_out(row, below))
 
 
 def _with_headers(tables: list[Table]) -> list[Table]:
@@ -181,10 +179,9 @@ def _edges(table: Table) -> list[Column]:
     numbers = table.numbers
     if table.knows_labels or table.is_frame or names.name_terms([column.name for column in numbers]):
         return []
-    sides = (
-        takewhile(lambda column: _may_be_labels(table, column), side[:4]) for side in (numbers, numbers[::-1])
-    )
-    return list(dict.fromkeys(column for side in sides for column in side))
+    left = takewhile(lambda column: _may_be_labels(table, column), numbers[:4])
+    right = takewhile(lambda column: _may_be_labels(table, column), numbers[::-1][:4])
+    return list(dict.fromkeys([*left, *right]))
 
 
 def _scales(table: Table) -> list[Column]:
@@ -198,9 +195,8 @@ def _without_edges(tables: list[Table], widths: list[int], terms: Terms | None) 
         tables = [table.with_labels(_scales(table)[:1]) for table in tables]
     width = min([*widths, *(len(table.numbers) for table in tables)])
     spare = [_spare_columns(table, tables) for table in tables]
-    if terms == "rows" or any(
-        len(t.numbers) - len(own) > width for t, own in zip(tables, spare, strict=True)
-    ):
+    is_too_wide = any(len(t.numbers) - len(own) > width for t, own in zip(tables, spare, strict=True))
+    if terms == "rows" or is_too_wide:
         # They cannot agree in their columns, so the terms are the rows, if anything.
         return [table.with_labels(set(_scales(table)) & set(table.numbers[:1])) for table in tables]
     tables = [t.with_labels(own[: len(t.numbers) - width]) for t, own in zip(tables, spare, strict=True)]

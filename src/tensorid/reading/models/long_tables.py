@@ -88,9 +88,8 @@ def _value_column(table: Table, term: Column) -> Column:
     if not found or (not named and names.means(found[-1].name, names.LABEL)):
         raise InputError(f"{table.name}: this long table has no column of values")
     if len(found) > 1:
-        raise Refusal(
-            f"{table.name}: {listing(c.shown for c in found)} could each hold the loadings", "keep one"
-        )
+        cause = f"{listing(column.shown for column in found)} could each hold the loadings"
+        raise Refusal(f"{table.name}: {cause}", "keep one")
     return found[0]
 
 
@@ -106,10 +105,8 @@ def _pivot(table: Table, term: Column) -> Table:
         rows = pd.Series(term.levels[0]).groupby(term.levels[0]).cumcount().to_numpy()
     _, firsts, rows = np.unique(rows, return_index=True, return_inverse=True)
     labels = [", ".join(column.texts[first] for column in index) for first in firsts]
-    counts = all(label.isdecimal() and len(label) < 10 for label in labels) and max(map(int, labels)) <= len(
-        labels
-    )
-    order = np.argsort(list(map(int, labels)) if counts else firsts)
+    only_count = all(label.isdecimal() and len(label) < 10 and int(label) <= len(labels) for label in labels)
+    order = np.argsort(list(map(int, labels)) if only_count else firsts)
     codes, terms = term.levels
     places = np.full((len(firsts), len(terms)), -1)
     places[rows, codes] = np.arange(len(term))
@@ -126,9 +123,8 @@ def _pivot(table: Table, term: Column) -> Table:
     for code in in_order:
         own = places[order, code]
         columns.append(replace(value.rows(own), headings=(terms[code],), lines=table.lines[own]))
-    return replace(
-        table, columns=columns, lines=table.lines[firsts[order]], knows_header=True, knows_labels=True
-    )
+    lines = table.lines[firsts[order]]
+    return replace(table, columns=columns, lines=lines, knows_header=True, knows_labels=True)
 
 
 def _index(table: Table, term: Column, others: list[Column]) -> list[Column]:

@@ -89,11 +89,9 @@ def _multiway(record: Record, fit: str, stored: Stored) -> Stated:
     words = texts_in(record.fields.get("const"))[:count]
     if len(words) in (1, count):
         words *= count // len(words)
-        nonnegative = [bool(re.search("non|^(mosm|smpe|unpe|unsm)no|unsmpn", word)) for word in words]
+        modes = [m for m, word in enumerate(words) if re.search("non|^(mosm|smpe|unpe|unsm)no|unsmpn", word)]
         others = [f"{w} in mode {m}" for m, w in enumerate(words, 1) if w not in ("uncons", "nonneg", "0")]
-        stated = replace(
-            stated, nonnegative=tuple(np.flatnonzero(nonnegative).tolist()), constraints=tuple(others)
-        )
+        stated = replace(stated, nonnegative=tuple(modes), constraints=tuple(others))
     for name, word in (("fixed", "fixed loadings"), ("struc", "a fixed pattern of zeros")):
         flags = texts_in(record.fields.get(name))[:count]
         others = [f"{word} in mode {mode}" for mode, flag in enumerate(flags, 1) if flag in ("True", "1")]

@@ -62,9 +62,8 @@ def _lacks_scores(tree: Tree) -> bool:
 def _sketched(tree: Tree, name: str, options: Options, is_alone: bool = False) -> Tree:
     """The tree with a `Sketch` for each table. `is_alone`: a text or a sheet may hold the whole model."""
     if isinstance(tree, Grid) and is_alone and len(blocks := find_blocks(tree)) > 1:
-        return Record(
-            {block.title: _part(block, name, replace(options, header=())) for block in blocks}, "tables"
-        )
+        own = replace(options, header=())
+        return Record({block.title: _part(block, name, own) for block in blocks}, "tables")
     if isinstance(tree, Grid | Table):
         tables = widened(find_table(tree, options.for_table(0, 1)) if isinstance(tree, Grid) else tree)
         return sketch(tables[0]) if len(tables) == 1 else Record({t.title: sketch(t) for t in tables}, "cp")
@@ -88,14 +87,12 @@ def _part(part: Tree, name: str, options: Options, is_alone: bool = False) -> Tr
     try:
         return _sketched(part, name, options, is_alone)
     except InputError as error:
-        if not isinstance(part, Grid | Table):
+        if isinstance(part, Table):
+            return Unread(str(error))
+        if not isinstance(part, Grid):
             raise
-        words = (
-            (cell for row in part.rows[:5] for cell in row.cells if cell) if isinstance(part, Grid) else ()
-        )
-        return Unread(
-            str(error), (), tuple(words), isinstance(part, Grid) and not isinstance(error, NoNumbers)
-        )
+        words = tuple(cell for row in part.rows[:5] for cell in row.cells if cell)
+        return Unread(str(error), words=words, is_table=not isinstance(error, NoNumbers))
 
 
 def _joined(node: Tree, siblings: list[Tree], name: str) -> Tree:
@@ -134,9 +131,8 @@ def _several_files(paths: Sequence[Path], trees: Sequence[Tree], options: Option
         return _from_parts(parts, _weights_among(parts, options), options)
     tree, name = wholes[0]
     if len(paths) != 2 or not parts or not (_lacks_scores(tree) or is_vector(parts[0])):
-        raise Refusal(
-            f"{name} is not one matrix", "if it holds a whole model, give it alone or with its weights"
-        )
+        hint = "if it holds a whole model, give it alone or with its weights"
+        raise Refusal(f"{name} is not one matrix", hint)
     if not _lacks_scores(tree):
         (stored,) = choose(tree, name, options)
         if stored.weights:

@@ -155,9 +155,8 @@ def _is_entry(layout: _Layout, index: int) -> bool:
     """Whether a row above the first full one is a part of the body, with some numbers missing or damaged."""
     own = layout.over_numbers(index)
     if "t" in own:
-        return own.count("n") > own.count("t") + 1 or (
-            own.count("t") < 3 and layout.belongs(index, by_series=False)
-        )
+        numbers, texts = own.count("n"), own.count("t")
+        return numbers > texts + 1 or (texts < 3 and layout.belongs(index, by_series=False))
     is_setting = kind_of(layout.rows[index].first) == "t" and layout.rows[index + 1].is_apart
     return not is_setting or layout.belongs(index)
 
@@ -189,10 +188,8 @@ def _is_corner(cell: str, below: list[str], scale: np.ndarray, measured: np.ndar
     """Whether a cell above a column says that the numbers beside it, the `scale`, are headings."""
     side, repeats = roughly(below), len(set(below)) <= len(below) / 2
     if np.isfinite(side).all():
-        is_side = look_like_labels(side, measured) or (
-            repeats and (kind_of(cell) == "t" or list(scale) == [0])
-        )
-        return is_side and look_like_labels(scale, measured)
+        is_key = repeats and (kind_of(cell) == "t" or list(scale) == [0])
+        return (is_key or look_like_labels(side, measured)) and look_like_labels(scale, measured)
     if not cell:
         is_ordered = numerals.are_whole(scale) or numerals.are_monotone(scale)
         return all(below) and len(set(scale)) == len(scale) and is_ordered
@@ -297,10 +294,9 @@ def _refuse_ragged(layout: _Layout, options: Options) -> None:
     needed = max((place + 1 for place in layout.numeric if place < width), default=0)
     for index, row in enumerate(body):
         if len(row.cells) < needed or "n" in row.kinds[width:]:
+            cause = f"{name}, line {row.line}: {len(row.cells)} cells, where other lines have {width}"
             hint = "if the numbers begin below line N, pass --header N" if 2 * index < len(body) else ""
-            raise Refusal(
-                f"{name}, line {row.line}: {len(row.cells)} cells, where other lines have {width}", hint
-            )
+            raise Refusal(cause, hint)
     if layout.grid.separator == "," and not options.decimal and {row.kinds for row in body} == {"nn"}:
         pairs = [",".join(row.cells) for row in body]
         if all(map(numerals.is_number, pairs)) and any(re.search(r",0\d|^-0,", pair) for pair in pairs):

@@ -58,10 +58,8 @@ class Column:
             labels = ["" if np.isnan(value) else label_text(value) for value in distinct.tolist()]
         else:
             places: dict[str, int] = {}
-            codes = np.array(
-                [places.setdefault(clean_label(cell), len(places)) for cell in self.cells], np.int32
-            )
-            labels = list(places)
+            found = [places.setdefault(clean_label(cell), len(places)) for cell in self.cells]
+            codes, labels = np.array(found, np.int32), list(places)
         return self.for_each_row(codes), tuple(labels)
 
     @cached_property
@@ -142,9 +140,8 @@ class Table:
 
     def rows(self, places: Any) -> "Table":
         """The table with just these rows."""
-        return replace(
-            self, columns=[column.rows(places) for column in self.columns], lines=self.lines[places]
-        )
+        columns = [column.rows(places) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[places])
 
     def headed_by_first_row(self) -> "Table":
         """The table with its first row as the headings."""
@@ -180,10 +177,8 @@ class Table:
             return
         places = [column.place for column in columns]
         last = max((self.lines if column.lines is None else column.lines).max() for column in columns)
-        parts = [f"{self.unit}s {self.lines.min()}-{last}"]
-        parts.append(
-            f"columns {min(places)}-{max(places)}" if len(set(places)) > 1 else f"column {places[0]}"
-        )
+        across = f"columns {min(places)}-{max(places)}" if len(set(places)) > 1 else f"column {places[0]}"
+        parts = [f"{self.unit}s {self.lines.min()}-{last}", across]
         if self.separator:
             parts.append(f"split at {SEPARATORS[self.separator]}")
         if self._mark(columns) == "comma":
