@@ -363,6 +363,13 @@ def test_the_hints_keep_a_file_that_only_looks_like_a_summary_or_a_copy():
     assert_reads("all.npy", X[[0, 1, 2, 0]])
 
 
+def test_a_file_of_coordinates_for_each_sample_is_refused():
+    Path("counts").mkdir()
+    paths = [write(f"counts/{name}.tns", "1 1 2.5\n2 2 1.5\n") for name in NAMES]
+    for source in (paths, "counts"):
+        assert "'s1' lists coordinates" in refused(source)
+
+
 @pytest.mark.parametrize("filler", [-999, 9_999_999])
 def test_a_filler_need_only_stand_out_on_its_own_side(filler):
     values = 100 * X

@@ -82,6 +82,9 @@ class Search:
             if isinstance(part, Table):
                 account = Account(skipped=self.account.skipped) if slices else self.account
                 part = array_of(next(tables), self.options, (), account, modes=2)
+            if isinstance(part.values, Sparse):
+                cause = f"{name}: {quoted(label)} lists coordinates, which are not read as one sample"
+                raise Refusal(cause, "put all the samples in one file, with an index for the sample")
             slices.append(replace(part, title=label))
         return stack(slices, Axis(title, tuple(parts)), name, hint)
 
