@@ -20,7 +20,8 @@ class Attempt:
     """One use of one criterion. It `passed` if it settles the question, and was `skipped` if over budget.
 
     `detail` is a clause for people, and `numbers` holds the same as JSON values. Both count terms and modes
-    from 1.
+    from 1. A criterion that does not pass may still prove some terms to be in every shortest decomposition,
+    and lists them in `numbers["unique_terms"]`.
     """
 
     criterion: str
@@ -34,20 +35,6 @@ class Block(NamedTuple):
 
     terms: tuple[int, ...]
     dims: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class PartialProof(Attempt):
-    """An attempt that did not pass, but proved some terms, from 0, to be in every shortest decomposition."""
-
-    terms: frozenset[int] = frozenset()
-
-    @classmethod
-    def of(cls, attempt: Attempt, terms: Iterable[int]) -> PartialProof:
-        """The attempt with these terms, which its `numbers` also show."""
-        proved = frozenset(map(int, terms))
-        numbers = attempt.numbers | {"unique_terms": sorted(term + 1 for term in proved)}
-        return cls(attempt.criterion, attempt.outcome, attempt.detail, numbers, proved)
 
 
 @dataclass

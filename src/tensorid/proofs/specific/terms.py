@@ -14,7 +14,7 @@ from contextlib import suppress
 import numpy as np
 
 from tensorid.proofs.flattenings.matrix import Matrix
-from tensorid.proofs.specific.attempt import Attempt, Block, Budget, PartialProof
+from tensorid.proofs.specific.attempt import Attempt, Block, Budget
 from tensorid.proofs.specific.criteria.young import on_mode
 from tensorid.proofs.specific.grouping import views
 from tensorid.proofs.specific.order import CRITERIA
@@ -29,7 +29,7 @@ _SYMMETRY_BUDGET = 5e9
 
 def proved_by(attempts: Sequence[Attempt]) -> set[int]:
     """The terms, from 0, that criteria have proved on their way."""
-    return {term for attempt in attempts if isinstance(attempt, PartialProof) for term in attempt.terms}
+    return {term - 1 for attempt in attempts for term in attempt.numbers.get("unique_terms", ())}
 
 
 def entangled(faults: Sequence[Fault], rank: int) -> tuple[tuple[int, ...], ...]:

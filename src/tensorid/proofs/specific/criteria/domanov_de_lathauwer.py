@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from tensorid.proofs.field import linalg
-from tensorid.proofs.specific.attempt import ELEMENTWISE, Attempt, Block, Budget, Gauge, Outcome, PartialProof
+from tensorid.proofs.specific.attempt import ELEMENTWISE, Attempt, Block, Budget, Gauge, Outcome
 from tensorid.proofs.specific.projection import SPARE_ROWS, Core, alone, random_combinations
 
 # Compound matrices, and their Khatri–Rao product, modulo a prime.
@@ -149,7 +149,8 @@ def domanov_de_lathauwer(core: Core, budget: Budget, blocks: Sequence[Block] = (
             proved |= apart
             notes[-1] += ", but that factor has proportional columns"
     detail = "; ".join(notes) or "every compound product has fewer rows than columns"
-    return PartialProof.of(Attempt(CRITERION, outcome, detail, {"products": tested}), np.flatnonzero(proved))
+    numbers = {"products": tested, "unique_terms": (np.flatnonzero(proved) + 1).tolist()}
+    return Attempt(CRITERION, outcome, detail, numbers)
 
 
 def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tensorid.proofs.field import linalg
-from tensorid.proofs.specific.attempt import Attempt, Block, Budget, Gauge, Outcome, PartialProof, spell
+from tensorid.proofs.specific.attempt import Attempt, Block, Budget, Gauge, Outcome, spell
 from tensorid.proofs.specific.criteria.prolongation import counted_dimension, dimensions, expected_work
 from tensorid.proofs.specific.projection import Core, alone, random_combinations
 
@@ -97,7 +97,8 @@ def long_mode(core: Core, budget: Budget, blocks: Sequence[Block] = ()) -> Attem
             outcome, detail = "skipped", f"{detail}, and prolonging further is over budget"
         if len(proved) + sum(len(block.terms) for block in blocks) == core.rank:
             break
-    return PartialProof.of(Attempt(CRITERION, outcome, detail, {"prolongations": runs}), proved)
+    numbers = {"prolongations": runs, "unique_terms": sorted(term + 1 for term in proved)}
+    return Attempt(CRITERION, outcome, detail, numbers)
 
 
 def margin(gauge: Gauge, numbers: dict[str, Any]) -> float | None:
