@@ -1,4 +1,4 @@
-"""Arrays of exact numbers in ℚ or ℚ(i), and their images modulo a prime.
+"""Arrays of exact numbers in ℚ or ℚ(i), their images modulo a prime, and the way back.
 
 A binary float is a rational, so NumPy's integer, float and complex arrays are exact as they stand. Anything
 else is kept in an object array of `int`, `Fraction` and `GaussianRational`.
@@ -7,9 +7,11 @@ else is kept in an object array of `int`, `Fraction` and `GaussianRational`.
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from math import isqrt, lcm
 
 import numpy as np
 
@@ -120,3 +122,22 @@ def _reduce_floats(values: np.ndarray, prime: int) -> np.ndarray:
         powers = np.array([pow(2, exponent - _MANTISSA_BITS, prime) for exponent in range(low, high + 1)])
         image[start : start + _CHUNK] = mantissas % prime * powers[exponents - low] % prime
     return image
+
+
+def short_fraction(residue: int, modulus: int) -> tuple[int, int]:
+    """A numerator and a denominator with this residue. It is only a guess until checked.
+
+    Euclid's algorithm stops at the first remainder below √(modulus/2) (Wang's rational reconstruction).
+    """
+    limit = isqrt(modulus // 2)
+    previous, top, before, bottom = modulus, residue, 0, 1
+    while top > limit:
+        quotient = previous // top
+        previous, top, before, bottom = top, previous - quotient * top, bottom, before - quotient * bottom
+    return top, bottom
+
+
+def cleared(rationals: Sequence[int | Fraction]) -> tuple[np.ndarray, int]:
+    """The numerators over the least common denominator, and that denominator."""
+    common = lcm(*{x.denominator for x in rationals})
+    return np.array([x.numerator * (common // x.denominator) for x in rationals], object), common

@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
 from itertools import chain, count
-from math import isqrt, lcm
 from typing import Any
 
 import flint
@@ -19,6 +18,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from tensorid.errors import InputError
+from tensorid.proofs.exact import cleared, short_fraction
 from tensorid.proofs.field import linalg
 from tensorid.proofs.field.primes import MAX_PRIME, is_prime, primes_below
 from tensorid.proofs.field.random import residues, words
@@ -164,10 +164,8 @@ class PolynomialMap(Variety):
         table, powers = self._exponents, powers.reshape(-1, points.shape[1])
         factors = np.r_[table.data * len(points) + table.indices, 0]  # Rows of `powers`. Row 0 holds ones.
         starts, ends = table.indptr[:-1], table.indptr[1:]
-        values, between_reductions = (
-            np.ones((len(starts), points.shape[1]), np.int64),
-            63 // prime.bit_length() - 1,
-        )
+        values = np.ones((len(starts), points.shape[1]), np.int64)
+        between_reductions = 63 // prime.bit_length() - 1
         for place in range((ends - starts).max()):
             if place and place % between_reductions == 0:
                 _reduce(values, prime)
@@ -299,21 +297,9 @@ def _reduce(values: Integers, prime: int) -> Integers:
 
 def _lifted(matrix: Integers, prime: int) -> Field:
     """The integer multiple of the matrix of small fractions with these residues."""
-    fractions = {}
-    for i, j in np.argwhere(matrix).tolist():
-        previous, current = (
-            (prime, 0),
-            (int(matrix[i, j]), 1),
-        )  # Each pair has numerator ≡ residue · denominator.
-        while current[0] > isqrt(prime // 2):
-            quotient = previous[0] // current[0]
-            previous, current = (
-                current,
-                (previous[0] - quotient * current[0], previous[1] - quotient * current[1]),
-            )
-        fractions[i, j] = Fraction(*current)
-    denominator = lcm(*(value.denominator for value in fractions.values()))
-    return [(i, j, int(value * denominator)) for (i, j), value in fractions.items()]
+    places = np.argwhere(matrix).tolist()
+    numerators, _ = cleared([Fraction(*short_fraction(int(matrix[i, j]), prime)) for i, j in places])
+    return [(i, j, numerator) for (i, j), numerator in zip(places, numerators, strict=True)]
 
 
 def _distinct_names(variables: Variables) -> tuple[str, ...]:

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from math import isqrt, lcm
+from math import isqrt
 
 import numpy as np
 
-from tensorid.proofs.exact import to_exact
+from tensorid.proofs.exact import cleared, short_fraction, to_exact
 
 Pair = tuple[np.ndarray, np.ndarray]
 
@@ -22,32 +22,23 @@ def combine(known: np.ndarray, modulus: int, residues: np.ndarray, prime: int) -
 
 
 def reconstruct(residues: np.ndarray, modulus: int) -> tuple[np.ndarray, int] | None:
-    """Short numerators, and a common denominator, with these residues. It is only a guess until checked.
-
-    Euclid's algorithm stops at the first remainder below √(modulus/2) (Wang's rational reconstruction).
-    """
+    """Short numerators, and a common denominator, with these residues. It is only a guess until checked."""
     limit, fractions = isqrt(modulus // 2), {}
     for value in set(residues.flat):
-        previous, top, before, bottom = modulus, value, 0, 1
-        while top > limit:
-            quotient = previous // top
-            previous, top, before, bottom = top, previous - quotient * top, bottom, before - quotient * bottom
+        top, bottom = short_fraction(value, modulus)
         if abs(bottom) > limit:
             return None
         fractions[value] = Fraction(top, bottom)
-    return _cleared([fractions[value] for value in residues.flat], residues.shape)
+    numerators, denominator = cleared([fractions[value] for value in residues.flat])
+    return numerators.reshape(residues.shape), denominator
 
 
 def integral(array: np.ndarray) -> Pair:
     """An exact array times a common denominator of its entries."""
     entries = [to_exact(entry) for entry in array.flat]
-    parts, _ = _cleared([x.real for x in entries] + [x.imag for x in entries], (2, *array.shape))
-    return parts[0], parts[1]
-
-
-def _cleared(numbers: list, shape: tuple[int, ...]) -> tuple[np.ndarray, int]:
-    common = lcm(*{number.denominator for number in numbers})
-    return np.array([x.numerator * (common // x.denominator) for x in numbers], object).reshape(shape), common
+    parts, _ = cleared([x.real for x in entries] + [x.imag for x in entries])
+    real, imaginary = parts.reshape(2, *array.shape)
+    return real, imaginary
 
 
 def times(left: Pair, right: Pair, product: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Pair:
