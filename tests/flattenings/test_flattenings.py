@@ -6,8 +6,8 @@ from tensorid.proofs.algorithm import random_points
 from tensorid.proofs.field import linalg
 from tensorid.proofs.flattenings import choice
 from tensorid.proofs.flattenings.choice import confinement_cost, conormal_cost
-from tensorid.proofs.flattenings.confinement import confined_dimension, confining
-from tensorid.proofs.flattenings.conormal import conormal_dimension, contributing
+from tensorid.proofs.flattenings.confinement import confining
+from tensorid.proofs.flattenings.conormal import contributing
 from tensorid.proofs.flattenings.flattening import parse
 from tensorid.proofs.flattenings.matrix import Matrix
 from tensorid.proofs.flattenings.monomials import degree_of
@@ -45,7 +45,7 @@ def test_both_dimensions_are_those_of_the_specification(text, ranks, prime):
         factors = [generator.integers(0, prime, (size, rank)) for size in shape.dims]
         for count in 1, 3:
             some = [every[place] for place in generator.permutation(len(every))[:count]]
-            found = (f(factors, shape.degrees, some, prime) for f in (conormal_dimension, confined_dimension))
+            found = (f(factors, shape.degrees, some, prime)[1] for f in (contributing, confining))
             assert tuple(found) == dimensions(factors, degree, some, prime), list(map(str, some))
 
 
@@ -75,7 +75,7 @@ def test_a_name_that_does_not_fit_or_is_spelt_otherwise_is_refused(name):
 
 def test_a_flattening_of_other_degrees_is_refused():
     shape = parse_shape("S2(3)x3")
-    for function in conormal_dimension, confined_dimension:
+    for function in contributing, confining:
         with pytest.raises(ValueError, match="does not fit"):
             function(general(shape, 2), (2, 1), [parse("ab/b", shape)], PRIME)
 
@@ -113,7 +113,7 @@ def test_the_bound_from_flattenings_meets_the_tangent_matrix(text):
         kept, conormal = contributing(factors, shape.degrees, chosen, PRIME)
         tangent = linalg.rank(tangent_matrix(factors, PRIME, degrees=shape.degrees), PRIME)
         assert shape.size - conormal == tangent < min(shape.size, rank * (shape.dimension + 1))
-        assert conormal_dimension(factors, shape.degrees, kept, PRIME) == conormal
+        assert contributing(factors, shape.degrees, kept, PRIME)[1] == conormal
         assert [parse(str(flattening), shape) for flattening in chosen] == chosen
 
 
@@ -139,8 +139,8 @@ def test_a_flattening_that_is_not_full_gives_nothing():
     factors, chosen = general(shape, 5), choice.for_defect(shape, 5)
     for factor in factors:
         factor[:, 0] = factor[:, 1]
-    assert conormal_dimension(factors, (), chosen, PRIME) == 0
-    assert confined_dimension(factors, (), chosen, PRIME) is None
+    assert contributing(factors, (), chosen, PRIME)[1] == 0
+    assert confining(factors, (), chosen, PRIME)[1] is None
 
 
 @pytest.mark.parametrize(("text", "rank"), [("5x4x3", 6), ("3x2x2x2", 4), ("S4(3)", 4), ("S2(6)x3", 7)])
@@ -148,7 +148,7 @@ def test_confinement_proves_general_tensors_identifiable(text, rank):
     shape = parse_shape(text)
     factors = general(shape, rank)
     kept, dimension = confining(factors, shape.degrees, choice.for_confinement(shape, rank), PRIME)
-    assert dimension == confined_dimension(factors, shape.degrees, kept, PRIME) == rank
+    assert dimension == confining(factors, shape.degrees, kept, PRIME)[1] == rank
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_confinement_proves_general_tensors_identifiable(text, rank):
 def test_confinement_fails_where_there_are_other_decompositions(text, rank):
     shape = parse_shape(text)
     every = choice.candidates(shape.dims, degree_of(shape.dims, shape.degrees), rank)
-    assert confined_dimension(general(shape, rank), shape.degrees, every, PRIME) != rank
+    assert confining(general(shape, rank), shape.degrees, every, PRIME)[1] != rank
 
 
 def test_terms_that_share_all_modes_but_two_are_not_confined():
@@ -175,7 +175,7 @@ def test_terms_that_share_all_modes_but_two_are_not_confined():
     shape = parse_shape("3x3x3")
     factors = general(shape, 2)
     factors[1][:, 0], factors[2][:, 0] = factors[1][:, 1], factors[2][:, 1]
-    assert confined_dimension(factors, (), choice.candidates(shape.dims, (1, 1, 1), 2), PRIME) is None
+    assert confining(factors, (), choice.candidates(shape.dims, (1, 1, 1), 2), PRIME)[1] is None
 
 
 @pytest.mark.parametrize(("text", "rank"), [("30x30x30", 306), ("2^19", 26214), ("9x9x9", 29), ("S5(8)", 98)])

@@ -12,7 +12,6 @@ from tensorid.proofs.specific.attempt import Budget
 from tensorid.proofs.specific.criteria.domanov_de_lathauwer import (
     compound_matrix,
     compound_product,
-    compound_product_rank,
     domanov_de_lathauwer,
 )
 from tensorid.proofs.specific.criteria.hessian import approaches, young_hessian
@@ -106,7 +105,7 @@ def test_sampled_rows_keep_the_rank_of_the_compound_product(dims, rank, order):
     whole = khatri_rao(compound_matrix(left, order, PRIME), compound_matrix(right, order, PRIME), PRIME)
     sampled = compound_product(left, right, order, PRIME)
     assert rank_of(np.vstack([whole, sampled])) == rank_of(whole) < comb(rank, order)
-    assert compound_product_rank(left, right, order, PRIME) == rank_of(whole)
+    assert rank_of(sampled) == rank_of(whole)
 
 
 @pytest.mark.parametrize(

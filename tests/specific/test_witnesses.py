@@ -14,7 +14,7 @@ from tensorid.proofs.field.primes import MAX_PRIME, primes_below
 from tensorid.proofs.specific import order
 from tensorid.proofs.specific.attempt import Budget
 from tensorid.proofs.specific.witnesses import symmetry
-from tensorid.proofs.specific.witnesses.dependence import exact_rank_below, exactly_dependent
+from tensorid.proofs.specific.witnesses.dependence import exact_rank_below
 from tensorid.proofs.specific.witnesses.redundancy import dependent_terms
 from tensorid.proofs.specific.witnesses.search import Search
 
@@ -105,10 +105,8 @@ def test_exact_dependence_agrees_with_flint():
         left, right = generator.integers(-1, 2, (2, 3, generator.integers(2, 8)))
         product = (left[:, None] * right).reshape(9, -1)
         dependent = flint.fmpz_mat(product.tolist()).rank() < product.shape[1]
-        assert (
-            exactly_dependent([left * 2.0**-40, right.astype(object) * Fraction(1, 3)], Budget(1e9))
-            is dependent
-        )
+        scaled = [left * 2.0**-40, right.astype(object) * Fraction(1, 3)]
+        assert exact_rank_below(scaled, product.shape[1], Budget(1e9)) is dependent
         answers.add(dependent)
     assert answers == {True, False}
 
@@ -118,7 +116,7 @@ def test_exact_dependence_outlasts_a_determinant_made_of_its_own_primes():
     integers = np.diag([primes[0] * primes[1], primes[2] * primes[3]])
     fractions = np.array([[Fraction(prod(primes), 7), 0], [0, 1]], object)
     for matrix in (integers, integers * 2.0**-500, integers * (1 + 1j), fractions):
-        assert exactly_dependent([matrix], Budget(1e9)) is False
+        assert exact_rank_below([matrix], 2, Budget(1e9)) is False
 
 
 def test_an_exact_rank_allows_for_the_longest_columns():
@@ -134,7 +132,7 @@ def test_a_complex_minor_can_vanish_modulo_twice_as_many_primes():
         b *= -1 if (a + b * square_root_of_minus_one(prime)) % prime else 1
         real, imag = real * a - imag * b, real * b + imag * a
     matrix = np.array([[GaussianRational(real, imag), 0], [0, 1]], object)
-    assert exactly_dependent([matrix], Budget(1e9)) is False
+    assert exact_rank_below([matrix], 2, Budget(1e9)) is False
 
 
 def test_dependent_products_are_believed_only_once_checked():

@@ -47,7 +47,7 @@ def matrix_cost(dims: Sequence[int], rank: int, flattening: Flattening) -> Cost:
 
 
 def conormal_cost(shape: Shape, rank: int, flattenings: Sequence[Flattening]) -> Cost:
-    """For `conormal_dimension`."""
+    """For `conormal.contributing`."""
     work = memory = span = 0
     for flattening in flattenings:
         matrix, pairs = matrix_cost(shape.dims, rank, flattening), flattening.pairs(shape.dims, rank)
@@ -74,7 +74,7 @@ def equations_cost(dims: Sequence[int], rank: int, flattening: Flattening) -> Co
 
 
 def confinement_cost(shape: Shape, rank: int, flattenings: Sequence[Flattening]) -> Cost:
-    """For `confined_dimension`, as if no equation made the spaces any smaller."""
+    """For `confinement.confining`, as if no equation made the spaces any smaller."""
     dims, degree = shape.dims, degree_of(shape.dims, shape.degrees)
     costs = [equations_cost(dims, rank, flattening) for flattening in flattenings]
     # The unknowns of a step are a vector of the last space for each variable, so an entry may occur d times.

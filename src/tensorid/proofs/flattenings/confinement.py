@@ -40,6 +40,7 @@ from tensorid.proofs.flattenings.monomials import (
 
 
 _ROWS_AT_ONCE = 512
+_LEAST_ROWS = 64
 
 
 class Equations:
@@ -116,23 +117,14 @@ def _side_equations(matrix: Matrix, monomials: int, transposed: bool) -> Integer
     return basis.reshape(len(basis), monomials, n)
 
 
-_LEAST_ROWS = 64
-
-
-def confined_dimension(
-    factors: Sequence[np.ndarray], degrees: Sequence[int], flattenings: Iterable[Flattening], prime: int
-) -> int | None:
-    """The dimension of Λ modulo the prime. If it equals the number of terms, the decomposition is unique.
-
-    None if that would not follow: no flattening is full, or the terms are dependent without some group.
-    """
-    return confining(factors, degrees, flattenings, prime)[1]
-
-
 def confining(
     factors: Sequence[np.ndarray], degrees: Sequence[int], flattenings: Iterable[Flattening], prime: int
 ) -> tuple[list[Flattening], int | None]:
-    """The flattenings that add an equation to those before them, and `confined_dimension`."""
+    """The flattenings that add an equation to those before them, and the dimension of Λ modulo the prime.
+
+    If it equals the number of terms, the decomposition is unique. It is None if that would not follow: no
+    flattening is full, or the terms are dependent without some group.
+    """
     equations = Equations(factors, degrees, prime)
     for flattening in flattenings:
         equations.add(flattening)

@@ -19,20 +19,14 @@ from tensorid.proofs.flattenings.monomials import collect, degree_of, number, pl
 ENTRIES_AT_ONCE = 1 << 21
 
 
-def conormal_dimension(
-    factors: Sequence[np.ndarray], degrees: Sequence[int], flattenings: Iterable[Flattening], prime: int
-) -> int:
-    """A number c such that the secant variety at the rank of these points has dimension at most N − c.
-
-    It is the rank modulo the prime of the forms of all those flattenings that are full.
-    """
-    return contributing(factors, degrees, flattenings, prime)[1]
-
-
 def contributing(
     factors: Sequence[np.ndarray], degrees: Sequence[int], flattenings: Iterable[Flattening], prime: int
 ) -> tuple[list[Flattening], int]:
-    """The flattenings that add a direction to those before them, and `conormal_dimension`."""
+    """The flattenings that add a direction to those before them, and the conormal dimension c.
+
+    That is the rank modulo the prime of the forms of all the flattenings that are full. The secant variety at
+    the rank of these points has dimension at most N − c.
+    """
     dims = [len(factor) for factor in factors]
     degree = degree_of(dims, degrees)
     kept, span = [], np.zeros((0, number(dims, degree)), np.int64)

@@ -11,8 +11,8 @@ from typing import Any
 from tensorid.proofs.certificates import Certificate, decompositions
 from tensorid.proofs.field.residues import Integers
 from tensorid.proofs.flattenings import choice
-from tensorid.proofs.flattenings.confinement import confined_dimension, confining
-from tensorid.proofs.flattenings.conormal import conormal_dimension, contributing
+from tensorid.proofs.flattenings.confinement import confining
+from tensorid.proofs.flattenings.conormal import contributing
 from tensorid.proofs.flattenings.flattening import Flattening, parse
 from tensorid.proofs.varieties.shapes import Shape
 
@@ -47,8 +47,8 @@ def recompute(certificate: Certificate) -> Certificate:
     """The certificate with the dimension that its points and flattenings really give."""
     arguments = _terms(certificate), certificate.degrees, _parsed(certificate), certificate.prime
     if certificate.kind == "confinement":
-        return replace(certificate, confined_dim=confined_dimension(*arguments))
-    return replace(certificate, conormal_dim=conormal_dimension(*arguments))
+        return replace(certificate, confined_dim=confining(*arguments)[1])
+    return replace(certificate, conormal_dim=contributing(*arguments)[1])
 
 
 def cost_of(certificate: Certificate) -> choice.Cost:

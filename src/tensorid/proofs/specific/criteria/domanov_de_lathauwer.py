@@ -40,7 +40,8 @@ def compound_product(left: np.ndarray, right: np.ndarray, order: int, prime: int
     """The Khatri–Rao product of the compound matrices of two factors, as int32.
 
     If it has many more rows than columns, random combinations of its rows stand in for them. Their rank is
-    at most the product's, and equals it except with probability about 1/prime³.
+    at most the product's, and equals it except with probability about 1/prime³. Either way the rank is a
+    lower bound on the rank over ℂ.
     """
     columns = comb(left.shape[1], order)
     rows = comb(len(left), order) * comb(len(right), order)
@@ -59,11 +60,6 @@ def compound_product(left: np.ndarray, right: np.ndarray, order: int, prime: int
             sample_left(len(block), f"left {start}") * sample_right(len(block), f"right {start}") % prime
         )
     return product
-
-
-def compound_product_rank(left: np.ndarray, right: np.ndarray, order: int, prime: int) -> int:
-    """A lower bound on the rank over ℂ. The product has full column rank if this is C(r, order)."""
-    return linalg.rank(compound_product(left, right, order, prime), prime)
 
 
 def _row_sampler(matrix: np.ndarray, order: int, prime: int) -> Callable[[int, str], np.ndarray]:
@@ -138,7 +134,8 @@ def domanov_de_lathauwer(core: Core, budget: Budget, blocks: Sequence[Block] = (
             notes.append(f"{product} is over budget")
             continue
         left, right = (factor for other, factor in enumerate(core.factors) if other != mode)
-        found, columns = compound_product_rank(left, right, order, core.prime), comb(core.rank, order)
+        found = linalg.rank(compound_product(left, right, order, core.prime), core.prime)
+        columns = comb(core.rank, order)
         tested.append({"mode": mode + 1, "order": order, "rank": found, "columns": columns})
         notes.append(f"{product} has rank {found} of {columns}")
         if found == columns:

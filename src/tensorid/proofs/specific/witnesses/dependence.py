@@ -24,13 +24,8 @@ _PER_ENTRY = 10
 _PER_OBJECT = 500
 
 
-def exactly_dependent(factors: Sequence[np.ndarray], budget: Budget) -> bool | None:
-    """Whether the Khatri–Rao product of exact matrices has dependent columns. None if over budget."""
-    return exact_rank_below(factors, factors[0].shape[1], budget)
-
-
 def exact_rank_below(factors: Sequence[np.ndarray], order: int, budget: Budget) -> bool | None:
-    """Whether that product has rank below `order`. None if over budget."""
+    """Whether the Khatri–Rao product of exact matrices has rank below `order`. None if over budget."""
     terms = factors[0].shape[1]
     factors = [factor[factor.astype(bool).any(axis=1)] for factor in factors]
     if prod(map(len, factors)) < order:

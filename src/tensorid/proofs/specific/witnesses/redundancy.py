@@ -18,7 +18,7 @@ from tensorid.proofs.decomposition import Decomposition
 from tensorid.proofs.field import linalg
 from tensorid.proofs.specific.attempt import Attempt, Budget, spell, spell_modes
 from tensorid.proofs.specific.projection import UnluckyPrimeError, directions, merge_modes
-from tensorid.proofs.specific.witnesses.dependence import exact_rank_below, exactly_dependent
+from tensorid.proofs.specific.witnesses.dependence import exact_rank_below
 from tensorid.proofs.specific.witnesses.search import Fault, Search
 
 ZERO_TERM = "zero_term"
@@ -119,7 +119,9 @@ def _confirmed(
     decomposition: Decomposition, modes: Sequence[int], terms: Sequence[int], budget: Budget
 ) -> bool:
     """True if the dependence is exact, and False if checking it is over budget."""
-    dependent = exactly_dependent([decomposition.factors[mode][:, terms] for mode in modes], budget)
+    dependent = exact_rank_below(
+        [decomposition.factors[mode][:, terms] for mode in modes], len(terms), budget
+    )
     if dependent is False:
         raise UnluckyPrimeError
     return bool(dependent)
