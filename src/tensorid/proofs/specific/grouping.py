@@ -18,6 +18,12 @@ _BEAM = 200
 Grouping = tuple[tuple[int, ...], ...]
 
 
+def grouped_sizes(dims: Sequence[int], grouping: Grouping | None, count: int) -> tuple[int, ...]:
+    """The most that `count` terms can span in each group, if they span `dims` in the modes."""
+    groups = grouping or [(mode,) for mode in range(len(dims))]
+    return tuple(min(count, prod(dims[mode] for mode in group)) for group in groups)
+
+
 @lru_cache(maxsize=64)
 def groupings(dims: tuple[int, ...], rank: int) -> list[Grouping]:
     """The most promising groupings, best first: all there are for up to five modes.
@@ -26,15 +32,12 @@ def groupings(dims: tuple[int, ...], rank: int) -> list[Grouping]:
     sizes and the others a large product, so the two orders take turns. Modes of size 1 join the first group.
     """
 
-    def sizes(grouping: Grouping) -> tuple[int, ...]:
-        return tuple(sorted(min(rank, prod(dims[mode] for mode in group)) for group in grouping))
-
     def best(candidates: list[Grouping], count: int) -> list[Grouping]:
         # A grouping with new sizes goes before any that repeats the sizes of another.
         seen: dict[tuple[int, ...], int] = {}
         scores = {}
         for grouping in candidates:
-            key = sizes(grouping)
+            key = tuple(sorted(grouped_sizes(dims, grouping, rank)))
             seen[key] = seen.get(key, 0) + 1
             scores[grouping] = (seen[key], -sum(key), -prod(key))
         by_sum = sorted(candidates, key=lambda grouping: scores[grouping])
@@ -57,13 +60,8 @@ class View:
 
     def __init__(self, whole: Core, grouping: Grouping | None = None) -> None:
         self.whole, self.grouping = whole, grouping
-        self.dims = self.bounds(whole.dims, whole.rank)
+        self.dims = grouped_sizes(whole.dims, grouping, whole.rank)
         """The sizes that general factors would have."""
-
-    def bounds(self, dims: Sequence[int], count: int) -> tuple[int, ...]:
-        """The most that `count` terms can span in each group, if they span `dims` in the modes."""
-        groups = self.grouping or [(mode,) for mode in range(len(dims))]
-        return tuple(min(count, prod(dims[mode] for mode in group)) for group in groups)
 
     @cached_property
     def core(self) -> Core:

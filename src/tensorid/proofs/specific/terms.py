@@ -16,7 +16,7 @@ import numpy as np
 from tensorid.proofs.flattenings.matrix import Matrix
 from tensorid.proofs.specific.attempt import Attempt, Block, Budget
 from tensorid.proofs.specific.criteria.young import on_mode
-from tensorid.proofs.specific.grouping import views
+from tensorid.proofs.specific.grouping import grouped_sizes, views
 from tensorid.proofs.specific.order import CRITERIA
 from tensorid.proofs.specific.projection import Core, UnluckyPrimeError, connected_parts, merge_modes, project
 from tensorid.proofs.specific.witnesses.search import Fault, Search
@@ -76,7 +76,8 @@ def _unique_terms(search: Search, known: set[int]) -> set[int]:
     jobs = []
     for view in views(search.core):
         blocks = [
-            Block(terms, view.bounds(dims, len(terms))) for terms, dims in zip(sets, bounds, strict=True)
+            Block(terms, grouped_sizes(dims, view.grouping, len(terms)))
+            for terms, dims in zip(sets, bounds, strict=True)
         ]
         jobs += [
             (work, row.term_by_term, view, blocks)

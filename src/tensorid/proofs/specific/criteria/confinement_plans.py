@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from math import comb, inf, prod
+from math import comb, inf
 from typing import NamedTuple
 
 from tensorid.proofs.flattenings import choice
@@ -13,7 +13,7 @@ from tensorid.proofs.flattenings.confinement import entering, path
 from tensorid.proofs.flattenings.flattening import Flattening
 from tensorid.proofs.flattenings.monomials import Degree, minus, number, plus, unit
 from tensorid.proofs.specific.criteria.young import on_mode
-from tensorid.proofs.specific.grouping import Grouping, groupings
+from tensorid.proofs.specific.grouping import Grouping, grouped_sizes, groupings
 
 MAX_MODES = 11
 MAX_UNKNOWNS = 3600
@@ -42,11 +42,11 @@ def plans(dims: tuple[int, ...], rank: int) -> tuple[Plan, ...]:
     if sum(size > 1 for size in dims) < 3:
         return ()
     grouping = _few_modes(dims)
-    sizes = _sizes(dims, grouping, rank)
+    sizes = grouped_sizes(dims, grouping, rank)
     found = [Plan(_work(sizes, rank), grouping, sizes)] if rounds(sizes, rank) else []
     if not found or found[0].work > SMALL:
         for grouping in [None] if len(dims) == 3 else groupings(dims, rank):
-            for smaller in _with_a_short_mode(_sizes(dims, grouping, rank), rank):
+            for smaller in _with_a_short_mode(grouped_sizes(dims, grouping, rank), rank):
                 found.append(Plan(_work(smaller, rank), grouping, smaller))
     return tuple(sorted(dict.fromkeys(found), key=lambda plan: plan.work))
 
@@ -141,7 +141,3 @@ def _few_modes(dims: tuple[int, ...]) -> Grouping | None:
     apart = apart[: MAX_MODES - 1]
     joined = tuple(mode for mode in range(len(dims)) if mode not in apart)
     return tuple(sorted([joined, *((mode,) for mode in apart)])) if len(joined) > 1 else None
-
-
-def _sizes(dims: tuple[int, ...], grouping: Grouping | None, rank: int) -> tuple[int, ...]:
-    return tuple(min(rank, prod(dims[mode] for mode in group)) for group in grouping) if grouping else dims
