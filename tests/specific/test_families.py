@@ -25,7 +25,6 @@ from tensorid.proofs.specific.projection import Core, UnluckyPrimeError
 from tensorid.proofs.specific.witnesses import symmetry as symmetries
 from tensorid.proofs.specific.witnesses.extra_point import boundary, degree, one_more_point
 from tensorid.proofs.specific.witnesses.parameters import too_many_parameters
-from tensorid.proofs.specific.witnesses.reconstruction import reconstruct
 from tensorid.proofs.specific.witnesses.search import Search, _subset_ranks
 from tensorid.proofs.specific.witnesses.symmetry import find_symmetry, symmetry
 from tensorid.proofs.varieties.products import tangent_matrix
@@ -239,7 +238,7 @@ def test_a_symmetry_modulo_the_prime_is_no_witness(monkeypatch):
 def test_reconstruction():
     modulus = PRIME**2
     residues = np.array([0, 5, modulus - 7, 3 * pow(-4, -1, modulus) % modulus], object)
-    numerators, denominator = reconstruct(residues, modulus)
+    numerators, denominator = symmetries._reconstruct(residues, modulus)
     assert (numerators.tolist(), denominator) == ([0, 20, -28, -3], 4)
 
 

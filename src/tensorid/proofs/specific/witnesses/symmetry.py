@@ -8,17 +8,21 @@ solution and the coordinates of the terms are then reconstructed in ℚ(i), and 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from itertools import accumulate, chain
-from math import prod
+from math import isqrt, prod
 
 import numpy as np
 
 from tensorid.proofs.exact import (
     GaussianRational,
+    cleared,
     has_imaginary_part,
     reduce_modulo,
+    short_fraction,
     square_root_of_minus_one,
+    to_exact,
 )
 from tensorid.proofs.field import linalg
 from tensorid.proofs.field.primes import primes_below
@@ -26,7 +30,6 @@ from tensorid.proofs.field.random import residues
 from tensorid.proofs.specific.attempt import CALL, ELEMENTWISE, Attempt, Budget, spell, spell_terms
 from tensorid.proofs.specific.local import MAX_ENTRIES, sampled_forms
 from tensorid.proofs.specific.projection import SPARE_ROWS
-from tensorid.proofs.specific.witnesses.reconstruction import Pair, combine, integral, reconstruct, times
 from tensorid.proofs.specific.witnesses.search import Fault, Search, Terms
 
 SYMMETRY = "symmetry"
@@ -34,6 +37,9 @@ BUDGET = 2e11
 _MAX_PRIMES = 256
 # The prices of a product of Python integers, and of turning an entry into one.
 _INTEGER, _ENTRY = 1_000, 100_000
+
+Pair = tuple[np.ndarray, np.ndarray]
+"""An array over ℤ[i]: its real and imaginary parts, as arrays of Python integers."""
 
 
 def symmetry(search: Search) -> Attempt:
@@ -75,7 +81,7 @@ def find_symmetry(search: Search, terms: Terms, budget: Budget) -> Fault | None:
         return None
     bases = [linalg.independent_columns(factor, part.prime) for factor in part.factors]
     arrays = [array[..., terms] for array in (search.decomposition.weights, *search.decomposition.factors)]
-    conjugates = [list(map(_conjugate, arrays))] * any(map(has_imaginary_part, arrays))
+    conjugates = [list(map(_conjugate, arrays))] if any(map(has_imaginary_part, arrays)) else []
     solver = _Solver(bases, len(terms))
     known, modulus = np.zeros(1, object), 1
     for count, prime in zip(range(1, _MAX_PRIMES + 1), primes_below(part.prime + 1, 4), strict=False):
@@ -83,9 +89,9 @@ def find_symmetry(search: Search, terms: Terms, budget: Budget) -> Fault | None:
         if not solver.moves:
             return None
         if all(image is not None for image in images):
-            known, modulus = combine(known, modulus, _parts(images, prime), prime), modulus * prime
+            known, modulus = _combine(known, modulus, _parts(images, prime), prime), modulus * prime
         # The guess is tried whenever the number of primes has doubled.
-        if modulus > 1 and count & (count - 1) == 0 and (guess := reconstruct(known, modulus)):
+        if modulus > 1 and count & (count - 1) == 0 and (guess := _reconstruct(known, modulus)):
             products = prod(part.dims) * len(terms) * (len(part.dims) + 2) * (1 + count // 4)
             if not budget.spend(_INTEGER * products + _ENTRY * sum(array.size for array in arrays)):
                 break
@@ -184,18 +190,35 @@ def _parts(images: list, prime: int) -> np.ndarray:
     return np.array([total, difference]) * half % prime
 
 
+def _combine(known: np.ndarray, modulus: int, images: np.ndarray, prime: int) -> np.ndarray:
+    """The Chinese remainder theorem: the integers below modulus · prime with both sets of residues."""
+    return known + modulus * ((images.astype(object) - known) * pow(modulus, -1, prime) % prime)
+
+
+def _reconstruct(images: np.ndarray, modulus: int) -> tuple[np.ndarray, int] | None:
+    """Short numerators, and a common denominator, with these residues. It is only a guess until checked."""
+    limit, fractions = isqrt(modulus // 2), {}
+    for value in set(images.flat):
+        top, bottom = short_fraction(value, modulus)
+        if abs(bottom) > limit:
+            return None
+        fractions[value] = Fraction(top, bottom)
+    numerators, denominator = cleared([fractions[value] for value in images.flat])
+    return numerators.reshape(images.shape), denominator
+
+
 def _moved_exactly(
     arrays: Sequence[np.ndarray], bases: Sequence[np.ndarray], numerators: np.ndarray, denominator: int
 ) -> list[int]:
     """Check a guess in integers, and return the terms that it moves: none if it is wrong."""
-    weights, *factors = map(integral, arrays)
+    weights, *factors = map(_integral, arrays)
     real, imaginary = (_unpack(part, bases, len(arrays[0])) for part in numerators)
     vectors, maps = (list(zip(*parts, strict=True)) for parts in zip(real, imaginary, strict=True))
     for factor, basis, vector in zip(factors, bases, vectors, strict=True):
-        rebuilt = times((factor[0][:, basis], factor[1][:, basis]), vector, np.matmul)
+        rebuilt = _times((factor[0][:, basis], factor[1][:, basis]), vector, np.matmul)
         if not np.array_equal(rebuilt, denominator * np.array(factor)):
             return []
-    images = [times(*pair, np.matmul) for pair in zip(maps, vectors, strict=True)]
+    images = [_times(*pair, np.matmul) for pair in zip(maps, vectors, strict=True)]
     if np.count_nonzero(_derivative(weights, vectors, images)):
         return []
     prime = next(primes_below(2**21, 4))
@@ -216,6 +239,22 @@ def _derivative(weights: Pair, vectors: Sequence[Pair], images: Sequence[Pair]) 
     value: Pair = (weights[0][None], weights[1][None])
     slope: Pair = (0 * value[0], 0 * value[0])
     for vector, image in zip(vectors[:-1], images[:-1], strict=True):
-        first, second = times(slope, vector, columnwise), times(value, image, columnwise)
-        value, slope = times(value, vector, columnwise), (first[0] + second[0], first[1] + second[1])
-    return np.add(times(slope, vectors[-1], summed), times(value, images[-1], summed))
+        first, second = _times(slope, vector, columnwise), _times(value, image, columnwise)
+        value, slope = _times(value, vector, columnwise), (first[0] + second[0], first[1] + second[1])
+    return np.add(_times(slope, vectors[-1], summed), _times(value, images[-1], summed))
+
+
+def _integral(array: np.ndarray) -> Pair:
+    """An exact array times a common denominator of its entries."""
+    entries = [to_exact(entry) for entry in array.flat]
+    parts, _ = cleared([x.real for x in entries] + [x.imag for x in entries])
+    real, imaginary = parts.reshape(2, *array.shape)
+    return real, imaginary
+
+
+def _times(left: Pair, right: Pair, product: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Pair:
+    """A bilinear product over ℤ[i], from the same product over ℤ."""
+    real = product(left[0], right[0])
+    if not (np.count_nonzero(left[1]) or np.count_nonzero(right[1])):
+        return real, np.zeros(real.shape, object)
+    return real - product(left[1], right[1]), product(left[0], right[1]) + product(left[1], right[0])
