@@ -69,7 +69,8 @@ def equations_cost(dims: Sequence[int], rank: int, flattening: Flattening) -> Co
         width, whole = number(dims, side) * n, number(dims, side) * number(dims, flattening.wedge)
         rows = max(nullity, 0) * others
         work += rows * width * (width + ELEMENTWISE) + min(rows, width) * whole * (whole + ELEMENTWISE)
-        memory += 40 * (whole**2 + (width + others + 512) * width) * bool(rows)
+        if rows:
+            memory += 40 * (whole**2 + (width + others + 512) * width)
     return Cost(work + 4 * CALL, memory)
 
 

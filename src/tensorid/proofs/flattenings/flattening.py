@@ -106,7 +106,8 @@ def parse(name: str, shape: Shape) -> Flattening:
 
 
 def _spell(degree: Degree) -> str:
-    return "".join(ascii_lowercase[k] + str(power) * (power > 1) for k, power in enumerate(degree) if power)
+    powers = {ascii_lowercase[group]: power for group, power in enumerate(degree) if power}
+    return "".join(f"{letter}{power}" if power > 1 else letter for letter, power in powers.items())
 
 
 def _read(part: str, groups: int) -> Degree:

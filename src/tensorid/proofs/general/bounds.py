@@ -248,7 +248,9 @@ def _promising_parts(shape: Shape) -> Iterator[Shape]:
 
 
 def _known_generic_rank(shape: Shape) -> Bound | None:
-    match () if shape.degrees else shape.dims:
+    if shape.degrees:
+        return None
+    match shape.dims:
         case (n, m, 3) if n == m:
             return Bound((3 * n + 1) // 2, str(CITATIONS["S1983"]))
         case (n, _, m) if n == m:

@@ -148,7 +148,7 @@ def by_other_ranks(known: Knowledge, rank: int, name: Naming) -> Answer | None:
     """Identifiability passes down to lower ranks, and its failure passes up."""
     above = [each for other, each in known.of_kind("hessian", "confinement").items() if other > rank]
     below = [each for other, each in known.of_kind("defect", "twins").items() if other < rank]
-    for found in above + below:
+    if found := next(iter(above + below), None):
         answer = by_certificate(found, known.shape, name)
         return answer._replace(reason=f"This follows from rank {found.rank}. {answer.reason}")
     if rank > known.identifiable_to:

@@ -30,7 +30,9 @@ def known_defect(shape: Shape) -> Defect | None:
     >>> known_defect(Shape((3, 3, 3)))
     Defect(family='nxnx3', rank=4, dimension=26, citation='S1983')
     """
-    match () if shape.degrees else shape.dims:
+    if shape.degrees:
+        return None
+    match shape.dims:
         case (4, 4, 3):
             return Defect("4x4x3", 5, 44, "AOP2009")
         case (n, m, 2, 2) if n == m:

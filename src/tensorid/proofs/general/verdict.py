@@ -238,9 +238,10 @@ class _Budgeted(Finder):
 
     def obstacle(self, rank: int) -> str | None:
         """What the computation at this rank would have cost, if it was declined."""
-        for shape, seconds in reversed(self.declined.items()):
-            return effort.estimate(shape, rank, seconds)
-        return None
+        if not self.declined:
+            return None
+        shape, seconds = list(self.declined.items())[-1]
+        return effort.estimate(shape, rank, seconds)
 
     @contextmanager
     def _computing(self, shape: Shape | Skew, rank: int, method: str) -> Iterator[None]:

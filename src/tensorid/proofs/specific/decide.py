@@ -117,7 +117,7 @@ def _inconclusive(decomposition: Decomposition, tried: list[Attempt], search: Se
     if skipped := dict.fromkeys(attempt.criterion for attempt in tried if attempt.outcome == "skipped"):
         reason += f" Skipped as over budget: {spell(skipped)}."
     local = True if search and search.locally_unique else None
-    terms = tuple(term in proved or None for term in range(rank))
+    terms = tuple(True if term in proved else None for term in range(rank))
     generic = _generic(decomposition, search)
     return Decision("inconclusive", None, reason, tried, generic, core, local, terms, ((),) * rank)
 

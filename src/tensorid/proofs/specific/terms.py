@@ -8,7 +8,7 @@ length.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -93,18 +93,16 @@ def _unique_terms(search: Search, known: set[int]) -> set[int]:
 
 def is_shortest(core: Core) -> bool:
     """Whether a flattening shows that the tensor has rank r."""
-    return any(_rank_bounds(core))
-
-
-def _rank_bounds(core: Core) -> Iterator[bool]:
     rank, prime, budget = core.rank, core.prime, Budget(_RANK_BUDGET)
-    if len(core.dims) == 2 or sum(size > 1 for size in core.dims) == 2:
-        yield core.dims.count(rank) == 2
+    is_matrix = len(core.dims) == 2 or sum(size > 1 for size in core.dims) == 2
+    if is_matrix and core.dims.count(rank) == 2:
+        return True
     for view in views(core):
         for mode in range(3):
             if view.dims[mode] == rank and budget.spend(len(core.dims) * rank**3):
                 others = [view.core.factors[mode - 1], view.core.factors[mode - 2]]
-                yield view.core.dims[mode] == rank == len(merge_modes(others, prime))
+                if view.core.dims[mode] == rank == len(merge_modes(others, prime)):
+                    return True
     # A term has a Young flattening of rank 2 on a mode of size 3, so r − 1 terms reach 2r − 2 at most.
     for view in views(core):
         for mode in range(3):
@@ -112,4 +110,6 @@ def _rank_bounds(core: Core) -> Iterator[bool]:
             if view.dims[mode] >= 3 and least > 2 * rank - 2 and budget.spend(27 * rank**3):
                 dims = [3 if other == mode else size for other, size in enumerate(view.core.dims)]
                 matrix = Matrix(project(view.core.factors, dims, prime), on_mode(dims, mode, 1), prime)
-                yield matrix.rank > 2 * rank - 2
+                if matrix.rank > 2 * rank - 2:
+                    return True
+    return False

@@ -81,9 +81,10 @@ def _exchanged(search: Search, terms: Terms) -> list[int]:
 
     def needed(term: int) -> bool:
         rest, budget = search.part([other for other in terms if other != term]), Budget(share)
-        viable = (
-            view for view in views(rest) if (long_mode.estimate(view.dims, rest.rank) or 2 * share) <= share
-        )
-        return any(long_mode.long_mode(view.core, budget).outcome == "passed" for view in viable)
+        for view in views(rest):
+            work = long_mode.estimate(view.dims, rest.rank)
+            if work and work <= share and long_mode.long_mode(view.core, budget).outcome == "passed":
+                return True
+        return False
 
     return list(filter(needed, terms))
