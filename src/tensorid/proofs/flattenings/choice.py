@@ -213,11 +213,9 @@ def _within_limits(
     for flattening in flattenings[: 4 * MAX_NAMES]:
         length = len(f'"{flattening}", ')
         fits = length <= room and len(chosen) < MAX_NAMES
-        if (
-            fits
-            and matrix_cost(shape.dims, rank, flattening).work <= most
-            and cost([*chosen, flattening]).affordable
-        ):
+        if not fits or matrix_cost(shape.dims, rank, flattening).work > most:
+            continue
+        if cost([*chosen, flattening]).affordable:
             chosen.append(flattening)
             room -= length
     return chosen

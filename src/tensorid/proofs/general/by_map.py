@@ -154,6 +154,10 @@ class _Trial(NamedTuple):
     dimensions: list[int]
     """For r = 0, 1, …, the span of the tangent spaces at the first r points."""
 
+    def spanned(self, rank: int) -> int:
+        """The span at the first `rank` points, or at all if there are fewer."""
+        return self.dimensions[min(rank, len(self.dimensions) - 1)]
+
 
 class _Survey:
     """The secant dimensions up to the `last` rank or until they are Π, and then the highest test."""
@@ -188,9 +192,8 @@ class _Survey:
         while dimensions[-1] < variety.size and points.shape[1] < self._last:
             room = (variety.size - dimensions[-1] - 1) // variety.parameters
             count = max(1, min(room, self._last - points.shape[1]))
-            batch = algorithm.random_points(
-                variety, count, prime, f"{variety.label}:{name}:{points.shape[1]}"
-            )
+            label = f"{variety.label}:{name}:{points.shape[1]}"
+            batch = algorithm.random_points(variety, count, prime, label)
             tangents = variety.tangent_matrix(batch, prime, np.int32).T
             values = tangents if forms is None else linalg.matmul(tangents, forms.T, prime)
             kernel = linalg.kernel(values, prime)
@@ -207,13 +210,9 @@ class _Survey:
             dimensions += list(accumulate(added, initial=dimensions[-1]))[1:]
         self._trials.append(_Trial(prime, points, dimensions))
         longest = max(len(trial.dimensions) for trial in self._trials)
-        self.dimensions = [max(self._spanned(each, r) for each in self._trials) for r in range(longest)]
+        self.dimensions = [max(each.spanned(r) for each in self._trials) for r in range(longest)]
         if variety.size in self.dimensions:
             del self.dimensions[self.dimensions.index(variety.size) + 1 :]
-
-    @staticmethod
-    def _spanned(trial: _Trial, rank: int) -> int:
-        return trial.dimensions[min(rank, len(trial.dimensions) - 1)]
 
     def _certify(self, prime: int, points: Integers, hessian_rank: int | None) -> MapCertificate | None:
         """The certificate of independent tangent spaces, if the Hessian passes too."""
@@ -253,10 +252,8 @@ class _Survey:
 
     def row(self, rank: int) -> MapRank:
         variety, size = self._variety, self._variety.size
-        least, most = (
-            self.dimensions[min(rank, len(self.dimensions) - 1)],
-            min(rank * variety.parameters_at_most, size),
-        )
+        least = self.dimensions[min(rank, len(self.dimensions) - 1)]
+        most = min(rank * variety.parameters_at_most, size)
         verdict: Verdict = "inconclusive"
         basis: Basis | None = None
         if rank == 1:
@@ -283,10 +280,8 @@ class _Survey:
         """The test, if it covers this rank; else the points that span the most at this rank."""
         if self._passed and rank <= self._passed.rank and self._is_exact:
             return self._passed
-        best = max(self._trials, key=lambda trial: self._spanned(trial, rank))
-        return MapCertificate(
-            self._variety, best.prime, _rows(best.points[:, :rank]), self._spanned(best, rank)
-        )
+        best = max(self._trials, key=lambda trial: trial.spanned(rank))
+        return MapCertificate(self._variety, best.prime, _rows(best.points[:, :rank]), best.spanned(rank))
 
     def reason(self, row: MapRank) -> str:
         variety, rank, least = self._variety, row.rank, row.secant_dimension_at_least
@@ -336,6 +331,5 @@ def _added_ranks(values: Integers, points: int, rank: int, prime: int) -> list[i
     kernel = linalg.kernel(upper, prime)
     upper_rank = values.shape[1] - len(kernel)
     rest = linalg.matmul(lower, kernel.T, prime)
-    return _added_ranks(upper, half, upper_rank, prime) + _added_ranks(
-        rest, points - half, rank - upper_rank, prime
-    )
+    first_half = _added_ranks(upper, half, upper_rank, prime)
+    return first_half + _added_ranks(rest, points - half, rank - upper_rank, prime)

@@ -67,9 +67,8 @@ class Knowledge(NamedTuple):
             return known
         if isinstance(shape, Skew):
             reached, filling = skew_theory.nondefective_to(shape), skew_theory.generic_rank_at_most(shape)
-            return cls(
-                shape, max(known.identifiable_to, reached - 1), known.not_identifiable_from, filling, reached
-            )
+            identifiable = max(known.identifiable_to, reached - 1)
+            return cls(shape, identifiable, known.not_identifiable_from, filling, reached)
         identifiable = max(known.identifiable_to, bounds.identifiable_reach(shape).rank)
         filling = min(known.generic_rank_at_most, bounds.generic_rank_at_most(shape).rank)
         reached = filling if bounds.all_dimensions_cited(shape) else bounds.nondefective_reach(shape).rank

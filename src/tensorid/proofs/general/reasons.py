@@ -224,10 +224,8 @@ def _why_no_fewer(known: Knowledge) -> tuple[Basis, str]:
     defect = known_defect(shape)
     assert defect
     source = CITATIONS[defect.citation]
-    return (
-        "cited",
-        f"The tensors of rank {defect.rank} fill at most {defect.dimension} dimensions ({source}).",
-    )
+    reason = f"The tensors of rank {defect.rank} fill at most {defect.dimension} dimensions ({source})."
+    return "cited", reason
 
 
 def _too_few(shape: Shape | Skew, rank: int) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from math import inf
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from tensorid.errors import InputError
 from tensorid.proofs.general import effort, reasons
@@ -98,10 +98,6 @@ def _check_method(method: str) -> None:
         raise InputError(f"the method must be auto or dense, not {method!r:.40}")
 
 
-def _variety(shape: Shape | Skew) -> Literal["skew"] | None:
-    return "skew" if isinstance(shape, Skew) else None
-
-
 def answer(
     outer: Shape | Skew,
     rank: int | None,
@@ -161,7 +157,7 @@ def answer(
         known.secant_dimension(rank) if shape == outer else None,
         known.of_kind("defect").get(rank) if shape == outer else None,
         outer.degrees or None,
-        variety=_variety(outer),
+        variety="skew" if isinstance(outer, Skew) else None,
         secant_dimension_at_least=known.dimension_at_least(rank) if shape == outer else None,
     )
     return result, known
@@ -190,7 +186,7 @@ def answer_rank(shape: Shape | Skew, watch: Watch | None = None) -> GenericRankR
         basis,
         reason,
         shape.degrees or None,
-        _variety(shape),
+        "skew" if isinstance(shape, Skew) else None,
     )
 
 

@@ -259,10 +259,8 @@ def _jobs(core: Core, search: Search | None) -> Iterator[tuple[float, Callable[[
             if work is not None:
                 yield _capped(work, row), partial(_grouped, row, view, budgets[row])
         if all(work is None for work, _ in works):
-            yield (
-                0,
-                partial(Attempt, row.name, "failed", "no grouping of the modes has the sizes that it needs"),
-            )
+            detail = "no grouping of the modes has the sizes that it needs"
+            yield 0, partial(Attempt, row.name, "failed", detail)
     if left_out := len(groupings(core.dims, core.rank)) - len(grouped):
         yield inf, partial(Attempt, "grouping", "skipped", f"{left_out} more groupings are over budget")
 

@@ -51,12 +51,8 @@ def judge_terms(search: Search, tried: Sequence[Attempt]) -> tuple[bool | None, 
         for fault in search.faults:
             if shortest or fault.invariant:
                 absent.update(fault.replaced())
-        if (
-            not shortest
-            and not absent
-            and not search.core.symmetric
-            and (moving := find_symmetry(search, search.terms, Budget(_SYMMETRY_BUDGET)))
-        ):
+        needs_symmetry = not (shortest or absent or search.core.symmetric)
+        if needs_symmetry and (moving := find_symmetry(search, search.terms, Budget(_SYMMETRY_BUDGET))):
             search.faults.append(moving)
             absent.update(moving.replaced())
     return tuple(True if term in unique else False if term in absent else None for term in search.terms)

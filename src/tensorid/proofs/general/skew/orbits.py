@@ -149,10 +149,8 @@ def memory(points: SkewPoints, method: str) -> int:
     """An upper estimate of the bytes that this method holds. The classes' sizes are counted, not assumed."""
     shape, stages = points.shape, points.stages
     later = sum(count for count, _ in stages) + points.further_points
-    moves, sources = (
-        shape.dimension * comb(shape.n - 2, shape.k - 1),
-        shape.size - comb(shape.n - shape.k, shape.k),
-    )
+    moves = shape.dimension * comb(shape.n - 2, shape.k - 1)
+    sources = shape.size - comb(shape.n - shape.k, shape.k)
     needed = 100 * moves + shape.size * (40 * shape.k + 24 * later * shape.k) + 28 * sources * shape.dimension
     if method == "dense":
         return needed + algorithm.memory(shape, points.rank)

@@ -176,10 +176,8 @@ class _Search:
         subject = f"{count} flattenings confine" if count > 1 else "a flattening confines"
         if self._passed:
             prolonged = ", after prolongation," if max(self._last.degree) > 1 else ""
-            return (
-                outcome,
-                f"{subject} the terms of any shortest decomposition{prolonged} to the span of these {rank}",
-            )
+            terms = f"the terms of any shortest decomposition{prolonged}"
+            return outcome, f"{subject} {terms} to the span of these {rank}"
         if len(self.spaces) < modes:
             return outcome, f"the space to which {subject} the terms is over budget"
         least = min(space.dimension for space in self.spaces[modes - 1 :])

@@ -95,9 +95,9 @@ def paper_test(
     """Theorem 4.5 on three factors as they stand, with no more flattenings than reach the codimension."""
     dims = [len(factor) for factor in factors]
     required, steps = codimension(dims, factors[0].shape[1]), []
-    for step in conormal_steps(
-        factors, paper_flattenings(dims) if flattenings is None else flattenings, prime
-    ):
+    if flattenings is None:
+        flattenings = paper_flattenings(dims)
+    for step in conormal_steps(factors, flattenings, prime):
         steps.append(step)
         if step.image_dim == required:
             break
