@@ -13,6 +13,18 @@ from tensorid.proofs.varieties.shapes import Shape
 
 MAX_WORK = 2 * 10**11
 MAX_MEMORY = 1 << 30
+MAX_SPLITS = 5000
+"""Shapes whose degree can be split in two in more ways than this get no flattenings."""
+MAX_NAMES = 64
+MAX_NAME_BYTES = 700
+MAX_CONFINED_SIZE = 600
+"""What a certificate has room for, and the most entries at which a checker is asked to find Λ."""
+MAX_SIDE = 4000
+"""The most rows or columns of a flattening that is chosen."""
+
+_MAX_DRAWS = 6
+# Larger Young flattenings than the first that can help are taken as long as they cost this little.
+_SMALL_WORK = 2 * 10**8
 
 # Work is counted in the multiply-adds of a blocked elimination. These are the prices, in that unit, of an
 # elementwise product modulo a prime, and of one call of `field.linalg` on a small matrix.
@@ -85,20 +97,6 @@ def confinement_cost(shape: Shape, rank: int, flattenings: Sequence[Flattening])
     work = sum(cost.work for cost in costs) + rows * unknowns**2 + sum(degree) * (len(sides) + 8) * CALL
     work += len(dims) * rank * shape.size * (min(rank, shape.size) + ELEMENTWISE * max(degree))
     return Cost(work, sum(cost.memory for cost in costs) + 96 * unknowns * max(unknowns, rank))
-
-
-MAX_SPLITS = 5000
-"""Shapes whose degree can be split in two in more ways than this get no flattenings."""
-MAX_NAMES = 64
-MAX_NAME_BYTES = 700
-MAX_CONFINED_SIZE = 600
-"""What a certificate has room for, and the most entries at which a checker is asked to find Λ."""
-MAX_SIDE = 4000
-"""The most rows or columns of a flattening that is chosen."""
-
-_MAX_DRAWS = 6
-# Larger Young flattenings than the first that can help are taken as long as they cost this little.
-_SMALL_WORK = 2 * 10**8
 
 
 def for_defect(shape: Shape, rank: int) -> list[Flattening]:

@@ -31,20 +31,18 @@ from tensorid.proofs.flattenings.monomials import (
     unit,
 )
 
-# The equations that full flattenings impose on every term of every shortest decomposition.
-#
-# If M is full at T, each such term s has vᵀ·M(s) = 0 and M(s)·u = 0, for v in the cokernel and u in the
-# kernel of M(T). The first kind does not involve the part of s that indexes the columns, nor the second the
-# part that indexes the rows. So the equations are forms of lower degree than the tensor, and are held as
-# such.
-
-
 _ROWS_AT_ONCE = 512
 _LEAST_ROWS = 64
 
 
 class Equations:
-    """`forms[degree]` holds independent rows of coefficients, one for each monomial of that degree."""
+    """The equations that full flattenings impose on every term of every shortest decomposition.
+
+    If M is full at T, each such term s has vᵀ·M(s) = 0 and M(s)·u = 0, for v in the cokernel and u in the
+    kernel of M(T). The first kind does not involve the part of s that indexes the columns, nor the second the
+    part that indexes the rows. So the equations are forms of lower degree than the tensor, and are held as
+    such: `forms[degree]` has independent rows of coefficients, one for each monomial of that degree.
+    """
 
     def __init__(self, factors: Sequence[np.ndarray], degrees: Sequence[int], prime: int) -> None:
         self.factors, self.prime = factors, prime

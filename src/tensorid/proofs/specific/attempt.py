@@ -79,14 +79,13 @@ def spell_projection(dims: tuple[int, ...], whole: tuple[int, ...]) -> str:
     return f"on {spell_shape(dims)}" if dims == whole else f"on a projection to {spell_shape(dims)}"
 
 
-# How a criterion names the matrices that its proof rests on, without doing any floating point itself.
-#
-# A proof can pass only because the entries were rounded. To warn of that, the analysis measures how
-# close those matrices are to losing rank. It implements `Gauge`, and each criterion's `margin` calls it.
-
-
 class Gauge(Protocol):
-    """Margins of the model, with its modes grouped as in the proof. None means over budget."""
+    """Margins of the model, with its modes grouped as in the proof. None means over budget.
+
+    A proof can pass only because the entries were rounded. To warn of that, the analysis implements this, and
+    measures how close the matrices that the proof rests on are to losing rank. Each criterion's `margin`
+    calls it, and so names those matrices without doing any floating point itself.
+    """
 
     def compound(self, mode: int, order: int) -> float | None:
         """Of the Khatri–Rao product of the compound matrices of the two modes other than `mode`."""

@@ -71,13 +71,10 @@ def gradient(vector: Integers, degree: int, prime: int) -> Integers:
     return result
 
 
-# Step S2: the matrix whose columns span the tangent spaces at given points.
-
-
 def tangent_matrix(
     factors: Sequence[Integers], prime: int, dtype: DTypeLike = np.int64, degrees: Sequence[int] = ()
 ) -> NDArray[Any]:
-    """The matrix T of section 2, of size Π × r(Σ+1), with rows in row-major order.
+    """Step S2: the matrix T of section 2, of size Π × r(Σ+1), with rows in row-major order.
 
     Column i of factors[k] is the vector of point i in mode k. The columns for a point and a mode are
     a¹ ⊗ … ⊗ I ⊗ … ⊗ aᵈ. In every mode but the first, one column is redundant and left out: that of the
@@ -118,13 +115,10 @@ def _kronecker(vectors: Sequence[Integers], prime: int) -> Integers:
     return product
 
 
-# Step S6: the Hessian at any point, as in Remark 4.6.
-
-
 def hessians(
     kernel: Integers, point: Sequence[Integers], prime: int, degrees: Sequence[int] = ()
 ) -> Integers:
-    """The Hessian, of order Σ+d, of the form of each row of `kernel` at the point.
+    """Step S6: the Hessian, of order Σ+d, of the form of each row of `kernel` at any point (Remark 4.6).
 
     Block (I, J) is the row, seen as a tensor, contracted with the point in all modes but I and J. With
     `degrees`, I and J are groups of modes, and one of degree 2 or more has a block on the diagonal too.

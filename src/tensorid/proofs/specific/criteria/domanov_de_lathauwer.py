@@ -21,11 +21,7 @@ from tensorid.proofs.field import linalg
 from tensorid.proofs.specific.attempt import ELEMENTWISE, Attempt, Block, Budget, Gauge, Outcome
 from tensorid.proofs.specific.projection import SPARE_ROWS, Core, alone, random_combinations
 
-# Compound matrices, and their Khatri–Rao product, modulo a prime.
-#
-# Subsets are in colexicographic order, so the columns for the first r terms come first.
-
-
+CRITERION = "domanov_de_lathauwer"
 # Up to this many rows, a compound matrix is formed whole and its rows are mixed by a matrix product.
 _WHOLE_ROWS = 256
 _PIECE = 1 << 20
@@ -77,6 +73,7 @@ def _row_sampler(matrix: np.ndarray, order: int, prime: int) -> Callable[[int, s
 
 
 def _subsets(size: int, count: int) -> np.ndarray:
+    """In colexicographic order, so the columns for the first r terms come first."""
     descending = np.array(list(combinations(range(size - 1, -1, -1), count)), np.intp)
     return descending.reshape(-1, count)[::-1, ::-1]
 
@@ -96,9 +93,6 @@ def _maximal_minors(stack: np.ndarray, prime: int) -> np.ndarray:
             expansion += signed.take(subsets[:, dropped], axis=1) * minors.take(positions, axis=1)
         minors = expansion % prime
     return minors
-
-
-CRITERION = "domanov_de_lathauwer"
 
 
 def _products(dims: Sequence[int], rank: int) -> list[tuple[int, int, int]]:

@@ -1,4 +1,10 @@
-"""The paper's criterion for a given decomposition: Theorem 4.5, with smoothness from Young flattenings."""
+"""The paper's criterion for a given decomposition: Theorem 4.5, with smoothness from Young flattenings.
+
+`paper_test` is the theorem. `young_hessian` runs it within a budget: on a projection that keeps the
+flattening small, or on the tensor itself. A flattening can give at most (kernel dimension)·(cokernel
+dimension) conormal directions, and ℓ are needed. That count is known before any elimination, and picks the
+plans that are worth running.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +30,14 @@ from tensorid.proofs.specific.criteria.young import (
 from tensorid.proofs.specific.projection import SPARE_ROWS, Core, project, random_combinations
 from tensorid.proofs.varieties.products import tangent_matrix
 from tensorid.proofs.varieties.shapes import Shape
+
+CRITERION = "young_hessian"
+MAX_SIZE = 11_000
+MAX_FLATTENING_ENTRIES = 40_000_000
+_MAX_PROJECTIONS = 3
+_RETRY_WORK = 4e10
+# The longest mode that a projection keeps for the exterior power.
+_MAX_WEDGE = 32
 
 
 @dataclass(frozen=True)
@@ -102,21 +116,6 @@ def paper_test(
         if step.image_dim == required:
             break
     return PaperTest(factors, prime, required, tuple(steps))
-
-
-# Theorem 4.5 within a budget: on a projection that keeps the flattening small, or on the tensor itself.
-#
-# A flattening can give at most (kernel dimension)·(cokernel dimension) conormal directions, and ℓ are needed.
-# That count is known before any elimination, and picks the plans that are worth running.
-
-
-CRITERION = "young_hessian"
-MAX_SIZE = 11_000
-MAX_FLATTENING_ENTRIES = 40_000_000
-_MAX_PROJECTIONS = 3
-_RETRY_WORK = 4e10
-# The longest mode that a projection keeps for the exterior power.
-_MAX_WEDGE = 32
 
 
 @dataclass(frozen=True)
