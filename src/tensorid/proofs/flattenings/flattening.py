@@ -10,7 +10,7 @@ from tensorid.proofs.flattenings.monomials import Degree, degree_of, number, plu
 from tensorid.proofs.varieties.shapes import Shape
 
 MAX_WEDGE = 16
-"""The largest n, and the largest number of a projection, that a name may hold."""
+"""The largest n that a name may hold."""
 
 _PART = r"((?:[a-z][0-9]{0,7}){1,26})"
 _NAME = re.compile(rf"{_PART}/{_PART}(?:/{_PART}:([0-9]{{1,2}}):([0-9]{{1,2}})(?::([0-9]{{1,2}}))?)?")
