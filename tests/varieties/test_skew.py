@@ -122,6 +122,14 @@ def test_orbits_find_the_ranks_of_the_literal_algorithm_and_of_the_checker(shape
         assert bool(rejection(found)) == (not found.passed)
 
 
+def test_a_low_rank_needs_few_hessians_though_its_kernel_is_large(monkeypatch):
+    forms, hessians = [], Skew.hessians
+    monkeypatch.setattr(Skew, "hessians", lambda *given: forms.append(len(given[1])) or hessians(*given))
+    found = examine_skew(SkewPoints(Skew(15, 3), 2, 8191, 2, 1, 0, 0, Grading()), "orbit")
+    assert (found.passed, found.kernel_dim) == (True, 455 - 2 * 37)
+    assert 1 <= sum(forms) <= 3
+
+
 @pytest.fixture(scope="module")
 def tally():
     return SKEW.prove(SKEW.shapes(1400))

@@ -47,7 +47,7 @@ def quick(shape: Shape | Skew) -> bool:
 def memory(shape: Shape | Skew, rank: int) -> int:
     """Bytes: the slices and forms of m base points, a run of blocks, and the free points."""
     if isinstance(shape, Skew):
-        return 6000 * shape.size
+        return (6000 + 32 * max(0, shape.kernel_dim(rank))) * shape.size  # The second part is K.
     bases = _base_points(rank)
     slices = shape.slice_size * (bases + 12 + shape.order // 2)
     forms = (shape.slice_size - rank) * (bases + 1) * (bases + 2)

@@ -15,12 +15,13 @@ import numpy as np
 from tensorid.proofs import algorithm
 from tensorid.proofs.field import blocked, linalg, tiled
 from tensorid.proofs.field.primes import root_of_unity
-from tensorid.proofs.field.random import words
+from tensorid.proofs.field.random import residues, words
 from tensorid.proofs.field.residues import Floats, Integers
 from tensorid.proofs.varieties import minors
 from tensorid.proofs.varieties.skew import Skew
 
 _NOT_WORTH_COUNTING = 2**36
+_RANDOM_MEMBERS = 3
 _NUMBER = "(0|[1-9][0-9]{0,8})"
 _GRADING = re.compile(f"nested {_NUMBER} {_NUMBER} {_NUMBER}")
 
@@ -121,9 +122,9 @@ def ranks(points: SkewPoints) -> tuple[int | None, int | None, tuple[int, ...]]:
         kernels.append(bases)
         blocks = _merged(values, *stages[stage + 1])
 
-    def form(index: int) -> Integers:
-        """One basis vector of K, taken back through the stages."""
-        parts = [kernels[2][0][index]]
+    def form(coefficients: Floats) -> Integers:
+        """A member of K, taken back through the stages."""
+        parts = [coefficients]
         for bases in (kernels[1], kernels[0]):
             parts = _spread(parts, bases, prime)
         result = np.empty(shape.size, np.int64)
@@ -132,10 +133,9 @@ def ranks(points: SkewPoints) -> tuple[int | None, int | None, tuple[int, ...]]:
 
     kernel_dim, first = len(values[0]), [factor[:, 0] for factor in factors]
     hessian = np.zeros((0, shape.dimension), np.int64)
-    for index in range(kernel_dim):
-        hessian = linalg.row_basis(
-            np.vstack([hessian, *shape.hessians(form(index)[None], first, prime)]), prime
-        )
+    for member in _members(kernels[2][0], prime):
+        rows = np.vstack([hessian, *shape.hessians(form(member)[None], first, prime)])
+        hessian = linalg.row_basis(rows, prime)
         if len(hessian) == shape.dimension:
             break
     further = [
@@ -143,6 +143,17 @@ def ranks(points: SkewPoints) -> tuple[int | None, int | None, tuple[int, ...]]:
         for count in range(1, points.further_points + 1)
     ]
     return kernel_dim, len(hessian), tuple(further)
+
+
+def _members(basis: Floats, prime: int) -> Iterator[Floats]:
+    """A few random members of a space, and then its basis.
+
+    At a low rank the basis is long and sparse, and thousands of its Hessians would be needed.
+    """
+    for number in range(min(_RANDOM_MEMBERS, len(basis))):
+        coefficients = residues(f"member {number}", len(basis), prime) - prime // 2
+        yield _combine(coefficients[None].astype(float), basis, prime)[0]
+    yield from basis
 
 
 def memory(points: SkewPoints, method: str) -> int:
