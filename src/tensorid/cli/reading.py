@@ -56,7 +56,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("zero", "missing"),
         help="what an entry is that the data do not list (default: zero in a .tns file, else missing)",
     )
-    parser.add_argument("--values", metavar="COLUMN", help="the column of a long table with the measurements")
+    parser.add_argument("--values", metavar="COLUMN", help="the columns with the measurements")
     parser.add_argument("--zeros", choices=("measured", "missing"), help="what exact zeros stand for")
 
 
