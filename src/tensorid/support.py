@@ -1,4 +1,4 @@
-"""What several parts need of the system: where the package is, safe writes, locks and printable text.
+"""What several parts need of the system: the cores, the package, safe writes, locks and printable text.
 
 The libraries are imported late, because most commands write nothing and every command imports this.
 """
@@ -15,6 +15,11 @@ PACKAGE = Path(__file__).resolve().parent
 _BLANK = re.compile("[\u00a0\u1680\u2000-\u200a\u200c\u200d\u202f\u205f\u3000]")
 SCRATCH_SUFFIX = ".tensorid-scratch"
 """Ends the name of a file that is being written, and so of one that a killed writer has left."""
+
+
+def available_cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def workflow_root() -> Path:

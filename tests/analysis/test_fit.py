@@ -81,7 +81,7 @@ def test_only_a_fit_of_the_same_data_is_replaced(result, data, tmp_path):
 
 def test_a_seed_gives_one_result_on_any_number_of_cores_and_beside_any_ranks(data, monkeypatch):
     def run(cores, ranks, seed):
-        monkeypatch.setattr(workers, "cores", lambda: cores)
+        monkeypatch.setattr(workers, "available_cores", lambda: cores)
         found = tensorid.fit(data, ranks, samples=3, seed=seed, **QUICK).fits[3]
         return [factor.tobytes() for factor in found.factors], found.check
 

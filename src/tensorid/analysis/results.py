@@ -88,9 +88,7 @@ class CheckResult:
             reason=reason,
             condition_number=condition.value if condition and condition.value < inf else None,
             warnings=advice.warnings,
-            tried=[
-                Attempt(each.criterion, each.outcome, each.detail, each.numbers) for each in decision.tried
-            ],
+            tried=list(decision.tried),
             generic=decision.generic,
             noise=found.noise,
             locally_unique=decision.locally_unique,

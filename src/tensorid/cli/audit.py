@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tensorid.errors import InputError
 from tensorid.proofs.varieties.parsing import parse_shape, parse_skew, whole_number
-from tensorid.support import printable, workflow_root
+from tensorid.support import available_cores, printable, workflow_root
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tensorid.pipeline.audit import words
     from tensorid.pipeline.audit.directory import audit
-    from tensorid.proofs.general.search import available_cores
 
     for parts in args.shape:
         if len(parts) > 1 and Path(parts[-1]).is_dir() and not parts[-1].isdigit():

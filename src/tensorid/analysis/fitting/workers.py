@@ -6,7 +6,6 @@ BLAS is held to one thread meanwhile. That is faster, and keeps each sum in one 
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +16,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
+
+from tensorid.support import available_cores
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -58,7 +59,7 @@ class Workers:
 def working(tasks: int, bytes_each: int) -> Iterator[Workers]:
     """Workers for this many tasks in all, each of which needs about this much memory."""
     import_module("scipy.linalg.cython_blas")  # Numba's BLAS must be loaded before it can be limited.
-    threads = min(cores(), max(2, _COPIES_BYTES // bytes_each))
+    threads = min(available_cores(), max(2, _COPIES_BYTES // bytes_each))
     pool, stop = ThreadPoolExecutor(threads, "tensorid-fit"), np.zeros(1, bool)
     with threadpool_limits(1, "blas"), _progress_bar(tasks) as bar:
         try:
@@ -66,11 +67,6 @@ def working(tasks: int, bytes_each: int) -> Iterator[Workers]:
         finally:
             stop[0] = True
             pool.shutdown(cancel_futures=True)
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _progress_bar(total: int) -> AbstractContextManager[Progress | None]:

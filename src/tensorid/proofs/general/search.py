@@ -1,6 +1,5 @@
 """Step S1: try points until some pass, or the effort allowed is spent."""
 
-import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,6 +23,7 @@ from tensorid.proofs.general.planner.memory import MEMORY_LIMIT, memory_of
 from tensorid.proofs.general.secants import secant_upper_bound
 from tensorid.proofs.varieties.shapes import Shape
 from tensorid.proofs.varieties.variety import Variety
+from tensorid.support import available_cores
 
 _PLANS, _BRIEF_PLANS = 120, 6
 _LITERAL_SIZE_IF_BRIEF, _LITERAL_SIZE_IF_SYMMETRIC = 1000, 3000
@@ -234,10 +234,6 @@ def without_compiling(shape: Variety, rank: int, method: str) -> Iterator[int]:
         _searches_to_drive -= 1
         with interpreting("drivers"):
             yield available_cores()
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def too_large(shape: Shape, rank: int) -> InputError:
