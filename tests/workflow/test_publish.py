@@ -17,7 +17,7 @@ from tensorid.pipeline.certificates.store import (
     damage,
     file_digest,
     listed_files,
-    read_manifest,
+    open_manifest,
 )
 from tensorid.pipeline.sweep import publish as publishing
 from tensorid.pipeline.sweep.publish import check_foundation
@@ -202,7 +202,7 @@ def test_a_store_takes_files_inside_and_beyond_its_range_and_keeps_them_as_it_gr
     inside = add_file(store, "again", certificates_of(top / "whole", files, range(27, 28)))
     beyond = add_file(store, "cubes", certificates_of(top / "whole", files, range(64, 65)))
     merge([top / "middle"], store)
-    first, _ = read_manifest(store)
+    first, _ = open_manifest(store).ranges
     assert (first.files[-1], listed_files(store)[-1], damage(store)) == (inside, beyond, [])
     assert beyond.name == "certificates/cubes-000064-000064.jsonl.xz"
 
@@ -247,7 +247,7 @@ def test_a_store_from_before_manifests_gets_one_and_its_defects(top):
 @pytest.mark.parametrize("folder", ["", "symmetric"])
 def test_the_committed_store_agrees_with_its_manifest(folder):
     store = ROOT / "results/published" / folder
-    ranges, claim = read_manifest(store), json.loads((store / "claim.json").read_text())
+    ranges, claim = open_manifest(store).ranges, json.loads((store / "claim.json").read_text())
     assert (damage(store), ranges[0].first, ranges[-1].last) == ([], 1, claim["max_size"])
     assert claim["shapes"] == sum(each.counts["claim.json"]["shapes"] for each in ranges)
 

@@ -246,7 +246,7 @@ def _entries(holding: Holding, sizes: range, result: Scan) -> Iterator[Entry]:
     failures, lines = {str(path) for path, are_proofs in files if not are_proofs}, Counter[str]()
     for entry in stored.by_size(files, result.problems):
         lines[entry.file] += 1
-        if (file := listed.get(entry.file)) and not file.first <= entry.size <= file.last:
+        if (file := listed.get(entry.file)) and entry.size not in file.sizes:
             result.problems.append(entry.blame("the manifest gives this file other sizes"))
             del listed[entry.file]
         if entry.size not in sizes:
@@ -261,7 +261,7 @@ def _entries(holding: Holding, sizes: range, result: Scan) -> Iterator[Entry]:
             result.sample.offer(entry)
         yield entry
     for name, file in listed.items():
-        if common(range(file.first, file.last + 1), sizes) and lines[name] != file.lines:
+        if common(file.sizes, sizes) and lines[name] != file.lines:
             result.problems.append(
                 f"{name}: has {lines[name]} certificates, but the manifest gives {file.lines}"
             )

@@ -116,7 +116,7 @@ class Holding(NamedTuple):
                 problems.append(f"{path}: a range has no counts for {self.sweeps[0].claim}")
             for name, counts in each.counts.items():
                 if name in by_name:
-                    claims.append(Claim(by_name[name], path, range(each.first, each.last + 1), counts))
+                    claims.append(Claim(by_name[name], path, each.sizes, counts))
                 else:
                     problems.append(f"{path}: it has counts for {name!r:.40}, but nothing supports them")
         return claims

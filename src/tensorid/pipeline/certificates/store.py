@@ -38,6 +38,10 @@ class File(NamedTuple):
     lines: int
     sha256: str
 
+    @property
+    def sizes(self) -> range:
+        return range(self.first, self.last + 1)
+
 
 class Range(NamedTuple):
     """The sizes that one step published."""
@@ -49,6 +53,10 @@ class Range(NamedTuple):
     counts: dict[str, dict[str, int]]
     """For each file of claims, such as claim.json, what these sizes add to it."""
     files: tuple[File, ...]
+
+    @property
+    def sizes(self) -> range:
+        return range(self.first, self.last + 1)
 
 
 class Manifest(NamedTuple):
@@ -91,11 +99,6 @@ def open_manifest(store: Path) -> Manifest:
         raise InputError(f"{path} is not a manifest of published certificates") from None
     check_contiguous(manifest.ranges, path)
     return manifest
-
-
-def read_manifest(store: Path) -> list[Range]:
-    """The ranges, in order."""
-    return open_manifest(store).ranges
 
 
 def listed_files(store: Path) -> list[File]:
@@ -194,9 +197,7 @@ def stored_names(store: Path) -> set[str]:
 
 
 def damage(store: Path, sizes: range | None = None) -> list[str]:
-    """How the store differs from its manifest, if it has one. With `sizes`, only their files are hashed."""
-    if not (store / MANIFEST).exists():
-        return []
+    """How the store differs from its manifest. With `sizes`, only their files are hashed."""
     try:
         files = listed_files(store)
     except InputError as error:
@@ -229,7 +230,7 @@ def certificates_of(store: Path, files: Iterable[File], sizes: range) -> Iterato
             if problem := mismatch(store, file):
                 raise InputError(problem)
             try:
-                yield from _read(store / file.name, range(file.first, file.last + 1), sizes)
+                yield from _read(store / file.name, file.sizes, sizes)
             except (EOFError, lzma.LZMAError):
                 raise InputError(f"{store / file.name} is not a whole file in the xz format") from None
 

@@ -35,7 +35,7 @@ def next_size(top: Path, family: str, publish_from: int | None = None) -> int:
     folder = store.folder_of(top, family)
     if _predates_manifests(folder):
         end = store.claim_in(folder / "claim.json")["max_size"]
-    elif ranges := store.read_manifest(folder):
+    elif ranges := store.open_manifest(folder).ranges:
         end = ranges[-1].last
     else:
         return publish_from or 1
@@ -57,7 +57,7 @@ def families_in(top: Path) -> list[str]:
 def check_foundation(top: Path, method: str, seed: int) -> None:
     """Refuse a store that a run with these settings cannot build on."""
     for folder in (store.folder_of(top, family) for family in families_in(top)):
-        ranges = store.read_manifest(folder)
+        ranges = store.open_manifest(folder).ranges
         if ranges and ranges[0].first > 1:
             raise store.hole(folder, 1, ranges[0].first - 1)
         for each in ranges:
@@ -135,7 +135,7 @@ def merge(top: Path, family: str, parts: Sequence[Path], may_begin_late: bool = 
 def coverage_line(top: Path, family: str, added: Sequence[Range]) -> str:
     """What a step has done to the store, in a sentence."""
     folder = store.folder_of(top, family)
-    if not (ranges := store.read_manifest(folder)):
+    if not (ranges := store.open_manifest(folder).ranges):
         return f"{top} has no {family} shapes."
     lines = sum(file.lines for each in added for file in each.files)
     return (
@@ -196,7 +196,7 @@ def _manifest_of(folder: Path, family: str) -> Manifest:
 
 def _includes(held: Range, offered: Range) -> bool:
     """Whether a range was merged before. It may have gained a file since."""
-    return held[:2] == offered[:2] and set(offered.files) <= set(held.files)
+    return held.sizes == offered.sizes and set(offered.files) <= set(held.files)
 
 
 def _check_files(folder: Path, family: str, sources: dict[File, Path]) -> None:
@@ -220,7 +220,7 @@ def _check_files(folder: Path, family: str, sources: dict[File, Path]) -> None:
 
 def _check_lines(folder: Path, file: File) -> None:
     """Every line has the format, and the file has as many as its manifest says."""
-    lines = sum(1 for _ in store.certificates_of(folder, [file], range(file.first, file.last + 1)))
+    lines = sum(1 for _ in store.certificates_of(folder, [file], file.sizes))
     if lines != file.lines:
         raise InputError(f"{folder / file.name} has {lines:,} lines, and its manifest says {file.lines:,}")
 
