@@ -9,6 +9,7 @@ import json
 import lzma
 import re
 from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
 from itertools import islice, starmap
 from operator import attrgetter, itemgetter
 from pathlib import Path
@@ -26,7 +27,8 @@ from tensorid.pipeline.certificates.format import (
 )
 from tensorid.pipeline.certificates.store import MANIFEST, Manifest
 from tensorid.pipeline.settings import MAX_SIZE
-from tensorid.pipeline.sweep.sweeps import SWEEPS, THEOREM, Sweep
+from tensorid.pipeline.sweep.publish import FAMILIES
+from tensorid.pipeline.sweep.sweeps import THEOREM, Sweep
 from tensorid.proofs.certificates import Certificate
 from tensorid.proofs.varieties.variety import Variety
 
@@ -72,14 +74,14 @@ class Holding(NamedTuple):
     @property
     def sweeps(self) -> list[Sweep]:
         """The first is always claimed."""
-        return [sweep for sweep in SWEEPS.values() if sweep.family == self.family]
+        return FAMILIES[self.family]
 
     def manifest(self) -> Manifest:
         """An empty one if there is none that can be read, which `damage` then reports."""
-        try:
-            return store.open_manifest(self.directory) if self._may_have_manifest else Manifest("", [], [])
-        except InputError:
-            return Manifest("", [], [])
+        if self._may_have_manifest:
+            with suppress(InputError):
+                return store.open_manifest(self.directory)
+        return Manifest("", [], [])
 
     def damage(self, sizes: range) -> list[str]:
         """How the files of these sizes differ from the manifest. Only ordinary stores predate manifests."""
@@ -144,8 +146,7 @@ def holdings_in(directory: Path) -> list[Holding]:
         return any((directory / name).exists() for name in names)
 
     found = []
-    for family in dict.fromkeys(sweep.family for sweep in SWEEPS.values()):
-        sweeps, inner = [sweep for sweep in SWEEPS.values() if sweep.family == family], directory / family
+    for family, sweeps in FAMILIES.items():
         names = [name for sweep in sweeps for name in (sweep.summary, *(each.name for each in sweep.tables))]
         if family == THEOREM.family:
             if has("certificates", MANIFEST, THEOREM.claim, *names):
@@ -155,6 +156,7 @@ def holdings_in(directory: Path) -> list[Holding]:
             continue
         if _family_in_manifest(directory) == family:
             return [Holding(family, directory, directory, directory / "failures", True)]
+        inner = directory / family
         if has(*names):
             found.append(Holding(family, directory, inner / "certificates", inner / "failures", False))
         if files_in(inner) or has(f"{family}/{MANIFEST}", f"{family}/{sweeps[0].claim}"):
