@@ -1,7 +1,7 @@
 """The comparison of the results with the printed paper. Nothing here feeds back into a result."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable
 from math import isqrt
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,8 @@ import yaml
 
 from tensorid.pipeline.paper.records import FORMAT, SINGULAR_EXAMPLE, SMOOTH_EXAMPLE, Record, read_csv, to_csv
 from tensorid.proofs.varieties.shapes import Shape
+
+_STATUSES = ("agrees", "differs", "outside", "unexpected")
 
 
 class Finding(NamedTuple):
@@ -22,23 +24,14 @@ class Finding(NamedTuple):
     outside: str = ""
 
 
-class Case(NamedTuple):
-    """The part of a row of cases.csv that the claims are about."""
-
-    shape: Shape
-    rank: int
-    status: str
-    step: str
-
-
 Findings = dict[str, Finding]
 
 
-def yes_or_no(condition: bool) -> Finding:
+def _yes_or_no(condition: bool) -> Finding:
     return Finding("yes" if condition else "no")
 
 
-def listing(names: list[str]) -> str:
+def _listing(names: list[str]) -> str:
     """The first few, and how many more there are."""
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
 
@@ -52,29 +45,27 @@ def unexpected(comparison: str) -> list[str]:
     ]
 
 
-STATUSES = ("agrees", "differs", "outside", "unexpected")
-
-
 def compare(results: Path, printed: Path) -> str:
     """The text of claims.json, from the results and the directory of printed values."""
     paper = yaml.safe_load((printed / "claims.yaml").read_bytes())
-    ours, theirs = (table1_cells(read_csv(root / "table1.csv")) for root in (results, printed))
+    ours, theirs = (_table1_cells(read_csv(root / "table1.csv")) for root in (results, printed))
     apart = {Cell(**claim["cell"]): claim for claim in paper["claims"] if "cell" in claim}
     table2 = list(read_csv(results / "table2.csv"))
 
-    from_tables = table2_columns(list(read_csv(printed / "table2.csv")))
+    from_tables = _table2_columns(list(read_csv(printed / "table2.csv")))
     from_tables |= {claim["id"]: theirs[cell] or "no mark" for cell, claim in apart.items()}
     findings = {
-        **_sweep_findings(results, paper["max_size"]),
-        **table1_findings(ours, theirs, apart),
+        **_theorem_findings(results, paper["max_size"]),
+        **_table1_findings(ours, theirs, apart),
         **{claim["id"]: Finding(ours.get(cell) or "no mark") for cell, claim in apart.items()},
-        **{name: Finding(text) for name, text in table2_columns(table2).items()},
-        **combined_findings(table2, list(read_csv(results / "flattenings.csv"))),
+        **{name: Finding(text) for name, text in _table2_columns(table2).items()},
+        **_combined_findings(table2, list(read_csv(results / "flattenings.csv"))),
+        **_weakly_defective_findings(results),
         **_example_findings(results, table2),
     }
     absent = Finding("", "This run does not include the example.")
     claims = [
-        judge({"printed": from_tables.get(claim["id"])} | claim, findings.get(claim["id"], absent))
+        _judge({"printed": from_tables.get(claim["id"])} | claim, findings.get(claim["id"], absent))
         for claim in paper["claims"]
     ]
     differences = [
@@ -84,12 +75,12 @@ def compare(results: Path, printed: Path) -> str:
         for cell, text in theirs.items()
         if ours.get(cell) != text
     ]
-    counts = {status: sum(claim["status"] == status for claim in claims) for status in STATUSES}
+    counts = {status: sum(claim["status"] == status for claim in claims) for status in _STATUSES}
     comparison = {"format": FORMAT, "counts": counts, "claims": claims, "table1_differences": differences}
     return json.dumps(comparison, indent=1, ensure_ascii=False) + "\n"
 
 
-def judge(claim: Record, finding: Finding) -> dict[str, str]:
+def _judge(claim: Record, finding: Finding) -> dict[str, str]:
     """One entry of claims.json. To reproduce a known misprint is as unexpected as any other finding."""
     expected = claim.get("corrected", claim["printed"])
     if finding.outside and finding.text in ("", expected):
@@ -104,40 +95,18 @@ def judge(claim: Record, finding: Finding) -> dict[str, str]:
     return shown | {"computed": finding.text, "status": status, "why": why}
 
 
-def _read_cases(results: Path) -> Iterator[Case]:
-    for row in read_csv(results / "cases.csv"):
-        yield Case(_shape(row["shape"]), int(row["rank"]), row["status"], row["step"])
-
-
-def _sweep_findings(results: Path, paper_size: int) -> Findings:
-    max_size = json.loads((results / "summary.json").read_bytes())["max_size"]
-    failures = {
-        _shape(row["shape"]): Failure(int(row["rank"]), row["stopped_at"])
-        for row in read_csv(results / "exceptions.csv")
-    }
-    return theorem_findings(_read_cases(results), failures, max_size, paper_size)
-
-
-def _example_findings(results: Path, table2: list[Record]) -> Findings:
-    members = json.loads((results / "weakly_defective.json").read_bytes())["members"]
-    findings = weakly_defective_findings(members[0])
-    for example in json.loads((results / "examples.json").read_bytes())["examples"]:
-        if example["origin"] != "paper" or example["steps"] is None:
-            continue
-        if example["name"] == SINGULAR_EXAMPLE:
-            findings |= singular_findings(example)
-        elif example["name"] == SMOOTH_EXAMPLE:
-            findings |= smooth_findings(example, next(int(r["ddl"]) for r in table2 if r["n"] == "5"))
-    return findings
-
-
-def _shape(text: str) -> Shape:
-    return Shape(tuple(map(int, text.split("x"))))
-
-
 # Theorem 1.1, Corollary 1.2 and section 3.1
 
 _SINGLE_EXCEPTIONS = ((4, 4, 3), (4, 4, 4), (6, 6, 3), (2, 2, 2, 2, 2))
+
+
+class Case(NamedTuple):
+    """The part of a row of cases.csv that the claims are about."""
+
+    shape: Shape
+    rank: int
+    status: str
+    step: str
 
 
 class Failure(NamedTuple):
@@ -152,10 +121,17 @@ class Failure(NamedTuple):
         return "defective" if self.step == "S5" else "sporadic"
 
 
-def theorem_findings(
-    all_cases: Iterable[Case], failures: dict[Shape, Failure], max_size: int, paper_size: int
-) -> Findings:
+def _theorem_findings(results: Path, paper_size: int) -> Findings:
     """A run past the paper's bound is compared on the paper's range."""
+    max_size = json.loads((results / "summary.json").read_bytes())["max_size"]
+    failures = {
+        _shape(row["shape"]): Failure(int(row["rank"]), row["stopped_at"])
+        for row in read_csv(results / "exceptions.csv")
+    }
+    all_cases = (
+        Case(_shape(row["shape"]), int(row["rank"]), row["status"], row["step"])
+        for row in read_csv(results / "cases.csv")
+    )
     cases = [case for case in all_cases if case.shape.size <= paper_size]
     short = (
         f"This run stops at Π = {max_size}, below the paper's {paper_size}." if max_size < paper_size else ""
@@ -169,13 +145,15 @@ def theorem_findings(
     def total(count: int) -> Finding:
         return Finding("" if short else str(count), short)
 
-    def all_proved(applies: Callable[[Shape], bool], rank: Callable[[Shape], int]) -> Finding:
+    def all_proved(
+        applies: Callable[[Shape], bool], rank: Callable[[Shape], int] = lambda shape: shape.subgeneric_rank
+    ) -> Finding:
         chosen = [case for case in cases if applies(case.shape)]
         missed = [_times(case.shape) for case in chosen if case.rank < rank(case.shape)]
-        return Finding(f"not {listing(missed)}" if missed else "all" if chosen else "", short)
+        return Finding(f"not {_listing(missed)}" if missed else "all" if chosen else "", short)
 
     return {
-        "theorem": Finding(listing(unlisted) or "none", short),
+        "theorem": Finding(_listing(unlisted) or "none", short),
         **{
             f"exception-{shape}": Finding(_failure(failures.get(shape)))
             if shape.size <= max_size
@@ -188,10 +166,8 @@ def theorem_findings(
         "most-modes": total(max((len(case.shape.dims) for case in proved), default=0)),
         "proved": total(len(proved)),
         "proved-s7a": total(sum(case.step == "S7a" for case in proved)),
-        "proved-nxnx3": all_proved(
-            lambda shape: _has_square_slices(shape, 3) and shape.dims[0] % 2 == 1, _subgeneric
-        ),
-        "proved-nxnx2": all_proved(lambda shape: _has_square_slices(shape, 2), _subgeneric),
+        "proved-nxnx3": all_proved(lambda shape: _has_square_slices(shape, 3) and shape.dims[0] % 2 == 1),
+        "proved-nxnx2": all_proved(lambda shape: _has_square_slices(shape, 2)),
     }
 
 
@@ -211,8 +187,8 @@ def _has_square_slices(shape: Shape, count: int) -> bool:
     return shape.dims == (shape.dims[0], shape.dims[0], count)
 
 
-def _subgeneric(shape: Shape) -> int:
-    return shape.subgeneric_rank
+def _shape(text: str) -> Shape:
+    return Shape(tuple(map(int, text.split("x"))))
 
 
 def _times(shape: Shape) -> str:
@@ -230,28 +206,30 @@ class Cell(NamedTuple):
     column: str
 
 
-def table1_cells(rows: Iterable[Record]) -> dict[Cell, str]:
+def _table1_cells(rows: Iterable[Record]) -> dict[Cell, str]:
     """The ranks and marks that the paper prints."""
     columns = [column for group in _GROUPS.values() for column in group]
     return {Cell(int(row["m"]), int(row["n"]), column): row[column] for row in rows for column in columns}
 
 
-def table1_findings(computed: dict[Cell, str], printed: dict[Cell, str], apart: Collection[Cell]) -> Findings:
+def _table1_findings(
+    computed: dict[Cell, str], printed: dict[Cell, str], apart: Collection[Cell]
+) -> Findings:
     """On all cells but those `apart`, which are claims of their own."""
     findings = {}
     for name, columns in _GROUPS.items():
         cells = [cell for cell in printed if cell.column in columns and cell not in apart]
         wrong = [f"({cell.m}, {cell.n})" for cell in cells if computed.get(cell) != printed[cell]]
-        findings[name] = Finding(f"not {listing(wrong)}" if wrong else f"all {len(cells)}")
+        findings[name] = Finding(f"not {_listing(wrong)}" if wrong else f"all {len(cells)}")
     return findings
 
 
-def table2_columns(rows: list[Record]) -> dict[str, str]:
+def _table2_columns(rows: list[Record]) -> dict[str, str]:
     """Each printed column in one line."""
     return {f"table2-{name}": ", ".join(row[name] for row in rows) for name in ("proposed", "kruskal", "ddl")}
 
 
-def combined_findings(table2: list[Record], runs: list[Record]) -> Findings:
+def _combined_findings(table2: list[Record], runs: list[Record]) -> Findings:
     """Proposition 5.6, which is about 9×9×9 at rank 16."""
     row = next((row for row in table2 if row["n"] == "9"), {})
     run = next((run for run in runs if (run["n"], run["rank"]) == ("9", "16")), {})
@@ -267,36 +245,49 @@ def combined_findings(table2: list[Record], runs: list[Record]) -> Findings:
 # Section 2.1, Example 4.2 and Example 5.7
 
 
-def weakly_defective_findings(first: Record) -> Findings:
+def _example_findings(results: Path, table2: list[Record]) -> Findings:
+    findings: Findings = {}
+    for example in json.loads((results / "examples.json").read_bytes())["examples"]:
+        if example["origin"] != "paper" or example["steps"] is None:
+            continue
+        if example["name"] == SINGULAR_EXAMPLE:
+            findings |= _singular_findings(example)
+        elif example["name"] == SMOOTH_EXAMPLE:
+            findings |= _smooth_findings(example, next(int(r["ddl"]) for r in table2 if r["n"] == "5"))
+    return findings
+
+
+def _weakly_defective_findings(results: Path) -> Findings:
     """From the smallest member of the class."""
+    first = json.loads((results / "weakly_defective.json").read_bytes())["members"][0]
     shape = "×".join(map(str, first["shape"]))
     return {
         "weakly-defective-first": Finding(f"{shape}, with Π = {first['size']}"),
-        "weakly-defective-identifiable": yes_or_no(
+        "weakly-defective-identifiable": _yes_or_no(
             first["proved"] and first["hessian_rank"] < first["dimension"]
         ),
     }
 
 
-def singular_findings(example: Record) -> Findings:
+def _singular_findings(example: Record) -> Findings:
     """Example 4.2."""
     steps = example["steps"]
     return {
-        "singular-tangent": yes_or_no(steps["tangent_rank"] == steps["required_tangent_rank"]),
-        "singular-hessian": yes_or_no(steps["hessian_passes"]),
-        "singular-smooth": yes_or_no(steps["smooth"]),
-        "singular-unique": yes_or_no(example["result"]["verdict"] == "unique"),
+        "singular-tangent": _yes_or_no(steps["tangent_rank"] == steps["required_tangent_rank"]),
+        "singular-hessian": _yes_or_no(steps["hessian_passes"]),
+        "singular-smooth": _yes_or_no(steps["smooth"]),
+        "singular-unique": _yes_or_no(example["result"]["verdict"] == "unique"),
     }
 
 
-def smooth_findings(example: Record, ddl_rank: int) -> Findings:
+def _smooth_findings(example: Record, ddl_rank: int) -> Findings:
     """Example 5.7. `ddl_rank` is how far the Domanov–De Lathauwer criterion reaches in 5×5×5."""
     steps = example["steps"]
     flattening = steps["flattenings"][0]
     unique = steps["smooth"] and steps["hessian_passes"] and example["result"]["verdict"] == "unique"
     return {
-        "smooth-kruskal": yes_or_no(steps["kruskal_holds"]),
-        "smooth-ddl": yes_or_no(example["rank"] <= ddl_rank),
+        "smooth-kruskal": _yes_or_no(steps["kruskal_holds"]),
+        "smooth-ddl": _yes_or_no(example["rank"] <= ddl_rank),
         "smooth-flattening": Finding(str(flattening["rank"])),
         "smooth-kernels": Finding(f"{flattening['kernel_dim']} and {flattening['cokernel_dim']}"),
         "smooth-image": Finding(f"dimension {flattening['image_dim']}"),
@@ -305,7 +296,7 @@ def smooth_findings(example: Record, ddl_rank: int) -> Findings:
         "smooth-kernel": Finding(f"{steps['kernel_dim']} and {steps['expected_kernel_dim']}"),
         "smooth-hessian-size": Finding(f"{steps['hessian_rows']}×{steps['hessian_columns']}"),
         "smooth-hessian": Finding(", ".join(map(str, steps["hessian_ranks"]))),
-        "smooth-unique": yes_or_no(unique),
+        "smooth-unique": _yes_or_no(unique),
     }
 
 

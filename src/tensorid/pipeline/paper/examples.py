@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from hashlib import file_digest, sha256
 from itertools import takewhile
 from math import prod
@@ -26,8 +26,6 @@ from tensorid.proofs.varieties.shapes import Shape
 from tensorid.reading import as_model
 
 _IGNORED = re.compile(r"\..*|.*~|~\$.*|#.*#|.*\.md|readme(\.txt)?|thumbs\.db|desktop\.ini", re.IGNORECASE)
-
-
 _SHOWN_ENTRIES = 400
 _DESCRIPTION_LENGTH = 1000
 _MAX_MODE_SIZE, _MAX_TERMS = 9, 18
@@ -61,7 +59,8 @@ def files_of(path: Path) -> list[Path]:
 def digest(path: Path) -> str:
     """SHA-256 of a file; for a directory, of the names and digests of its files."""
     if path.is_dir():
-        return _digest_of_pairs((file.name, _file_digest(file)) for file in files_of(path))
+        listing = "".join(f"{file.name}\0{_file_digest(file)}\0" for file in files_of(path))
+        return sha256(os.fsencode(listing)).hexdigest()
     return _file_digest(path)
 
 
@@ -80,10 +79,6 @@ def _file_digest(path: Path) -> str:
         return ""
     with path.open("rb") as stream:
         return file_digest(stream, "sha256").hexdigest()
-
-
-def _digest_of_pairs(pairs: Iterable[tuple[str, str]]) -> str:
-    return sha256(b"".join(os.fsencode(f"{name}\0{contents}\0") for name, contents in pairs)).hexdigest()
 
 
 def check_examples(sources: Sequence[Source]) -> dict[str, bytes]:
@@ -176,12 +171,13 @@ def describe_steps(factors: Sequence[Integers], prime: int) -> Record | None:
     test = paper_test(factors, prime)
     hessian = test.hessian
     k_ranks = [_k_rank(factor, prime) for factor in factors]
+    kruskal_bound = (sum(k_ranks) - 2) // 2  # The right-hand side of inequality (1.2), rounded down.
     return {
         "shape": dims,
         "prime": prime,
         "k_ranks": k_ranks,
-        "kruskal_bound": _kruskal_bound(k_ranks),
-        "kruskal_holds": terms <= _kruskal_bound(k_ranks),
+        "kruskal_bound": kruskal_bound,
+        "kruskal_holds": terms <= kruskal_bound,
         "tangent_rows": prod(dims),
         "tangent_columns": terms * sum(dims),
         "tangent_rank": hessian.tangent_rank,
@@ -196,11 +192,6 @@ def describe_steps(factors: Sequence[Integers], prime: int) -> Record | None:
         "required_hessian_rank": hessian.required_rank,
         "hessian_passes": hessian.passed,
     }
-
-
-def _kruskal_bound(k_ranks: list[int]) -> int:
-    """The right-hand side of inequality (1.2), rounded down."""
-    return (sum(k_ranks) - 2) // 2
 
 
 def _k_rank(factor: Integers, prime: int) -> int:

@@ -1,7 +1,7 @@
 """Tables 1 and 2, Proposition 5.6 and the class of section 2.1, each built from experiments."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import count, islice, product
 from typing import NamedTuple
 
@@ -179,13 +179,9 @@ SMALLEST = 10
 
 def _weakly_defective(ask: Ask) -> tuple[str]:
     """The smallest spaces that are weakly defective at the subgeneric rank, and yet identifiable."""
-    members = [_member(ask, shape) for shape in islice(_members_by_size(), SMALLEST)]
+    shapes = (shape for size in count(1) for shape in enumerate_shapes(size, size) if shape.weakly_defective)
+    members = [_member(ask, shape) for shape in islice(shapes, SMALLEST)]
     return (json.dumps({"format": FORMAT, "members": members}, indent=1) + "\n",)
-
-
-def _members_by_size() -> Iterator[Shape]:
-    for size in count(1):
-        yield from (shape for shape in enumerate_shapes(size, size) if shape.weakly_defective)
 
 
 def _member(ask: Ask, shape: Shape) -> Record:
