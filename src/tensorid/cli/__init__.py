@@ -37,9 +37,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _dispatch(argv: list[str]) -> int:
     if argv[:1] == ["run"]:
-        return import_module("tensorid.cli.run").run(argv[1:])
+        return _module("run").run(argv[1:])
     if argv == ["--version"]:
-        print("tensorid", import_module("importlib.metadata").version("tensorid"))
+        from importlib.metadata import version
+
+        print("tensorid", version("tensorid"))
         return 0
     args = parse(argv)
     return _module(args.command).run(args)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tensorid.cli import reading, shape_arguments
-from tensorid.cli.outputs import output_file, refuse_overwriting, refuse_replacing, refuse_unwritable
+from tensorid.cli.outputs import check_outputs, output_file, refuse_replacing
 from tensorid.errors import InputError
 from tensorid.support import printable, write_atomically
 
@@ -115,8 +115,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             "--report, --loadings and --figure are for one fit: choose it with --key, without --all"
         )
-    refuse_overwriting(outputs, [*args.files, *(args.data or ()), args.groups])
-    refuse_unwritable(outputs)
+    check_outputs(outputs, [*args.files, *(args.data or ()), args.groups])
     if args.loadings:
         refuse_replacing(args.loadings, files.LOADINGS_HEADER, "a table of loadings that tensorid wrote")
     choices = replace(asked(args), symmetric=shape_arguments.symmetry(args))

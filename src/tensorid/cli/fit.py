@@ -14,7 +14,7 @@ from tensorid.analysis.setting import STARTS
 from tensorid.analysis.words import names, ranks
 from tensorid.cli import reading
 from tensorid.cli.check import add_shared_arguments, asked, write_figure
-from tensorid.cli.outputs import refuse_overwriting, refuse_unwritable
+from tensorid.cli.outputs import check_outputs
 from tensorid.support import printable
 
 
@@ -49,8 +49,7 @@ def run(args: argparse.Namespace) -> int:
     request = request_of(args.data, args.rank, asked(args), reading.options(args))
     models = files.model_paths(request, args.out) if args.out else []
     outputs = [path for path in (*models, args.report, args.figure) if path]
-    refuse_overwriting(outputs, [*args.data, args.groups])
-    refuse_unwritable(outputs)
+    check_outputs(outputs, [*args.data, args.groups])
     result = carry_out(request)
     # The answer comes first, so that a full disk does not lose it.
     if args.json:

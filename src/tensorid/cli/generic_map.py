@@ -3,6 +3,7 @@
 import argparse
 import sys
 
+from tensorid.cli.generic_text import rank_words, verdict_words
 from tensorid.errors import InputError
 from tensorid.proofs.general import by_map
 from tensorid.proofs.general.by_map import MapRank, MapResult
@@ -30,8 +31,7 @@ def answer(args: argparse.Namespace) -> tuple[MapResult, list[str]]:
     if args.rank is None:
         lines = [f"{name}: unique up to rank {result.highest_identifiable_rank}.", "", *_table(result), ""]
     else:
-        basis = f" ({result.basis})" if result.basis else ""
-        verdict = f"{name} at rank {result.rank}: {result.verdict.replace('_', ' ')}{basis}"
+        verdict = f"{name} at rank {result.rank}: {verdict_words(result.verdict, result.basis)}"
         bound = "" if result.secant_dimension else "at least "
         filled = f"{bound}{result.secant_dimension_at_least} of {result.size} dimensions"
         lines = [verdict, f"The sums of {result.rank} terms fill {filled}.", result.reason]
@@ -42,12 +42,8 @@ def answer(args: argparse.Namespace) -> tuple[MapResult, list[str]]:
 
 def answer_rank(args: argparse.Namespace) -> tuple[GenericRankResult, list[str]]:
     variety = _read(args)
-    result = by_map.answer_rank(variety)
-    if result.generic_rank is None:
-        rank = f"a rank from {result.at_least} to {result.at_most} (not settled)"
-    else:
-        rank = f"rank {result.generic_rank} ({result.basis})"
-    lines = [f"{printable(str(args.map))}: a general point of the span has {rank}", result.reason]
+    result, name = by_map.answer_rank(variety), printable(str(args.map))
+    lines = [f"{name}: a general point of the span has {rank_words(result)}", result.reason]
     if sampled := result.sampled:
         lines.append(f"Sampled, not proved: rank {sampled.generic_rank}. {_chance(sampled.chance)}")
     return result, [*lines, *_what_was_read(variety)]
@@ -89,13 +85,13 @@ def _table(result: MapResult) -> list[str]:
 
 def _row(row: MapRank) -> str:
     dimension = row.secant_dimension or f">= {row.secant_dimension_at_least}"
-    verdict = row.verdict.replace("_", " ") + (f" ({row.basis})" if row.basis else "")
+    verdict = verdict_words(row.verdict, row.basis)
     sampled = f"; sampled: {_sampled(row.sampled)}" if row.sampled else ""
     return f"{row.rank:>4}  {dimension:>9}  {row.expected_dimension:>8}  {verdict}{sampled}"
 
 
 def _sampled(sampled: Sampled) -> str:
-    verdict = "" if sampled.verdict == "inconclusive" else f", {sampled.verdict.replace('_', ' ')}"
+    verdict = "" if sampled.verdict == "inconclusive" else f", {verdict_words(sampled.verdict)}"
     return f"dimension {sampled.secant_dimension}{verdict}"
 
 

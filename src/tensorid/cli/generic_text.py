@@ -60,8 +60,7 @@ def generic_lines(
 ) -> list[str]:
     """`asked` says whether the user named the rank. If not, the question is about every rank."""
     subject = spell(modes) + (f" with multilinear rank {spell(core)}" if core else "")
-    basis = f" ({result.basis})" if result.basis else ""
-    verdict = f"{subject} at rank {result.rank}: {result.verdict.replace('_', ' ')}{basis}"
+    verdict = f"{subject} at rank {result.rank}: {verdict_words(result.verdict, result.basis)}"
     every_rank = _every_rank(known)
     if asked:
         others = f"In the shape {spell(core)}" if core else "All ranks"
@@ -72,19 +71,27 @@ def generic_lines(
             "",
             f"{verdict}. This is the default rank; --rank asks about another.",
         ]
-    lines += [*_dimension(result, known.shape), result.reason, _which_terms(modes)]
+    lines += [_dimension(result, known.shape), result.reason, _which_terms(modes)]
     return [line for line in lines if line is not None]
 
 
 def generic_rank_lines(modes: Modes, result: GenericRankResult) -> list[str]:
-    if result.generic_rank is None:
-        answer = f"a rank from {result.at_least} to {result.at_most} (not settled)"
-    else:
-        answer = f"rank {result.generic_rank} ({result.basis})"
-    lines = [f"{spell(modes)}: a general complex tensor has {answer}"]
+    lines = [f"{spell(modes)}: a general complex tensor has {rank_words(result)}"]
     if result.at_least != result.expected:
         lines.append(f"Counting parameters would give {result.expected}.")
     return [line for line in (*lines, result.reason, _which_terms(modes)) if line is not None]
+
+
+def verdict_words(verdict: str, basis: str | None = None) -> str:
+    """Such as "not identifiable (cited)"."""
+    return verdict.replace("_", " ") + (f" ({basis})" if basis else "")
+
+
+def rank_words(result: GenericRankResult) -> str:
+    """Such as "rank 10 (computed)"."""
+    if result.generic_rank is None:
+        return f"a rank from {result.at_least} to {result.at_most} (not settled)"
+    return f"rank {result.generic_rank} ({result.basis})"
 
 
 def _which_terms(modes: Modes) -> str | None:
@@ -161,14 +168,14 @@ def _meaning(result: GenericResult, known: Knowledge) -> str | None:
     return f"{subject} has other decompositions that short, over the complex numbers."
 
 
-def _dimension(result: GenericResult, shape: Shape | Skew) -> list[str]:
+def _dimension(result: GenericResult, shape: Shape | Skew) -> str | None:
     dimension = result.secant_dimension
     if dimension is None:
-        return []
+        return None
     subject = f"The tensors of rank at most {result.rank}"
     if dimension == shape.size:
-        return [f"{subject} fill all {dimension} dimensions."]
+        return f"{subject} fill all {dimension} dimensions."
     total = f" of {shape.size}" if shape.size < 10 ** (2 * MAX_DIGITS) else ""
     shortfall = expected_dimension(shape, result.rank) - dimension
     defect = f", {shortfall} fewer than counting parameters gives" if shortfall else ""
-    return [f"{subject} fill {dimension}{total} dimensions{defect}."]
+    return f"{subject} fill {dimension}{total} dimensions{defect}."

@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from tensorid.errors import InputError
@@ -21,16 +21,24 @@ def output_file(*suffixes: str) -> Callable[[str], Path]:
     return path
 
 
-def refuse_overwriting(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
-    """Raise if a file to write is one of those to read, or is named for two outputs."""
+def check_outputs(outputs: Sequence[Path], inputs: Iterable[str | Path | None]) -> None:
+    """Before the work, refuse a file to write that is one to read, is named twice, or cannot be written."""
     read = [Path(name) for name in inputs if name and Path(name).exists()]
     written: set[Path] = set()
-    for output in filter(None, outputs):
+    for output in outputs:
         if output.exists() and any(map(output.samefile, read)):
             raise InputError(f"{output} is one of the files to read: give another name to write to")
         if output.resolve() in written:
             raise InputError(f"{output} is named for two outputs: give each a name of its own")
         written.add(output.resolve())
+    for output in outputs:
+        folder = next(parent for parent in output.absolute().parents if os.path.lexists(parent))
+        if output.is_dir():
+            raise InputError(f"{output} cannot be written: it is a directory")
+        if not folder.is_dir():
+            raise InputError(f"{output} cannot be written: {folder} is not a directory")
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise InputError(f"{output} cannot be written: permission denied")
 
 
 def refuse_replacing(path: Path, opening: bytes, kind: str) -> None:
@@ -39,15 +47,3 @@ def refuse_replacing(path: Path, opening: bytes, kind: str) -> None:
         with path.open("rb") as stream:
             if stream.read(len(opening)) not in (b"", opening):
                 raise InputError(f"{path} exists, and is not {kind}: give another name, or delete it")
-
-
-def refuse_unwritable(outputs: Iterable[Path]) -> None:
-    """Raise now if a file cannot be written, before the work that it is to hold."""
-    for path in outputs:
-        folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
-        if path.is_dir():
-            raise InputError(f"{path} cannot be written: it is a directory")
-        if not folder.is_dir():
-            raise InputError(f"{path} cannot be written: {folder} is not a directory")
-        if not os.access(folder, os.W_OK | os.X_OK):
-            raise InputError(f"{path} cannot be written: permission denied")
