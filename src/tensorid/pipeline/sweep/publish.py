@@ -100,13 +100,14 @@ def merge(top: Path, family: str, parts: Sequence[Path], may_begin_late: bool = 
     if _predates_manifests(folder):
         raise InputError(f"{folder} has no {MANIFEST}, which the target publish adds")
     held = _manifest_of(folder, family)
-    ranges, extras = list(held.ranges), list(held.extras)
+    joined, extras = list(held.ranges), list(held.extras)
     new: list[tuple[Range, Path]] = []
     sources = dict.fromkeys(held.files, folder)
     for part in (store.folder_of(part, family) for part in parts):
         offered = _manifest_of(part, family)
         for each in offered.ranges:
-            if not any(_includes(other, each) for other in (*ranges, *(taken for taken, _ in new))):
+            if not any(_includes(other, each) for other in joined):
+                joined.append(each)
                 new.append((each, part))
         for file in offered.extras:
             if file not in extras:
@@ -114,7 +115,7 @@ def merge(top: Path, family: str, parts: Sequence[Path], may_begin_late: bool = 
                 extras.append(file)
         sources = dict.fromkeys(offered.files, part) | sources
 
-    joined = sorted([*ranges, *(each for each, _ in new)], key=lambda each: each.first)
+    joined.sort(key=lambda each: each.first)
     if not joined:
         return []
     if joined[0].first > 1 and not (held.ranges or may_begin_late):
@@ -127,7 +128,7 @@ def merge(top: Path, family: str, parts: Sequence[Path], may_begin_late: bool = 
         if source != folder:
             with (source / file.name).open("rb") as stream, writing_atomically(folder / file.name) as copy:
                 shutil.copyfileobj(stream, copy)
-    ranges = sorted([*ranges, *added], key=lambda each: each.first)
+    ranges = sorted([*held.ranges, *added], key=lambda each: each.first)
     store.write_manifest(folder, Manifest(family, ranges, extras))
     return added
 
