@@ -90,7 +90,8 @@ class _Watcher:
         self._targets = targets
         self._jobs: dict[int, Any] = {}
         """The record with which each job has started, by the job's number."""
-        self._failed: dict[int, None] = {}
+        self._failed: dict[int, Any] = {}
+        """The same, for those that have failed."""
         self._errors: list[Any] = []
         self.executing = self._interrupted = False
         # Snakemake handles Ctrl-C and SIGTERM. Python also writes the number of each signal to this pipe.
@@ -110,7 +111,7 @@ class _Watcher:
                 _say(record.rule_msg or record.rule_name)
             self._jobs[record.jobid] = record
         elif event == "job_error" and record.jobid in self._jobs:
-            self._failed[record.jobid] = None
+            self._failed[record.jobid] = self._jobs[record.jobid]
         elif record.levelno >= logging.ERROR:
             self._errors.append(record)
         return True
@@ -149,14 +150,14 @@ class _Watcher:
         if self._was_interrupted():
             return INTERRUPTED
         if self._failed:
-            return min(self._cause(number)[1] for number in self._failed)
+            return min(_cause(job.log[0])[1] for job in self._failed.values())
         return BAD_INPUT if self._errors else 1  # With neither, it is --lint that has advice.
 
     def _explain_failure(self) -> None:
-        for number in list(self._failed)[:_MOST_FAILURES]:
-            for line in self._cause(number)[0]:
+        for job in list(self._failed.values())[:_MOST_FAILURES]:
+            for line in _cause(job.log[0])[0]:
                 _say(line)
-            _say(f"{self._jobs[number].rule_msg} failed. Its log: {self._jobs[number].log[0]}")
+            _say(f"{job.rule_msg} failed. Its log: {job.log[0]}")
         if self._failed:
             jobs = "1 job" if len(self._failed) == 1 else f"{len(self._failed)} jobs"
             return _say(f"{jobs} failed. Add --verbose for Snakemake's own output.")
@@ -171,22 +172,23 @@ class _Watcher:
         for line in [*said[-4:], "The run failed. Add --verbose for Snakemake's own output."]:
             _say(line)
 
-    def _cause(self, number: int) -> tuple[list[str], int]:
-        """Why this job has failed, and the exit status that the run gets for it."""
-        lines, status = read_log(Path(self._jobs[number].log[0]))
-        lines = [line for line in lines if line.strip() and not _is_about_compiling(line)]
-        if status is None and startup.disk_is_full():
-            return [f"tensorid: {Path('results').absolute()}: No space left on device"], 1
-        if status is None:
-            return [*lines[:1], "The job was killed, as happens when memory or time runs out."], CRASHED
-        if status == CRASHED:
-            return lines[-1:], CRASHED
-        return lines[-3:], BAD_INPUT if any(OUT_OF_MEMORY in line for line in lines) else 1
-
     def _was_interrupted(self) -> bool:
         with suppress(BlockingIOError):
             self._interrupted |= bool({signal.SIGINT, signal.SIGTERM} & set(os.read(self._signals, 2**16)))
         return self._interrupted
+
+
+def _cause(log: str) -> tuple[list[str], int]:
+    """Why the job with this log has failed, and the exit status that the run gets for it."""
+    lines, status = read_log(Path(log))
+    lines = [line for line in lines if line.strip() and not _is_about_compiling(line)]
+    if status is None and startup.disk_is_full():
+        return [f"tensorid: {Path('results').absolute()}: No space left on device"], 1
+    if status is None:
+        return [*lines[:1], "The job was killed, as happens when memory or time runs out."], CRASHED
+    if status == CRASHED:
+        return lines[-1:], CRASHED
+    return lines[-3:], BAD_INPUT if any(OUT_OF_MEMORY in line for line in lines) else 1
 
 
 def _is_about_compiling(line: str) -> bool:
