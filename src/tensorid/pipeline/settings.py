@@ -48,9 +48,8 @@ class Settings(NamedTuple):
     def bound(self, family: str) -> int:
         """The largest size of the shapes of this family."""
         symmetric = self.symmetric_max_size or min(self.max_size, _SYMMETRIC_MAX_SIZE)
-        return {"ordinary": self.max_size, "symmetric": symmetric, "skew": self.skew_max_size or symmetric}[
-            family
-        ]
+        bounds = {"ordinary": self.max_size, "symmetric": symmetric, "skew": self.skew_max_size or symmetric}
+        return bounds[family]
 
     @property
     def recorded(self) -> dict[str, Any]:

@@ -172,11 +172,14 @@ class _Auditor:
             self._workload.peak = max(self._workload.peak, found.workload.peak)
             for total, counts in zip(totals, found.counts, strict=True):
                 add_counts(total, counts)
-            compared, tables = (compared, found.tables) if found.is_finished else ([], [])
+            tables = found.tables
+            if not found.is_finished:
+                compared, tables = [], []
             if sample and found.sample:
                 for entry in found.sample.candidates():
                     sample.offer(entry)
-                result.not_checked += self._names([holding.failures] if found.has_failures else [])
+                if found.has_failures:
+                    result.not_checked += self._names([holding.failures])
         for claim, total in zip(claims, totals, strict=True):
             if claim in compared:
                 problems += count_problems(claim, total)
@@ -201,10 +204,8 @@ class _Auditor:
 
     def _names(self, paths: Iterable[Path]) -> Iterator[str]:
         for path in dict.fromkeys(paths):
-            name = (
-                path.relative_to(self._directory) if path.is_relative_to(self._directory) else path
-            ).as_posix()
-            yield f"{name}/" if path.is_dir() else name
+            short = path.relative_to(self._directory) if path.is_relative_to(self._directory) else path
+            yield short.as_posix() + ("/" if path.is_dir() else "")
 
 
 def _pieces(holding: Holding, sizes: range) -> list[range]:

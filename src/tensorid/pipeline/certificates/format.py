@@ -28,6 +28,7 @@ _FIELDS = {1: {"format", "shape", "method", *_COUNTS, *_FOUND}}
 _FIELDS[2] = {*_FIELDS[1], "grading", "further_kernel_dims", "twins"}
 _FIELDS[3] = {*_FIELDS[2], "degrees", "flattenings", "conormal_dim", "confined_dim"}
 _FIELDS[4] = {*_FIELDS[3], "variety"}
+_TOO_LARGE = f"the shape has more than the limit of {MAX_SIZE} entries"
 _GRADING = re.compile(f"(?:{'|'.join(FAMILIES)}) ([1-9][0-9]{{0,9}})")
 
 
@@ -126,7 +127,7 @@ def _shape(dims: Any, degrees: Any) -> Shape:
     if degrees is None and dims != sorted(dims, reverse=True):
         raise Malformed("the shape must be in decreasing order")
     if prod(dims) > MAX_SIZE:
-        raise Oversized(f"the shape has more than the limit of {MAX_SIZE} entries")
+        raise Oversized(_TOO_LARGE)
     if degrees is None:
         return Shape(tuple(dims))
     if not (
@@ -142,7 +143,7 @@ def _shape(dims: Any, degrees: Any) -> Shape:
     if (list(shape.dims), list(shape.degrees)) != (dims, degrees):
         raise Malformed("the degrees must rise to 2 or more, and the sizes of one degree must fall")
     if shape.size > MAX_SIZE:
-        raise Oversized(f"the shape has more than the limit of {MAX_SIZE} entries")
+        raise Oversized(_TOO_LARGE)
     return shape
 
 
@@ -154,12 +155,12 @@ def _check_flattenings(fields: dict[str, Any], shape: Shape) -> None:
         raise Malformed("flattenings need one of conormal_dim and confined_dim, and those need flattenings")
     if not all(dim is None or (type(dim) is int and 0 <= dim <= shape.size) for dim in found):
         raise Malformed(f"conormal_dim and confined_dim must be null, or from 0 to {shape.size}")
-    if fields["twins"] is not None:
-        if fields["confined_dim"] is not None:
-            raise Malformed("twins have no confined_dim")
+    if fields["twins"] is not None and fields["confined_dim"] is not None:
+        raise Malformed("twins have no confined_dim")
+    if fields["twins"] is not None or not names:
         return
     plain = {"method": "dense", "base_points": fields["rank"], "orbit_length": 1, "further_kernel_dims": ()}
-    for name, value in (plain | dict.fromkeys((*_FOUND, "grading"))).items() if names else ():
+    for name, value in (plain | dict.fromkeys((*_FOUND, "grading"))).items():
         if fields[name] != value:
             raise Malformed(f"with flattenings, {name} must be {json.dumps(value)}")
 
@@ -250,15 +251,11 @@ def _skew_certificate(fields: dict[str, Any]) -> Certificate:
     match fields["shape"], fields["degrees"]:
         case [n], [k] if type(n) is int and type(k) is int and 3 <= k <= n // 2:
             if k > MAX_MODES or comb(n, k) > MAX_SIZE:
-                raise Oversized(f"the shape has more than the limit of {MAX_SIZE} entries")
+                raise Oversized(_TOO_LARGE)
         case _:
             raise Malformed("a skew shape must be [n], with the degrees [k], for 3 ≤ k ≤ n/2")
-    if [fields[name] for name in ("twins", "flattenings", "conormal_dim", "confined_dim")] != [
-        None,
-        [],
-        None,
-        None,
-    ]:
+    unused: dict[str, Any] = {"twins": None, "flattenings": [], "conormal_dim": None, "confined_dim": None}
+    if any(fields[name] != empty for name, empty in unused.items()):
         raise Malformed("a skew shape has no twins and no flattenings")
     _check_further(fields["further_kernel_dims"], MAX_FURTHER_POINTS[FORMAT])
     for name in ("shape", "degrees", "further_kernel_dims", "flattenings"):

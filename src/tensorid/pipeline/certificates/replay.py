@@ -31,11 +31,10 @@ def mismatch(certificate: Certificate, method: str | None = None, threads: int =
     """How the facts at the certificate's points differ from the recorded ones, or None if they agree."""
     if certificate.flattenings and not certificate.twins:
         return _flattenings_mismatch(certificate)
+    method = method or certificate.method
     if certificate.variety:
-        return _difference(
-            certificate, examine_skew(skew_points_of(certificate), method or certificate.method)
-        )
-    points, method = points_of(certificate), method or certificate.method
+        return _difference(certificate, examine_skew(skew_points_of(certificate), method))
+    points = points_of(certificate)
     threads = useful_threads(points, threads) if points.base_points else 1
     if certificate.twins:
         return _twins_mismatch(certificate, flaw(points, method, threads))
@@ -46,11 +45,9 @@ def _difference(certificate: Certificate, found: Certificate) -> str | None:
     recorded, actual = (
         (each.kernel_dim, each.hessian_rank, each.further_kernel_dims) for each in (certificate, found)
     )
-    return (
-        None
-        if recorded == actual
-        else f"it records {_ranks(*recorded)}, but its points give {_ranks(*actual)}"
-    )
+    if recorded == actual:
+        return None
+    return f"it records {_ranks(*recorded)}, but its points give {_ranks(*actual)}"
 
 
 def _twins_mismatch(certificate: Certificate, found_flaw: str | None) -> str | None:

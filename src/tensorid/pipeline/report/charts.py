@@ -98,21 +98,9 @@ def _by_size(coverage: Coverage, failures: list[Row]) -> Chart:
     )
     for status, diameter in (("exception", 2), ("unexplained", 5)):
         # Dots that would cover each other are drawn once.
-        sizes = (
-            np.unique([round(500 * row["size"] / last) for row in failures if row["status"] == status])
-            * last
-            / 500
-        )
-        colour = _OUTCOMES[status][1]
-        axes.plot(
-            sizes,
-            np.full(len(sizes), 1.1 * top),
-            "o",
-            color=colour,
-            markersize=diameter,
-            markeredgewidth=0,
-            clip_on=False,
-        )
+        places = np.unique([round(500 * row["size"] / last) for row in failures if row["status"] == status])
+        sizes, heights, colour = places * last / 500, np.full(len(places), 1.1 * top), _OUTCOMES[status][1]
+        axes.plot(sizes, heights, "o", color=colour, markersize=diameter, markeredgewidth=0, clip_on=False)
     title = f"Shapes in each range of {step:,} sizes" if step > 1 else "Shapes of each size"
     axes.set(title=title, xlabel="number of entries", xlim=(0, last))
     return Chart("by-size", figure)

@@ -137,17 +137,15 @@ def _element(element: Element) -> str:
 def _table(table: Element) -> str:
     columns, head, rows = _parts(table)
     caption = rf"\caption{{{_caption(table)}}}"
-    match table.get("class"):
-        case "long":
-            top = f"\\toprule\n{head}\\midrule\n"
-            return (
-                f"\n{{\\small\n\\begin{{longtable}}{{{columns}}}\n{caption}\\\\\n{top}\\endfirsthead\n"
-                f"{top}\\endhead\n\\bottomrule\n\\endfoot\n{''.join(rows)}\\end{{longtable}}}}\n"
-            )
-        case kind:
-            place = "!htbp" if kind == "tall" else "H"
-            tabular = _tabular(columns, head, rows)
-            return f"\n\\begin{{table}}[{place}]\n\\centering\\small\n{caption}\n{tabular}\n\\end{{table}}\n"
+    if table.get("class") == "long":
+        top = f"\\toprule\n{head}\\midrule\n"
+        return (
+            f"\n{{\\small\n\\begin{{longtable}}{{{columns}}}\n{caption}\\\\\n{top}\\endfirsthead\n"
+            f"{top}\\endhead\n\\bottomrule\n\\endfoot\n{''.join(rows)}\\end{{longtable}}}}\n"
+        )
+    place = "!htbp" if table.get("class") == "tall" else "H"
+    tabular = _tabular(columns, head, rows)
+    return f"\n\\begin{{table}}[{place}]\n\\centering\\small\n{caption}\n{tabular}\n\\end{{table}}\n"
 
 
 def _fragment(table: Element) -> str:
