@@ -1,9 +1,11 @@
 """Publishing in steps, merging parts, and building on a store."""
 
+import base64
 import json
 import lzma
 import shutil
 import sys
+import zlib
 from dataclasses import replace
 
 import pytest
@@ -19,6 +21,7 @@ from tensorid.pipeline.certificates.store import (
     listed_files,
     open_manifest,
 )
+from tensorid.pipeline.report.explorer import Explorer
 from tensorid.pipeline.sweep import publish as publishing
 from tensorid.pipeline.sweep.publish import check_foundation
 from tensorid.pipeline.sweep.sweeps import RANKS, SYMMETRIC, THEOREM
@@ -172,6 +175,15 @@ def test_a_part_that_does_not_hold_what_it_claims_is_not_merged(top, change, fie
     with pytest.raises(InputError, match=why):
         merge([top / "middle"], top / "store")
     assert contents(top / "store") == before
+
+
+def test_the_page_of_a_run_on_a_store_has_each_certificate_once(top):
+    swept(THEOREM, top / "again", 40, build_on=top / "store")
+    page = Explorer(top / "again", {"method": "auto", "seed": 0, "build_on": str(top / "store")})
+    page.add_certificates("ordinary", 40)
+    packed = [zlib.decompress(base64.b64decode(each["lines"])) for each in page.packed()["certificates"]]
+    lines = b"".join(packed).splitlines()
+    assert len(lines) == len(set(lines)) > 0
 
 
 @pytest.mark.parametrize(("change", "why"), BAD_LINES)

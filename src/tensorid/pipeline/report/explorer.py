@@ -6,7 +6,6 @@ static/rows.js undoes this.
 """
 
 import base64
-import lzma
 import re
 import zlib
 from collections import defaultdict
@@ -59,13 +58,11 @@ class Explorer:
             self._columns[name].append(_narrowed(codes)[places])
 
     def add_certificates(self, kind: str, max_size: int, with_ranks: bool = False) -> None:
-        """Take those of one kind of shape, from the run's own files and from a store that it builds on."""
+        """Take those of one kind of shape, from the run's cache, which has all that it took from a store."""
         folder = "" if kind == "ordinary" else kind
         run = f"{self._config['method']}-seed{self._config['seed']}-*.jsonl"
         caches = self._results / folder / "certificates"
         files = [*caches.glob(run if kind == "ordinary" else f"*{run}")]
-        if store := self._config.get("build_on"):
-            files += Path(store, folder or "certificates").glob("*.jsonl.xz")
         self._add_files(kind, files, max_size, BUDGETS[kind])
         if with_ranks:
             self._add_files(kind, [*caches.glob(f"ranks-{run}")], max_size, BUDGETS["ranks"])
@@ -101,7 +98,7 @@ class Explorer:
 
 def _whole_lines(path: Path) -> Iterator[bytes]:
     """A file in pieces that end with a line."""
-    with lzma.open(path) if path.suffix == ".xz" else path.open("rb") as stream:
+    with path.open("rb") as stream:
         while piece := stream.read(_BYTES_AT_A_TIME):
             yield piece + stream.readline()
 
