@@ -6,6 +6,8 @@ tile, in registers, and new pivots are then found among the eight. An entry take
 each pivot, and is reduced after at most `DELAY` of them. For a small prime, `narrow` takes the products.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tensorid.proofs.field import narrow
@@ -243,26 +245,27 @@ def _bring_pivot(
 ) -> bool:
     """Whether this row of T times the strip has a nonzero entry. Its column then moves to the diagonal."""
     lead = matrix.shape[1] - SPARE_ROWS
-    steps, spare, target = lead + LANES, lead + 2 * LANES, first + row
+    spare, lanes = lead + 2 * LANES, matrix.shape[2]  # LLVM would unroll loops over LANES, for no gain.
     for tile in range(first // LANES, tiles):
-        values = splat(0.0)
-        for old in range(LANES):
-            values = minus_product(
-                values, splat(entry(matrix, (0, steps + row, old))), load(matrix, (tile, first + old, 0))
-            )
-        store(matrix, (0, spare, 0), reduced(values, prime))
-        for lane in range(LANES):
+        store(matrix, (0, spare, 0), _stepped_row(matrix, first, row, tile, prime))
+        for lane in range(lanes):
             if entry(matrix, (0, spare, lane)) != 0.0:
-                _swap_columns(matrix, rows, target, tile * LANES + lane, order)
+                _swap_columns(matrix, rows, first + row, tile * LANES + lane, order)
                 # Two columns of the copy are out of date at most, but all are as quick to make again.
-                for new in range(matrix.shape[2]):  # That is LANES, but this loop is not worth unrolling.
-                    values = splat(0.0)
-                    for old in range(LANES):
-                        factor = splat(-entry(matrix, (0, steps + new, old)))
-                        values = minus_product(values, factor, load(matrix, (first // LANES, first + old, 0)))
-                    store(matrix, (0, lead + new, 0), reduced(values, prime))
+                for new in range(lanes):
+                    store(matrix, (0, lead + new, 0), _stepped_row(matrix, first, new, first // LANES, prime))
                 return True
     return False
+
+
+@helper
+def _stepped_row(matrix: Floats, first: int, row: int, tile: int, prime: float) -> Any:
+    """One tile of this row of T times the strip."""
+    steps, values = matrix.shape[1] - SPARE_ROWS + LANES, splat(0.0)
+    for old in range(matrix.shape[2]):
+        factor = splat(-entry(matrix, (0, steps + row, old)))
+        values = minus_product(values, factor, load(matrix, (tile, first + old, 0)))
+    return reduced(values, prime)
 
 
 @helper

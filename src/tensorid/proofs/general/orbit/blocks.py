@@ -249,7 +249,7 @@ def _equations_of(
     return matrix
 
 
-@in_place
+@driver
 def _fill_scales(scales: Floats, points: Floats, bases: int, size: int, prime: float) -> None:
     """scales[x, base] = aₓ, continued past the size of mode 1 by further powers of λ."""
     for x in range(len(scales)):

@@ -216,7 +216,7 @@ def _evaluate(
         first_slot = end
 
 
-@in_place
+@driver
 def fill_coordinates(
     result: Integers,
     stream: np.ndarray,
@@ -246,7 +246,7 @@ def fill_coordinates(
                 result[point, index] = result[point, index - 1] * result[point, 1] % prime
 
 
-@helper
+@driver
 def _fill_image(image: Integers, point: Integers, dims: Integers, prime: int) -> None:
     """Each vector of the point reversed, and that of mode 1 scaled to begin with 1 again."""
     start = 0

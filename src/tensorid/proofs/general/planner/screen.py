@@ -163,6 +163,6 @@ def _fill_spreads(spreads: Floats, dims: Integers, weights: Integers, length: in
         start += dims[group]
 
 
-@in_place
+@inlined
 def _twice_the_middle(weights: Integers, start: int, size: int) -> int:
     return weights[start + (size - 1) // 2] + weights[start + size // 2]
