@@ -76,10 +76,8 @@ class Certificate:
         if self.twins:
             return self.hessian_rank is None and self.kernel_dim == (self.conormal_dim or 0) == kernel_dim
         if not self.flattenings:
-            return (self.kernel_dim, self.hessian_rank) == (
-                kernel_dim,
-                shape.required_hessian_rank(self.rank),
-            )
+            hessian_rank = shape.required_hessian_rank(self.rank)
+            return (self.kernel_dim, self.hessian_rank) == (kernel_dim, hessian_rank)
         if self.conormal_dim is None:
             return self.confined_dim == self.rank
         return self.conormal_dim > max(kernel_dim, 0)

@@ -6,7 +6,7 @@
 3. No sum of functions of one index each may be constant on all but fewer than m entries of a class. Otherwise
    each base point gives a relation among the equations of that block.
 
-The third count looks only at the likeliest such sums, so a fifth of the gradings that pass still fail. That
+The third count looks only at the likeliest such sums, so a quarter of the gradings that pass still fail. That
 mostly spoils all blocks at once, so the attempt ends at its first run.
 """
 
