@@ -10,7 +10,7 @@ from math import gcd
 import numpy as np
 from numpy.typing import NDArray
 
-from tensorid.proofs.field.compiled import driver
+from tensorid.proofs.field.compiled import driver, inlined
 from tensorid.proofs.field.residues import Integers
 
 FAMILIES = ("strides", "steps", "loose", "mirror")
@@ -63,10 +63,16 @@ def _reflect(weights: Integers, dims: Integers, orbit_length: int) -> None:
     """Make the weights of j and n − 1 − j add up to those in the middle, as in a progression."""
     start = 0
     for size in dims:
-        total = weights[start + (size - 1) // 2] + weights[start + size // 2]
+        total = twice_the_middle(weights, start, size)
         for index in range((size - 1) // 2):
             weights[start + size - 1 - index] = (total - weights[start + index]) % orbit_length
         start += size
+
+
+@inlined
+def twice_the_middle(weights: Integers, start: int, size: int) -> int:
+    """Of the group that begins at `start`: its two middle weights added, or its one doubled."""
+    return weights[start + (size - 1) // 2] + weights[start + size // 2]
 
 
 @driver

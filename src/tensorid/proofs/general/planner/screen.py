@@ -132,7 +132,7 @@ def has_constant_sum(
             start, merged = 0, gcd(first + lane, length)  # Times h, so many classes become one.
             for group in range(len(dims)):
                 turn = length if spreads[group, 0, lane] < spreads[group, 1, lane] else 0
-                middle = _twice_the_middle(weights, start, dims[group])
+                middle = grading.twice_the_middle(weights, start, dims[group])
                 for index in range(start, start + dims[group]):
                     doubled = (first + lane) * (2 * weights[index] - middle) + turn
                     lifts[index] = doubled % (2 * length) // (2 * merged)
@@ -153,7 +153,7 @@ def _fill_spreads(spreads: Floats, dims: Integers, weights: Integers, length: in
         spreads[0, 0, lane] = first + lane
     multiples, start, circle = load(spreads, (0, 0, 0)), 0, 2.0 * length
     for group in range(len(dims)):
-        middle, near, far = _twice_the_middle(weights, start, dims[group]), splat(0.0), splat(0.0)
+        middle, near, far = grading.twice_the_middle(weights, start, dims[group]), splat(0.0), splat(0.0)
         for index in range(start, start + dims[group]):
             distance = reduced(times(multiples, splat(float(2 * weights[index] - middle))), circle)
             opposite = reduced(plus(distance, splat(float(length))), circle)
@@ -161,8 +161,3 @@ def _fill_spreads(spreads: Floats, dims: Integers, weights: Integers, length: in
         store(spreads, (group, 0, 0), near)
         store(spreads, (group, 1, 0), far)
         start += dims[group]
-
-
-@inlined
-def _twice_the_middle(weights: Integers, start: int, size: int) -> int:
-    return weights[start + (size - 1) // 2] + weights[start + size // 2]
