@@ -116,8 +116,10 @@ def _begins_with_scale(table: Table) -> bool:
     """Whether a table with no headings begins with whole numbers in order, above measured values."""
     if table.knows_header or len(table.lines) < 2 or not are_fractional(table.below_first_row()):
         return False
-    row, below = table.first_row(), table.below_first_row()
-    return _counts_columns(table) or (len(row) > 2 and are_whole(row) and stand_out(row, below))
+    if _counts_columns(table):
+        return True
+    row = table.first_row()
+    return len(row) > 2 and are_whole(row) and stand_out(row, table.below_first_row())
 
 
 def _with_headers(tables: list[Table]) -> list[Table]:
